@@ -1,0 +1,1 @@
+"""Nevisa-FST: an offline Persian speech recognizer and toolkit."""

@@ -1,0 +1,13 @@
+"""The one way that this project compiles a function with numba."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first call, cache the machine code on disk, and run without the GIL."""
+    return cast("Function", numba.njit(cache=True, nogil=True, error_model="numpy")(function))

@@ -1,0 +1,50 @@
+"""A language as a value: all that the core may know about one."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from nevisa_fst.lexicon.dictionary import Lexicon
+
+GENERIC = "generic"
+
+
+def _keep_text(text: str) -> str:
+    return " ".join(text.split())
+
+
+def _guess_nothing(words: Sequence[str]) -> Lexicon:
+    return {}
+
+
+@dataclass(frozen=True)
+class Language:
+    """A normaliser, a phone set and a pronouncer."""
+
+    name: str
+    phones: tuple[str, ...]
+    phone_classes: Mapping[str, frozenset[str]] = field(default_factory=dict)
+    """Questions for the decision trees; without any, they are clustered from the data."""
+    normalize: Callable[[str], str] = _keep_text
+    """One line of text to its words, joined by single spaces. Idempotent."""
+    guess: Callable[[Sequence[str]], Lexicon] = _guess_nothing
+    """Pronounces the normalised words that `lexicon` lacks, leaving out those that it cannot."""
+    lexicon: Lexicon = field(default_factory=dict)
+    """The user's entries, which come before everything else."""
+    revision: str = ""
+    """Changes whenever `normalize` or `guess` may answer differently, so that cached graphs are rebuilt."""
+
+    @classmethod
+    def from_lexicon(cls, lexicon: Lexicon) -> "Language":
+        """The language that a lexicon alone defines: its phones, and text left as it is."""
+        phones = {phone for variants in lexicon.values() for variant in variants for phone in variant.phones}
+        return cls(GENERIC, tuple(sorted(phones)), lexicon=lexicon)
+
+    def with_lexicon(self, lexicon: Lexicon) -> "Language":
+        """This language with entries that replace its own for the same words."""
+        return replace(self, lexicon=self.lexicon | lexicon)
+
+    def pronounce(self, words: Iterable[str]) -> Lexicon:
+        """The variants of each normalised word that can be pronounced, in the order given."""
+        unique = list(dict.fromkeys(words))
+        guessed = self.guess([word for word in unique if word not in self.lexicon])
+        return {word: variants for word in unique if (variants := self.lexicon.get(word) or guessed.get(word))}

@@ -1,0 +1,21 @@
+"""Files on disk: text as people save it, versioned folders, atomic writes, and the project's own data."""
+
+from nevisa_fst.store.atomic import replacing_file, replacing_folder
+from nevisa_fst.store.folder import Folder, FolderFormat, fingerprint
+from nevisa_fst.store.places import DEFAULT_MODEL, cache_folder, shipped
+from nevisa_fst.store.text import decode_text, numbered_lines, read_text, write_lines
+
+__all__ = [
+    "DEFAULT_MODEL",
+    "Folder",
+    "FolderFormat",
+    "cache_folder",
+    "decode_text",
+    "fingerprint",
+    "numbered_lines",
+    "read_text",
+    "replacing_file",
+    "replacing_folder",
+    "shipped",
+    "write_lines",
+]
