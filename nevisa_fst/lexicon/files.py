@@ -1,0 +1,114 @@
+"""Pronunciation dictionaries on disk: Kaldi's, CMU's and Sphinx's, and what `nevisa pronounce` prints."""
+
+import math
+import re
+from collections.abc import Callable, Collection
+from pathlib import Path
+from typing import NamedTuple
+
+from nevisa_fst.errors import FormatError
+from nevisa_fst.lexicon.dictionary import Lexicon, Pronunciation
+from nevisa_fst.progress import log
+from nevisa_fst.store import numbered_lines, write_lines
+
+# A lone mark does not open a line's comment, since CMU's dictionary has words like #HASH-MARK.
+_COMMENT = re.compile(r"^(;;|##|#( |$)).*|\s#.*")
+_VARIANT_NUMBER = re.compile(r"(?<=.)\(\d+\)$")
+_NUMBER = re.compile(r"[-+]?(\d+[.,٫]?\d*|[.,٫]\d+)([eE][-+]?\d+)?")
+_DIRECTION_MARKS = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202b\u202c\u2066\u2067\u2068\u2069"))
+
+
+class _Entry(NamedTuple):
+    place: str
+    word: str
+    columns: list[list[str]]
+
+
+def read_lexicon(
+    path: Path, normalize: Callable[[str], str] = str, phones: Collection[str] | None = None
+) -> Lexicon:
+    """Read lines of `word [weight] phones`, with further variants in further tab-separated columns.
+
+    An entry that `normalize` turns into no word or several could never be used, and is left out with a
+    warning. Given `phones`, any other phone is an error.
+    """
+    entries = _read_entries(path)
+    # A bare digit is a phone in X-SAMPA, so it counts as a weight only if every line has a number there.
+    all_weighted = all(_NUMBER.fullmatch(entry.columns[0][0]) for entry in entries)
+    words: dict[str, dict[tuple[str, ...], float]] = {}
+    for entry in entries:
+        word = normalize(entry.word)
+        if len(word.split()) != 1:
+            log.warning("%s: left out, since %r is not one word once normalised", entry.place, entry.word)
+            continue
+        variants = words.setdefault(word, {})
+        for said, weight in _variants(entry, all_weighted):
+            _check_phones(entry, said, phones)
+            variants[said] = max(weight, variants.get(said, 0.0))
+    if not words:
+        raise FormatError(f"{path}: has no entries; each line needs a word and its phones")
+    return {
+        word: tuple(Pronunciation(*item) for item in sorted(variants.items(), key=lambda item: -item[1]))
+        for word, variants in words.items()
+    }
+
+
+def write_lexicon(lexicon: Lexicon, path: Path) -> None:
+    """Write a line of `word<TAB>weight<TAB>phones` for each variant, which is Kaldi's lexiconp.txt."""
+    lines = (
+        f"{word}\t{float(variant.weight)}\t{' '.join(variant.phones)}"
+        for word, variants in lexicon.items()
+        for variant in variants
+    )
+    write_lines(path, lines)
+
+
+def _read_entries(path: Path) -> list[_Entry]:
+    entries = []
+    for number, raw in numbered_lines(path):
+        if line := _COMMENT.sub("", raw.translate(_DIRECTION_MARKS)).strip():
+            word, *columns = line.split("\t") if "\t" in line else line.split(maxsplit=1)
+            word = _VARIANT_NUMBER.sub("", word.strip())
+            fields = [column.split() for column in columns if column.strip()]
+            if not fields:
+                raise FormatError(f"{path}:{number}: {word!r} has no phones; put them after a tab or a space")
+            entries.append(_Entry(f"{path}:{number}", word, fields))
+    if all(len(column) == 1 for entry in entries for column in entry.columns):
+        # No column of the file holds two phones: its tabs stand between phones, not between variants.
+        return [entry._replace(columns=[[column[0] for column in entry.columns]]) for entry in entries]
+    return entries
+
+
+def _variants(entry: _Entry, all_weighted: bool) -> list[Pronunciation]:
+    variants = []
+    numbers: list[str] = []
+    for column in entry.columns:
+        fields = list(column)
+        while fields and _is_weight(fields[0], all_weighted and not numbers):
+            numbers.append(fields.pop(0))
+        if fields:
+            # Kaldi's and MFA's silence probabilities may follow the weight.
+            variants.append(Pronunciation(tuple(fields), _weight(entry, numbers[0]) if numbers else 1.0))
+            numbers = []
+    if not variants:
+        raise FormatError(f"{entry.place}: {entry.word!r} has a weight but no phones")
+    return variants
+
+
+def _is_weight(field: str, expected: bool) -> bool:
+    return _NUMBER.fullmatch(field) is not None and (expected or not field.isdigit())
+
+
+def _weight(entry: _Entry, field: str) -> float:
+    weight = float(re.sub("[,٫]", ".", field))
+    if not 0 < weight < math.inf:
+        raise FormatError(f"{entry.place}: the weight of {entry.word!r} is {field}; it must be above zero")
+    return weight
+
+
+def _check_phones(entry: _Entry, said: tuple[str, ...], phones: Collection[str] | None) -> None:
+    if phones is not None and (unknown := [phone for phone in said if phone not in phones]):
+        raise FormatError(
+            f"{entry.place}: unknown phone {unknown[0]!r} in {entry.word!r}; "
+            f"separate phones by spaces and choose from: {' '.join(phones)}"
+        )
