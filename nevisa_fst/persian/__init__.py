@@ -1,0 +1,5 @@
+"""The only package that knows Persian."""
+
+from nevisa_fst.persian.language import persian
+
+__all__ = ["persian"]

@@ -1,0 +1,154 @@
+"""Every formal and colloquial form of the simple verbs, spelled and pronounced."""
+
+import re
+from collections.abc import Iterator
+from functools import cache
+from typing import NamedTuple
+
+from nevisa_fst.persian.phonology import VOWELS, ZWNJ, join
+from nevisa_fst.persian.verbs import Stem, Verb, verbs
+
+PREVERBS = {"بر": "bar", "در": "dar", "باز": "bAz", "فرا": "farA", "فرو": "foru", "وا": "vA", "ور": "var"}
+
+# Present stems that are common without a prefix. The others would be mistaken for nouns: رود, روند, پری.
+_BARE_PRESENT = frozenset(
+    ["kon", "Sav", "dAr", "bAS", "dah", "gir", "gard", "namA", "yAb", "xAh", "Avar", "A", "sAz", "tavAn", "S"]
+)
+_CONTRACTING = frozenset(["A", "xA"])  # miyAm and mixAm, but befarmAyin.
+_WEAK_VOWEL = re.compile(f"^([^{VOWELS}])[eo](?=[^{VOWELS}][{VOWELS}])")
+
+
+class Form(NamedTuple):
+    """A verb form. `casual` is how it is said in conversation, however it is spelled."""
+
+    spelling: str
+    phones: str
+    casual: str
+    finite: bool = True
+    needs_preverb: bool = False
+
+
+class _Ending(NamedTuple):
+    spelling: str
+    phones: str
+    casual: str
+    finite: bool = True
+
+
+_PERSONS = (
+    _Ending("م", "am", "am"),
+    _Ending("ی", "i", "i"),
+    _Ending("یم", "im", "im"),
+    _Ending("ید", "id", "in"),
+    _Ending("ند", "and", "an"),
+    _Ending("ین", "in", "in"),
+)
+_PRESENT = (*_PERSONS, _Ending("د", "ad", "e"), _Ending("ه", "e", "e"), _Ending("ن", "an", "an"))
+_CONTRACTED = (
+    _Ending("م", "m", "m"),
+    _Ending("ی", "y", "y"),
+    _Ending("د", "d", "d"),
+    _Ending("یم", "ym", "ym"),
+    _Ending("ید", "yd", "yn"),
+    _Ending("ین", "yn", "yn"),
+    _Ending("ن", "n", "n"),
+)
+_PERFECT = tuple(_Ending(f"ه{ZWNJ}ا{end.spelling}", f"e?{end.phones}", end.casual) for end in _PERSONS)
+_PAST = (
+    _Ending("", "", ""),
+    *_PERSONS,
+    *_PERFECT,
+    _Ending("ه", "e", "e", finite=False),
+    _Ending("ن", "an", "an", finite=False),
+)
+_NO_ENDING = _Ending("", "", "")
+
+
+@cache
+def forms_by_spelling() -> dict[str, list[Form]]:
+    """The forms that each spelling may stand for."""
+    index: dict[str, list[Form]] = {}
+    for verb in verbs():
+        for form in conjugate(verb):
+            index.setdefault(form.spelling, []).append(form)
+    return index
+
+
+@cache
+def casual_by_phones() -> dict[str, str]:
+    """The conversational phones of the forms that have other phones than their standard ones."""
+    forms = (form for forms in forms_by_spelling().values() for form in forms if not form.needs_preverb)
+    return {form.phones: form.casual for form in forms if form.casual != form.phones}
+
+
+def conjugate(verb: Verb) -> Iterator[Form]:
+    """The one-word forms of a verb, in standard and in colloquial spelling."""
+    for stem in filter(None, (verb.past, verb.colloquial_past)):
+        for prefix in ("", "mi", "nemi", "na"):
+            # A clipped stem (zASt for gozASt) stands only after a prefix.
+            clipped = not prefix and len((verb.colloquial_past or stem).phones) < len(verb.past.phones)
+            if not (clipped and stem is verb.colloquial_past):
+                casual = stem if clipped else verb.colloquial_past or stem
+                yield from _forms(prefix, stem, casual, _PAST)
+    for stem in filter(None, (verb.present, verb.colloquial_present)):
+        casual = verb.colloquial_present or stem
+        endings = _CONTRACTED if stem is casual and stem.phones == "xA" else _PRESENT
+        for prefix in ("mi", "nemi", "be", "na", ""):
+            rare = not prefix and stem.phones not in _BARE_PRESENT
+            for form in _forms(prefix, stem, casual, endings):
+                yield form._replace(needs_preverb=True) if rare else form
+            if stem.phones == "A" and prefix:
+                yield from _forms(prefix, stem, stem, _CONTRACTED)
+        if any(phone in VOWELS for phone in stem.phones):
+            for prefix in ("be", "na"):
+                yield from _forms(prefix, _imperative(stem), _imperative(stem), (_NO_ENDING,))
+
+
+def _imperative(stem: Stem) -> Stem:
+    return Stem(stem.spelling, re.sub("av$", "o", stem.phones))
+
+
+def _forms(prefix: str, stem: Stem, casual: Stem, endings: tuple[_Ending, ...]) -> Iterator[Form]:
+    head = _prefixed(prefix, stem.phones)
+    casual_head = _prefixed(prefix, _WEAK_VOWEL.sub(r"\1", casual.phones) if prefix else casual.phones)
+    spellings = _prefixed_spellings(prefix, stem)
+    for ending in endings:
+        written, said, casually = ending.spelling, ending.phones, ending.casual
+        if stem.ends_in_vowel and said and said[0] in VOWELS:
+            if written == "ه":
+                continue
+            written, said = "ی" + written, "y" + said
+        if casual.ends_in_vowel and casually and casually[0] in VOWELS:
+            casually = _after_vowel(casual, ending)
+        for spelling in spellings:
+            yield Form(spelling + written, head + said, casual_head + casually, ending.finite)
+
+
+def _after_vowel(stem: Stem, ending: _Ending) -> str:
+    if ending.phones == "ad":
+        return "d" if stem.phones in _CONTRACTING else "yad"
+    if stem.phones in _CONTRACTING:
+        return ending.casual.replace("a", "").replace("i", "y")
+    return "y" + ending.casual
+
+
+def _prefixed(prefix: str, stem: str) -> str:
+    if prefix in ("be", "na") and stem[0] in VOWELS and stem[0] != "i":
+        return ("biy" if prefix == "be" else "nay") + stem
+    if prefix == "be" and re.fullmatch("kon|xor|ro|do|koS|xoSk", stem):
+        return "bo" + stem
+    return join(prefix, stem)
+
+
+def _prefixed_spellings(prefix: str, stem: Stem) -> list[str]:
+    if not prefix:
+        return [stem.spelling]
+    letters = {"mi": "می", "nemi": "نمی", "be": "ب", "na": "ن"}[prefix]
+    first, rest = stem.spelling[0], stem.spelling[1:]
+    if prefix.endswith("mi"):
+        # The alef of a vowel is dropped or loses its madda in میفتد and میاد.
+        run_on = {"آ": ["ا" + rest], "ا": [rest]}.get(first, [])
+        return [letters + gap + body for gap in (ZWNJ, "") for body in (stem.spelling, *run_on)]
+    if stem.phones[0] not in VOWELS or stem.phones[0] == "i":
+        return [letters + stem.spelling]
+    return [letters + "یا" + rest, *([] if first == "آ" else [letters + "ی" + rest])]

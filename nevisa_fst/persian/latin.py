@@ -1,0 +1,64 @@
+"""Words in Latin letters: transcriptions of Persian with every vowel, and English words as best can be."""
+
+import re
+import unicodedata
+
+from nevisa_fst.persian.colloquial import has_colloquial_form, plain, spoken
+from nevisa_fst.persian.conjugation import PREVERBS, casual_by_phones
+from nevisa_fst.persian.phonology import VOWELS, Readings, glide, pooled
+
+# Transcribers write standard forms for what was colloquial speech.
+_CASUAL_SHARE = 0.55
+
+_LETTERS = str.maketrans("āâáīūšžčcǰjġğ'’ʼʾʿ=", "AAAiuSZCCJJqq?????-")
+_TRANSCRIPTION = re.compile(r"[aeoAiubptdkgq?CJfvszSZxhlrmnyw-]+")
+_DIGRAPHS = {"sh": "S", "zh": "Z", "kh": "x", "gh": "q", "Ch": "C"}
+_SUFFIXES = re.compile(r"(?!tanhA|entehA)(.{2,}?)(hA)?((?:\??|y)aS|y?e?[mtS]An|(?<=hA)y[ei])?")
+
+
+def read_transcription(word: str) -> Readings:
+    """The variants of a lower-case word such as `ketābhā-ye`, or none if it has other letters."""
+    letters = unicodedata.normalize("NFC", word).translate(_LETTERS).strip("-").lstrip("?")
+    if not _TRANSCRIPTION.fullmatch(letters):
+        return {}
+    return pooled(
+        (variant, weight * share)
+        for phones, weight in _standard_readings(letters).items()
+        for variant, share in spoken(_mark_suffixes(phones), _CASUAL_SHARE, _casual_verb(phones)).items()
+    )
+
+
+def _standard_readings(letters: str) -> Readings:
+    letters = re.sub("(?<!o)w", "v", letters)
+    letters = re.sub(f"([{VOWELS}])(-?)(?=([{VOWELS}]))", lambda m: m[1] + m[2] + glide(m[1], m[3]), letters)
+    readings = {letters: 1.0}
+    if (merged := re.sub("|".join(_DIGRAPHS), lambda m: _DIGRAPHS[m[0]], letters)) != letters:
+        # Before the plural ending the two letters are two phones: lebAs-hA.
+        plural = re.search(r"..[szkgC]hA", letters)
+        readings = {letters: 1.0} if plural else {letters: 0.4, merged: 0.6}
+    for pattern, replacement in ((r"(?<=..e)h(?=-|$)", ""), (r"a\?a", "a")):  # miveh; baad for ba'd
+        readings |= {re.sub(pattern, replacement, phones): weight for phones, weight in readings.items()}
+    return readings
+
+
+def _mark_suffixes(phones: str) -> str:
+    """Put in the hyphens that some transcribers leave out."""
+    word, *clitics = phones.split("-")
+    match = _SUFFIXES.fullmatch(word)
+    if match and not has_colloquial_form(word):
+        stem, plural, clitic = match.groups()
+        if clitic and clitic[0] in "mtS" and stem[-1] not in VOWELS + "w" and not plural:
+            stem, clitic = word, None  # zemestAn
+        parts = [stem, plural, clitic]
+        if bare := re.fullmatch(r"(.+?)(y?[ei])", stem):
+            parts[:1] = bare.groups() if has_colloquial_form(bare[1]) else [stem]
+        word = "-".join(filter(None, parts))
+    return "-".join([word, *clitics])
+
+
+def _casual_verb(phones: str) -> str | None:
+    casual = casual_by_phones()
+    for preverb in ("", *PREVERBS.values()):
+        if phones.startswith(preverb) and (form := casual.get(plain(phones.removeprefix(preverb)))):
+            return preverb + form
+    return None

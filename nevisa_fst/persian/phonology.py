@@ -1,0 +1,40 @@
+"""Strings of phones, one character a phone, and what happens where two morphemes meet.
+
+Two further characters occur until a word's variants are final: `-` before a suffix, and `w` for the glide of
+the diphthong ow, which is mostly said as a plain o.
+"""
+
+from collections.abc import Iterable
+
+VOWELS = "aeoAiu"
+ZWNJ = "\u200c"
+
+Readings = dict[str, float]
+"""The ways to say something, each with its probability."""
+
+
+def glide(before: str, after: str) -> str:
+    """The consonant, if any, that keeps the last phone of `before` from meeting the first of `after`."""
+    if not before or not after or before[-1] not in VOWELS or after[0] not in VOWELS:
+        return ""
+    return "y" if before[-1] == "i" and after[0] != "i" else "?"
+
+
+def join(before: str, after: str) -> str:
+    """Two parts of one word."""
+    return before + glide(before, after) + after
+
+
+def with_ezafe(phones: str) -> str:
+    """A word linked to its modifier: ketAb-e, xAne-ye."""
+    return phones + ("-ye" if phones[-1] in VOWELS + "w" else "-e")
+
+
+def pooled(readings: Iterable[tuple[str, float]]) -> Readings:
+    """Add up the weights of equal readings and scale them to sum to one, likeliest first."""
+    sums: Readings = {}
+    for phones, weight in readings:
+        if weight > 0:
+            sums[phones] = sums.get(phones, 0.0) + weight
+    total = sum(sums.values())
+    return {phones: weight / total for phones, weight in sorted(sums.items(), key=lambda item: -item[1])}
