@@ -1,0 +1,46 @@
+"""Perplexity of a model on a text."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from nevisa_fst.errors import NevisaError
+from nevisa_fst.lm.model import NgramModel
+from nevisa_fst.lm.vocabulary import BOS_ID, UNK, Sentences, Text, word_ids
+
+
+@dataclass(frozen=True)
+class Perplexity:
+    """How well a model predicts a text. Sentence ends are scored; words outside the vocabulary are not."""
+
+    sentences: int
+    words: int
+    oov: int
+    """How many of the words are out of the vocabulary."""
+    log_probability: float
+    """A natural logarithm."""
+
+    @property
+    def value(self) -> float:
+        return math.exp(-self.log_probability / (self.words - self.oov + self.sentences))
+
+    @property
+    def oov_rate(self) -> float:
+        return self.oov / max(self.words, 1)
+
+
+def perplexity(model: NgramModel, sentences: Sentences) -> Perplexity:
+    """Score `sentences`. Perplexities compare only between models with the same words."""
+    text = Text.encode(sentences)
+    if not len(text.tokens):
+        raise NevisaError("there are no sentences to measure perplexity on")
+    predicted = text.tokens[text.tokens != BOS_ID]
+    known = (word_ids(text.words, [word for word in model.words if word != UNK]) >= 0)[predicted]
+    count = len(text.tokens) - len(predicted)
+    return Perplexity(
+        sentences=count,
+        words=len(predicted) - count,
+        oov=int(np.count_nonzero(~known)),
+        log_probability=float(model.score_text(text)[known].sum()),
+    )
