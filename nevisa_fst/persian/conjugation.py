@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from functools import cache
+from itertools import chain
 from typing import NamedTuple
 
 from nevisa_fst.persian.phonology import VOWELS, ZWNJ, join
@@ -68,9 +69,8 @@ _NO_ENDING = _Ending("", "", "")
 def forms_by_spelling() -> dict[str, list[Form]]:
     """The forms that each spelling may stand for."""
     index: dict[str, list[Form]] = {}
-    for verb in verbs():
-        for form in conjugate(verb):
-            index.setdefault(form.spelling, []).append(form)
+    for form in chain(_existential(), *map(conjugate, verbs())):
+        index.setdefault(form.spelling, []).append(form)
     return index
 
 
@@ -78,7 +78,12 @@ def forms_by_spelling() -> dict[str, list[Form]]:
 def casual_by_phones() -> dict[str, str]:
     """The conversational phones of the forms that have other phones than their standard ones."""
     forms = (form for forms in forms_by_spelling().values() for form in forms if not form.needs_preverb)
-    return {form.phones: form.casual for form in forms if form.casual != form.phones}
+    casual: dict[str, str] = {}
+    for form in forms:
+        if form.casual != form.phones:
+            casual.setdefault(form.phones, form.casual)
+            casual.setdefault(_deh(form.phones), form.casual)
+    return casual
 
 
 def conjugate(verb: Verb) -> Iterator[Form]:
@@ -102,6 +107,16 @@ def conjugate(verb: Verb) -> Iterator[Form]:
         if any(phone in VOWELS for phone in stem.phones):
             for prefix in ("be", "na"):
                 yield from _forms(prefix, _imperative(stem), _imperative(stem), (_NO_ENDING,))
+
+
+def _existential() -> Iterator[Form]:
+    for stem in (Stem("هست", "hast"), Stem("نیست", "nist")):
+        yield from _forms("", stem, stem, (_NO_ENDING, *_PERSONS, _Ending("ن", "an", "an")))
+
+
+def _deh(phones: str) -> str:
+    """The present stem of dAdan is both dah and deh."""
+    return phones.replace("dah", "deh")
 
 
 def _imperative(stem: Stem) -> Stem:

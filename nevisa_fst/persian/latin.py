@@ -13,7 +13,7 @@ _CASUAL_SHARE = 0.55
 _LETTERS = str.maketrans("āâáīūšžčcǰjġğ'’ʼʾʿ=", "AAAiuSZCCJJqq?????-")
 _TRANSCRIPTION = re.compile(r"[aeoAiubptdkgq?CJfvszSZxhlrmnyw-]+")
 _DIGRAPHS = {"sh": "S", "zh": "Z", "kh": "x", "gh": "q", "Ch": "C"}
-_SUFFIXES = re.compile(r"(?!tanhA|entehA)(.{2,}?)(hA)?((?:\??|y)aS|y?e?[mtS]An|(?<=hA)y[ei])?")
+_SUFFIXES = re.compile(r"(?!tanhA|entehA)(.{2,}?)(hA)?([?y]?aS|y?e[mtS]An|(?<=[aAiu])SAn|(?<=hA)y[ei])?")
 
 
 def read_transcription(word: str) -> Readings:
@@ -35,7 +35,7 @@ def _standard_readings(letters: str) -> Readings:
     if (merged := re.sub("|".join(_DIGRAPHS), lambda m: _DIGRAPHS[m[0]], letters)) != letters:
         # Before the plural ending the two letters are two phones: lebAs-hA.
         plural = re.search(r"..[szkgC]hA", letters)
-        readings = {letters: 1.0} if plural else {letters: 0.4, merged: 0.6}
+        readings = {letters: 1.0} if plural else {letters: 0.55, merged: 0.45}
     for pattern, replacement in ((r"(?<=..e)h(?=-|$)", ""), (r"a\?a", "a")):  # miveh; baad for ba'd
         readings |= {re.sub(pattern, replacement, phones): weight for phones, weight in readings.items()}
     return readings
@@ -47,8 +47,6 @@ def _mark_suffixes(phones: str) -> str:
     match = _SUFFIXES.fullmatch(word)
     if match and not has_colloquial_form(word):
         stem, plural, clitic = match.groups()
-        if clitic and clitic[0] in "mtS" and stem[-1] not in VOWELS + "w" and not plural:
-            stem, clitic = word, None  # zemestAn
         parts = [stem, plural, clitic]
         if bare := re.fullmatch(r"(.+?)(y?[ei])", stem):
             parts[:1] = bare.groups() if has_colloquial_form(bare[1]) else [stem]
