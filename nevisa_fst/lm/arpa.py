@@ -28,7 +28,10 @@ def write_arpa(model: NgramModel, path: Path) -> None:
     for word in model.words:
         if not word or re.search("[ \t\r\n]", word):
             raise FormatError(f"{path}: an ARPA file cannot hold the word {word!r}: spaces divide its fields")
-    write_lines(path, _arpa_lines(model))
+    try:
+        write_lines(path, _arpa_lines(model))
+    except OSError as error:
+        raise FormatError(f"{path}: cannot be written: {(error.strerror or str(error)).lower()}") from error
 
 
 def _arpa_lines(model: NgramModel) -> Iterator[str]:

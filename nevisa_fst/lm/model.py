@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from nevisa_fst.lm.automaton import BackoffAutomaton
 from nevisa_fst.lm.trie import ROOT, NgramTrie
-from nevisa_fst.lm.vocabulary import BOS_ID, EOS_ID, UNK, Sentences, Text, word_ids, word_list
+from nevisa_fst.lm.vocabulary import BOS_ID, EOS_ID, UNK, Ids, Sentences, Text, word_ids, word_list
 
 Floats = NDArray[np.float64]
 
@@ -85,7 +85,8 @@ class NgramModel:
         if UNK in self.words:
             text = text.limited_to(self.words)
         trie, nodes = NgramTrie.of_stream(text.tokens, text.depth, len(text.words), self.order)
-        return self.score_ngrams(text.words, trie).take(nodes[text.tokens != BOS_ID])
+        predicted: Ids = nodes[text.tokens != BOS_ID]
+        return self.score_ngrams(text.words, trie)[predicted]
 
     def score_ngrams(self, words: Sequence[str], ngrams: NgramTrie) -> Floats:
         """log P(word | history) at each node of another trie, over other `words`; -inf for unknown ones."""

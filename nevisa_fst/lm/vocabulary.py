@@ -26,8 +26,8 @@ def word_ids(words: Iterable[str], vocabulary: Sequence[str]) -> Ids:
     return np.array([ids.get(word, -1) for word in words], np.int64)
 
 
-def frequent_words(sentences: Sentences, size: int) -> list[str]:
-    """The `size` most frequent words. Ties go by spelling, so the order of the text does not matter."""
+def frequent_words(sentences: Sentences, size: int | None = None) -> list[str]:
+    """The `size` most frequent words, or all. Ties go by spelling, not by the order of the text."""
     counts = Counter(word for sentence in sentences for word in sentence)
     return sorted(counts.keys() - {BOS, EOS, UNK}, key=lambda word: (-counts[word], word))[:size]
 
