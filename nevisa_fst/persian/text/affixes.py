@@ -16,12 +16,18 @@ _SUPERLATIVE = f"ترین(?:{_POSSESSIVE}|ند)?"
 _COMPARATIVE = f"تر(?:ی|ه|ند|یم|ید|ست|{_POSSESSIVE}|{_PLURAL})?"
 _AFTER_VOWEL = "ا(?:م|ت|ش|یم|ید|ند)"
 
+_SOLID_HOSTS = ("به", "بیش", "کم")
+
 _PREFIXED = re.compile(f"({_IMPERFECTIVE})(.+)")
 _ATTACHED_CLITIC = re.compile(f"(.+ه)({_AFTER_VOWEL}|ای|است|ی)")
 _ATTACHED_PLURAL = re.compile(f"(..+?)({_PLURAL})")
 _ATTACHED_SUPERLATIVE = re.compile(f"(..+)({_SUPERLATIVE})")
 _ATTACHED_COMPARATIVE = re.compile(f"(..+)({_COMPARATIVE})")
-_SOLID_COMPARATIVE = re.compile(f"^(به|بیش|کم){ZWNJ}(?=(?:{_COMPARATIVE}|{_SUPERLATIVE})(?:{ZWNJ}|$))")
+# The stem میر, to die, itself looks prefixed: می‌میرند is not می‌می‌رند.
+_DOUBLED_PREFIX = re.compile(f"^({_IMPERFECTIVE}{ZWNJ}می){ZWNJ}(?=ر)")
+_SOLID_COMPARATIVE = re.compile(
+    f"^({'|'.join(_SOLID_HOSTS)}){ZWNJ}(?=(?:{_COMPARATIVE}|{_SUPERLATIVE})(?:{ZWNJ}|$))"
+)
 
 _SPACED_PREFIX = re.compile(_IMPERFECTIVE)
 # Of the comparative's clitics, تره, ترم and ترش are words, and so is هاست of the plural's.
@@ -32,7 +38,8 @@ _PERSIAN = re.compile(f"[{LETTERS}]")
 
 def mark_attached_affixes(word: str) -> str:
     """Put a ZWNJ between each part of `word` and the outermost affix that is attached to it."""
-    return _SOLID_COMPARATIVE.sub(r"\1", ZWNJ.join(map(_mark_affix, word.split(ZWNJ))))
+    marked = ZWNJ.join(map(_mark_affix, _without_false_prefix(word).split(ZWNJ)))
+    return _SOLID_COMPARATIVE.sub(r"\1", _DOUBLED_PREFIX.sub(r"\1", marked))
 
 
 def may_begin_pair(word: str) -> bool:
@@ -51,13 +58,28 @@ def belong_together(left: str, right: str) -> bool:
     if len(left) + len(right) > _LONGEST_WORD or not (_PERSIAN.match(left) and _PERSIAN.match(right)):
         return False
     if may_begin_pair(left):
-        # می alone is also wine and the month of May.
-        return takes_imperfective_prefix(right.partition(ZWNJ)[0])
+        return _is_verb(right)  # می alone is also wine and the month of May.
     if not may_end_pair(right) or left in word_list("particles"):
         return False
+    if right.partition(ZWNJ)[0] == "تری":  # Also Terry, and the tri- of chemistry.
+        return left in word_list("adjectives") or left in _SOLID_HOSTS
     if right in ("ی", "ای"):  # After anything but heh, ای is the vocative.
         return left.endswith("ه")
     return left.endswith(("ه", "ی")) if _SPACED_CLITIC.fullmatch(right) else True
+
+
+def _is_verb(word: str) -> bool:
+    """Whether a word that already stands apart from می is its verb, allowing for a madda left out."""
+    forms = (word.partition(ZWNJ)[0], word.replace(ZWNJ, ""), "آ" + word[1:] if word[0] == "ا" else "")
+    return any(map(takes_imperfective_prefix, forms))
+
+
+def _without_false_prefix(word: str) -> str:
+    """Undo the work of editors that put a ZWNJ after every می: می‌زان, می‌له‌ها."""
+    first, _, rest = word.partition(ZWNJ)
+    if first == "می" and first + rest.partition(ZWNJ)[0] in word_list("unaffixed") and not _is_verb(rest):
+        return first + rest
+    return word
 
 
 def _mark_affix(part: str) -> str:

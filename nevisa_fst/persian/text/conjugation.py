@@ -8,6 +8,7 @@ from nevisa_fst.persian.verbs import verbs
 
 _OBJECTS = ("", "م", "ت", "ش", "مان", "تان", "شان", "مون", "تون", "شون")
 _PERSONS = ("م", "ی", "یم", "ید", "ند", "ین", "ن")
+_LONGEST_STEM = 12
 _IMPERSONAL = ("توان", "باید", "شاید")
 
 
@@ -23,14 +24,14 @@ _PRESENT_WITH_GLIDE = frozenset("ی" + ending for ending in _PRESENT)
 def takes_imperfective_prefix(form: str) -> bool:
     """Whether `form` is a verb as it stands after می, formal or colloquial: روند, رفتم, دونمش."""
     endings = _endings_by_stem()
-    splits = ((form[:n], form[n:]) for n in range(1, len(form) + 1))
+    splits = ((form[:n], form[n:]) for n in range(1, min(len(form), _LONGEST_STEM) + 1))
     return form in _IMPERSONAL or any(
         rest in allowed for stem, rest in splits for allowed in endings.get(stem, ())
     )
 
 
 def is_participle(form: str) -> bool:
-    """Whether `form` is a past participle, such as رفته or نرفته."""
+    """Whether `form` is a past participle, such as رفته, نرفته or میرفته."""
     return form in _participles()
 
 
@@ -49,4 +50,6 @@ def _endings_by_stem() -> dict[str, list[frozenset[str]]]:
 
 @cache
 def _participles() -> frozenset[str]:
-    return frozenset(f"{negation}{verb.past.spelling}ه" for verb in verbs() for negation in ("", "ن"))
+    return frozenset(
+        f"{prefix}{verb.past.spelling}ه" for verb in verbs() for prefix in ("", "ن", "می", "نمی")
+    )

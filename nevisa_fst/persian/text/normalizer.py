@@ -16,7 +16,7 @@ _TOKEN = re.compile(
     rf"""
       [{LETTERS}]+ (?: {ZWNJ} [{LETTERS}]+ )*
     | \[ [a-z][a-z_]* \] | < [a-z][a-z_]* >
-    | {_FOREIGN_LETTER}+ (?: (?: '*- | '+ ) {_FOREIGN_LETTER}+ )* '?
+    | {_FOREIGN_LETTER}+ (?: (?: '*[-=] | '+ ) {_FOREIGN_LETTER}+ )* '?
     """,
     re.VERBOSE,
 )
@@ -70,7 +70,12 @@ def _words(folded: str) -> list[str]:
 @lru_cache(maxsize=1 << 17)
 def _standardize(token: str) -> tuple[_Word, ...]:
     """Apply the rules until none has anything to change, since one may uncover work for another."""
-    changed = space_number_words(respell(affixes.mark_attached_affixes(_APOSTROPHES.sub("'", token))))
+    changed = space_number_words(respell(affixes.mark_attached_affixes(_tidy_joints(token))))
     if changed == token:
         return (_Word(token, affixes.may_end_pair(token), affixes.may_begin_pair(token)),)
     return tuple(word for piece in changed.split() for word in _standardize(piece))
+
+
+def _tidy_joints(token: str) -> str:
+    """One apostrophe for several, and a hyphen for the equals sign that linguists put before a clitic."""
+    return _APOSTROPHES.sub("'", token).replace("=", "-")

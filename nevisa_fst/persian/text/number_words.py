@@ -28,10 +28,10 @@ def _any_of(words: Iterable[str]) -> str:
 
 _ANY = _any_of([*WORDS, "یکصد"])
 _SCALE = _any_of(SCALES.values())
-# Only these come before و, which keeps دهونه from being read as ده و نه.
+# Only these come before و, which keeps دهونه from being read as ده و نه. A bare سیو is a word too.
 _ROUND = _any_of([*TENS.values(), *HUNDREDS.values(), *SCALES.values(), "یکصد"])
 _LAST = rf"(?:{_ANY}|{_any_of(ORDINALS.values())}(?:ین|ی)?)(?:{ZWNJ}|$)"
-_LINK = re.compile(rf"({_ROUND}){ZWNJ}?و(?={_ANY}|سوم|$)|({_ANY}){ZWNJ}?(?={_SCALE})")
+_LINK = re.compile(rf"({_ROUND}){ZWNJ}?و(?={_ANY}|سوم|(?<!سیو)$)|({_ANY}){ZWNJ}?(?={_SCALE})")
 _RUN = re.compile(rf"(?:{_LINK.pattern})+(?={_LAST}|$)")
 
 

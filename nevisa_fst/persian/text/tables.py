@@ -15,7 +15,7 @@ def word_list(name: str) -> frozenset[str]:
 
 def word_pairs(name: str) -> dict[str, str]:
     """`name.tsv` as a mapping to its first column from each of the others."""
-    pairs = {}
+    pairs: dict[str, str] = {}
     for place, (first, *others) in _rows(f"{name}.tsv"):
         if not others:
             raise FormatError(f"{place}: {first} needs at least one variant after it")

@@ -1,4 +1,4 @@
-"""Transducers from numerals in ASCII digits to Persian words, over UTF-8 bytes. Importing this loads pynini."""
+"""Transducers from numerals in ASCII digits to Persian words, over UTF-8 bytes. Imports pynini."""
 
 from collections.abc import Iterable, Mapping
 from functools import cache
