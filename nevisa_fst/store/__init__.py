@@ -3,6 +3,7 @@
 from nevisa_fst.store.atomic import replacing_file, replacing_folder
 from nevisa_fst.store.folder import Folder, FolderFormat, fingerprint
 from nevisa_fst.store.places import DEFAULT_MODEL, cache_folder, shipped
+from nevisa_fst.store.settings import with_table
 from nevisa_fst.store.text import decode_text, numbered_lines, read_text, write_lines
 
 __all__ = [
@@ -17,5 +18,6 @@ __all__ = [
     "replacing_file",
     "replacing_folder",
     "shipped",
+    "with_table",
     "write_lines",
 ]

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import shutil
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -58,13 +59,19 @@ class FolderFormat:
 
     @contextmanager
     def writing(self, path: Path, header: dict[str, Any]) -> Iterator[Path]:
-        """Yield a folder that holds the header; it replaces `path` once the block has filled it."""
+        """Yield a folder that holds the header; it replaces `path` once the block has filled it.
+
+        Whatever else was kept in the old folder is carried over.
+        """
         self.check_replaceable(path)
         header = {"format": f"nevisa-fst {self.kind}", "version": self.version, **header}
         with replacing_folder(path) as draft:
             text = json.dumps(header, ensure_ascii=False, indent=1)
             (draft / f"{self.kind}.json").write_text(text + "\n", encoding="utf-8")
             yield draft
+            for entry in path.iterdir() if path.exists() else ():
+                if not (draft / entry.name).exists():
+                    (shutil.copytree if entry.is_dir() else shutil.copy2)(entry, draft / entry.name)
 
     @contextmanager
     def reading(self, path: Path) -> Iterator[Folder]:

@@ -56,7 +56,10 @@ def _wide_encoding(data: bytes) -> str | None:
             return encoding
     # Without a mark, UTF-16 shows in its high bytes: 00 for ASCII, 06 for Arabic script, 20 for ZWNJ.
     for high_bytes, encoding in ((data[1:512:2], "utf-16-le"), (data[0:512:2], "utf-16-be")):
-        if high_bytes.strip(b"\x20") and len(high_bytes.translate(None, b"\x00\x06\x20")) <= len(high_bytes) // 10:
+        if (
+            high_bytes.strip(b"\x20")
+            and len(high_bytes.translate(None, b"\x00\x06\x20")) <= len(high_bytes) // 10
+        ):
             return encoding
     return None
 
@@ -70,11 +73,11 @@ def _is_windows_1256(data: bytes) -> bool:
     return in_runs > 0.7 * sum(byte > 127 for byte in sample)
 
 
-def numbered_lines(path: Path) -> Iterator[tuple[int, str]]:
-    """The lines of a file that are not blank, stripped, each with its number from 1."""
+def numbered_lines(path: Path, *, strip: bool = True) -> Iterator[tuple[int, str]]:
+    """The lines of a file that are not blank, each with its number from 1."""
     for number, line in enumerate(read_text(path).split("\n"), 1):
         if stripped := line.strip():
-            yield number, stripped
+            yield number, stripped if strip else line
 
 
 def write_lines(path: Path, lines: Iterable[str]) -> None:

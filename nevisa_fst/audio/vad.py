@@ -1,0 +1,80 @@
+"""Voice activity detection from energy and zero-crossing rate (Rabiner and Sambur 1975)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nevisa_fst.audio.signal import Audio, Samples
+
+Mask = NDArray[np.bool_]
+
+_FRAMES_A_BLOCK = 6000
+_FAINTEST_POWER = 1e-12
+
+
+@dataclass(frozen=True)
+class VadSettings:
+    """Levels are in dB above the noise floor, so the recording's gain does not matter."""
+
+    onset_db: float = 7.0
+    """A stretch is speech if it stays this loud for `shortest_ms`."""
+    sustain_db: float = 3.0
+    """It lasts while it stays this loud."""
+    range_db: float = 45.0
+    """The floor is taken to be at most this far below the peak: digital silence is no noise floor."""
+    shortest_ms: float = 50.0
+    fricative_ms: float = 250.0
+    """How far a high zero-crossing rate can extend a stretch at either end."""
+
+
+def detect_speech(audio: Audio, frame_shift: int, settings: VadSettings | None = None) -> Mask:
+    """Whether each whole frame of `frame_shift` samples holds speech."""
+    settings = settings or VadSettings()
+    frame_ms = 1000 * frame_shift / audio.rate
+    shortest = max(1, round(settings.shortest_ms / frame_ms))
+    frames = audio.samples[: len(audio.samples) // frame_shift * frame_shift].reshape(-1, frame_shift)
+    if len(frames) < max(shortest, 3):
+        return np.zeros(len(frames), bool)
+    blocks = np.array_split(frames, 1 + len(frames) // _FRAMES_A_BLOCK)
+    power, crossings = np.concatenate([_measure(block, audio.rate) for block in blocks], axis=1)
+    level = 10 * np.log10(np.maximum(_smoothed(power), _FAINTEST_POWER))
+    # Padding of digital silence would make any steady noise beside it look loud.
+    sounding = level[power > _FAINTEST_POWER]
+    if len(sounding) < shortest:
+        return np.zeros(len(frames), bool)
+    floor = max(np.percentile(sounding, 5), np.percentile(sounding, 98) - settings.range_db)
+
+    loud = 10 * np.log10(np.maximum(power, _FAINTEST_POWER)) > floor + settings.onset_db
+    onsets = np.convolve(loud, np.ones(shortest), "same") > shortest - 0.5
+    speech = _runs_touching(level > floor + settings.sustain_db, onsets)
+    if speech.all() or not speech.any():
+        return speech
+
+    # Weak fricatives hide in the noise's energy, but cross zero more often than it does.
+    crossings = _smoothed(crossings)
+    background = np.median(crossings[~speech])
+    spread = 1.48 * np.median(np.abs(crossings[~speech] - background))
+    reach = round(settings.fricative_ms / frame_ms)
+    near = np.convolve(speech, np.ones(2 * reach + 1))[reach : reach + len(speech)] > 0
+    return _runs_touching(speech | near & (crossings > background + 3 * spread), speech)
+
+
+def _measure(frames: Samples, rate: int) -> NDArray[np.float64]:
+    """Power and zero-crossing rate, 2 × frames, once a 3 ms moving average has taken out hum and offset."""
+    samples = frames.ravel().astype(np.float64)
+    half = round(0.0015 * rate)
+    sums = np.cumsum(np.pad(samples, (half + 1, half), mode="reflect", reflect_type="odd"))
+    passed = (samples - (sums[2 * half + 1 :] - sums[: len(samples)]) / (2 * half + 1)).reshape(frames.shape)
+    positive = passed > 0
+    return np.array([np.mean(passed**2, axis=1), np.mean(positive[:, 1:] != positive[:, :-1], axis=1)])
+
+
+def _smoothed(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    return np.convolve(np.pad(values, 1, mode="edge"), np.ones(3) / 3, "valid")
+
+
+def _runs_touching(runs: Mask, seeds: Mask) -> Mask:
+    """The unbroken stretches of `runs` that hold a seed."""
+    number = np.cumsum(~runs)
+    return runs & np.isin(number, number[runs & seeds])

@@ -1,0 +1,17 @@
+"""Speech corpora: reading their layouts, checking them, and scoring hypotheses against their transcripts."""
+
+from nevisa_fst.corpus.kaldi import read_table
+from nevisa_fst.corpus.layouts import is_corpus, read_corpus
+from nevisa_fst.corpus.records import Corpus, Problem, Recording, Utterance, batches, load_audio
+
+__all__ = [
+    "Corpus",
+    "Problem",
+    "Recording",
+    "Utterance",
+    "batches",
+    "is_corpus",
+    "load_audio",
+    "read_corpus",
+    "read_table",
+]

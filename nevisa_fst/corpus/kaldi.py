@@ -1,0 +1,96 @@
+"""Kaldi data directories: `wav.scp`, and where they exist `segments`, `text` and `utt2spk`."""
+
+import math
+from pathlib import Path
+from typing import NamedTuple
+
+from nevisa_fst.corpus.records import Corpus, Problem, Recording, Utterance
+from nevisa_fst.errors import FormatError
+from nevisa_fst.store import numbered_lines
+
+# Editors put these before a line to set its direction.
+_DIRECTION_MARKS = "\u200e\u200f\u202a\u202b\u202c\u2066\u2067\u2068\u2069"
+
+
+class _Segment(NamedTuple):
+    recording: str
+    start: float = 0.0
+    end: float | None = None
+
+
+def read_table(path: Path) -> dict[str, str]:
+    """A file of `id value...` lines. The value may be empty; an id may stand only once."""
+    return {key: value for key, (_, value) in _numbered_table(path).items()}
+
+
+def _numbered_table(path: Path) -> dict[str, tuple[int, str]]:
+    table: dict[str, tuple[int, str]] = {}
+    for number, line in numbered_lines(path):
+        if fields := line.strip(_DIRECTION_MARKS).split(maxsplit=1):
+            key = fields[0].strip(_DIRECTION_MARKS)
+            if key in table:
+                raise FormatError(f"{path}:{number}: the id {key} is already used on line {table[key][0]}")
+            table[key] = number, "".join(fields[1:])
+    return table
+
+
+def read_kaldi(folder: Path, *, allow_pipes: bool) -> Corpus:
+    recordings = {
+        key: _recording(folder, entry, f"{folder / 'wav.scp'}:{number}", allow_pipes)
+        for key, (number, entry) in _numbered_table(folder / "wav.scp").items()
+    }
+    texts, speakers = (
+        read_table(file) if file.exists() else {} for file in (folder / "text", folder / "utt2spk")
+    )
+    index = "segments" if (folder / "segments").exists() else "wav.scp"
+    if index == "segments":
+        segments, problems = _read_segments(folder / "segments")
+    else:
+        segments, problems = {key: _Segment(key) for key in recordings}, []
+
+    listed = segments.keys() | {problem.id for problem in problems}
+    for name, table in (("text", texts), ("utt2spk", speakers)):
+        problems += [Problem(key, f"is in {name} but not in {index}") for key in table if key not in listed]
+        listed |= table.keys()
+    utterances = []
+    for key, (source, start, end) in segments.items():
+        if source in recordings:
+            utterances.append(
+                Utterance(key, recordings[source], texts.get(key), speakers.get(key), start, end)
+            )
+        else:
+            problems.append(Problem(key, f"its recording {source} is not in wav.scp"))
+    return Corpus(tuple(utterances), tuple(problems))
+
+
+def _recording(folder: Path, entry: str, place: str, allow_pipes: bool) -> Recording:
+    if not entry:
+        raise FormatError(f"{place}: expected `id path`, but the line has no path")
+    if entry.endswith("|"):
+        if not allow_pipes:
+            raise FormatError(f"{place}: the entry is a shell command; if you trust it, pass --allow-pipes")
+        return Recording(folder, entry[:-1].strip())
+    # Paths are relative to the directory; Kaldi's own recipes write them relative to where they are run.
+    path = Path(entry.strip('"'))
+    for candidate in (folder / path, path, folder / str(path).replace("\\", "/")):
+        if candidate.exists():
+            return Recording(candidate)
+    return Recording(folder / path)
+
+
+def _read_segments(path: Path) -> tuple[dict[str, _Segment], list[Problem]]:
+    segments, problems = {}, []
+    for key, (number, value) in _numbered_table(path).items():
+        try:
+            recording, first, last = value.split()
+            start, end = float(first), float(last)
+        except ValueError:
+            problems.append(
+                Problem(key, f"{path}:{number}: expected `id recording start end`, as in `a r 0.5 2.1`")
+            )
+            continue
+        if 0 <= start < math.inf and (end == -1 or start < end < math.inf):
+            segments[key] = _Segment(recording, start, None if end == -1 else end)
+        else:
+            problems.append(Problem(key, f"{path}:{number}: {first} to {last} is no stretch of time"))
+    return segments, problems

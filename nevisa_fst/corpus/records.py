@@ -1,0 +1,101 @@
+"""What every corpus layout is read into."""
+
+import subprocess
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import groupby
+from pathlib import Path
+from typing import NamedTuple
+
+from nevisa_fst.audio import Audio, decode_audio, read_audio
+from nevisa_fst.errors import AudioError
+
+_OVERSHOOT_SECONDS = 0.5  # What Kaldi forgives at the end of a segment.
+
+
+@dataclass(frozen=True)
+class Recording:
+    """An audio file, or a shell command that prints one when it is run in the folder `path`."""
+
+    path: Path
+    command: str | None = None
+
+    def read(self) -> Audio:
+        if self.command is None:
+            return read_audio(self.path)
+        run = subprocess.run(
+            self.command,
+            shell=True,
+            cwd=self.path,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            check=False,
+        )
+        if run.returncode:
+            complaint = " ".join(run.stderr.decode(errors="replace").split())[-200:]
+            raise AudioError(f"`{self.command}` failed with status {run.returncode}: {complaint}")
+        return decode_audio(run.stdout, f"the output of `{self.command}`")
+
+
+@dataclass(frozen=True)
+class Utterance:
+    """A recording, or the stretch of one between two times in seconds."""
+
+    id: str
+    recording: Recording
+    text: str | None = None
+    """The transcript as it was written; `None` where there is none."""
+    speaker: str | None = None
+    start: float = 0.0
+    end: float | None = None
+
+
+class Problem(NamedTuple):
+    """Why an utterance cannot be used."""
+
+    id: str
+    cause: str
+
+    def __str__(self) -> str:
+        return f"{self.id}: {self.cause}"
+
+
+@dataclass(frozen=True)
+class Corpus:
+    """The utterances that have a recording, and the entries that could not be matched to one."""
+
+    utterances: tuple[Utterance, ...]
+    problems: tuple[Problem, ...] = ()
+
+    def __add__(self, other: "Corpus") -> "Corpus":
+        return Corpus(self.utterances + other.utterances, self.problems + other.problems)
+
+
+def load_audio(utterances: Iterable[Utterance]) -> Iterator[tuple[Utterance, Audio | AudioError]]:
+    """Each utterance with its audio, or with the reason why not. Neighbours share one read of a recording."""
+    for recording, neighbours in groupby(utterances, lambda utterance: utterance.recording):
+        try:
+            audio = recording.read()
+        except AudioError as error:
+            for utterance in neighbours:
+                yield utterance, error
+            continue
+        for utterance in neighbours:
+            if utterance.start >= audio.seconds or (utterance.end or 0) > audio.seconds + _OVERSHOOT_SECONDS:
+                cause = (
+                    f"{recording.path}: the segment runs past the recording's end at {audio.seconds:.2f} s"
+                )
+                yield utterance, AudioError(cause)
+            else:
+                yield utterance, audio.cut(utterance.start, utterance.end)
+
+
+def batches(utterances: Iterable[Utterance], size: int) -> list[tuple[Utterance, ...]]:
+    """Runs of about `size` utterances, in order, that keep the neighbours of one recording together."""
+    runs: list[tuple[Utterance, ...]] = []
+    for _, neighbours in groupby(utterances, lambda utterance: utterance.recording):
+        if runs and len(runs[-1]) < size:
+            runs[-1] += tuple(neighbours)
+        else:
+            runs.append(tuple(neighbours))
+    return runs

@@ -1,0 +1,34 @@
+"""Transcripts as words that can be pronounced."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+
+from nevisa_fst.corpus.records import Corpus, Problem
+from nevisa_fst.lexicon import Language, Lexicon, is_tag
+
+
+@dataclass(frozen=True)
+class Transcripts:
+    corpus: Corpus
+    """The utterances that can be trained on, with normalised text. The others have joined its problems."""
+    lexicon: Lexicon
+    """Has every token of those utterances, but for tags that the user's lexicon does not give."""
+    unknown: Counter[str]
+
+
+def prepare_transcripts(corpus: Corpus, language: Language) -> Transcripts:
+    texts = [language.normalize(utterance.text or "") for utterance in corpus.utterances]
+    lexicon = language.pronounce(word for text in texts for word in text.split())
+    usable, problems, unknown = [], list(corpus.problems), Counter[str]()
+    for utterance, text in zip(corpus.utterances, texts, strict=True):
+        missing = [word for word in text.split() if word not in lexicon and not is_tag(word)]
+        unknown.update(missing)
+        if missing:
+            problems.append(
+                Problem(utterance.id, f"no pronunciation for {', '.join(dict.fromkeys(missing))}")
+            )
+        elif not text:
+            problems.append(Problem(utterance.id, "has no transcript"))
+        else:
+            usable.append(replace(utterance, text=text))
+    return Transcripts(Corpus(tuple(usable), tuple(problems)), lexicon, unknown)

@@ -1,0 +1,70 @@
+"""The whole front end: cepstra, mean subtraction and deltas."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nevisa_fst.audio import Audio, detect_speech
+from nevisa_fst.features.mfcc import Features, Mfcc
+
+
+class Analysis(NamedTuple):
+    """An utterance's features, and which of its frames the voice activity detector calls speech."""
+
+    features: Features
+    speech: NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class FrontEnd:
+    """The defaults give the 39 values of Sameti et al. (2011)."""
+
+    mfcc: Mfcc = field(default_factory=Mfcc)
+    delta_orders: int = 2
+    delta_reach: int = 3
+    """The regression spans this many frames on either side."""
+    subtract_mean: bool = True
+    """Cepstral mean subtraction. The mean is that of the speech frames, so pauses do not move it."""
+    dynamic_range_db: float = 50.0
+    """A floor this far below the speech is added to each filter, so that digital silence looks like a room."""
+
+    def __post_init__(self) -> None:
+        if self.delta_orders < 0 or self.delta_reach < 1 or self.dynamic_range_db <= 0:
+            raise ValueError("delta_orders must be 0 or more, delta_reach and dynamic_range_db above 0")
+
+    @property
+    def dimension(self) -> int:
+        return self.mfcc.cepstra * (1 + self.delta_orders)
+
+    @property
+    def frame_seconds(self) -> float:
+        return self.mfcc.frame_shift / self.mfcc.sample_rate
+
+    def __call__(self, audio: Audio) -> Analysis:
+        """Analyse one utterance, recorded at any rate."""
+        audio = audio.resampled(self.mfcc.sample_rate)
+        spectrum = self.mfcc.mel_spectrum(audio.samples)
+        if not len(spectrum):
+            return Analysis(np.empty((0, self.dimension), np.float32), np.empty(0, bool))
+        centre = (self.mfcc.frame_length // self.mfcc.frame_shift - 1) // 2
+        speech = detect_speech(audio, self.mfcc.frame_shift)[centre : centre + len(spectrum)]
+        counted = speech if speech.any() else ~speech
+
+        floor = 10 ** (-self.dynamic_range_db / (10 if self.mfcc.power else 20))
+        cepstra = self.mfcc.to_cepstra(spectrum + floor * spectrum[counted].mean(axis=0))
+        if self.subtract_mean:
+            cepstra -= cepstra[counted].mean(axis=0)
+        streams = [cepstra]
+        for _ in range(self.delta_orders):
+            streams.append(deltas(streams[-1], self.delta_reach))
+        return Analysis(np.hstack(streams), speech)
+
+
+def deltas(features: Features, reach: int) -> Features:
+    """The slope of the least-squares line through 2 × reach + 1 frames; the end frames are repeated."""
+    padded = np.pad(features, ((reach, reach), (0, 0)), mode="edge")
+    lags = range(-reach, reach + 1)
+    moment = sum(lag * padded[reach + lag : reach + lag + len(features)] for lag in lags if lag)
+    return np.asarray(moment / sum(lag**2 for lag in lags), np.float32)

@@ -1,0 +1,110 @@
+"""Mel-frequency cepstral coefficients, framed and filtered as Kaldi does it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from nevisa_fst.audio import Samples
+
+Features = NDArray[np.float32]
+"""Frames × dimensions."""
+
+_FRAMES_A_BLOCK = 256  # Small enough that a block's spectra stay in the processor's cache.
+_FULL_SCALE = 32768  # Kaldi's samples are 16-bit integers.
+
+
+@dataclass(frozen=True)
+class Mfcc:
+    """The defaults are those of Sameti et al. (2011) for 16 kHz."""
+
+    sample_rate: int = 16000
+    frame_length_ms: float = 25.0
+    frame_shift_ms: float = 10.0
+    preemphasis: float = 0.97
+    filters: int = 40
+    low_hz: float = 20.0
+    high_hz: float = 0.0
+    """The top of the highest filter; 0 is half the sample rate."""
+    power: bool = False
+    """Filter the power spectrum, as Kaldi does, in place of the paper's magnitude spectrum."""
+    cepstra: int = 13
+    lifter: float = 0.0
+
+    def __post_init__(self) -> None:
+        if not 1 <= self.frame_shift <= self.frame_length:
+            raise ValueError("frame_shift_ms must be at least one sample and at most frame_length_ms")
+        if not 1 <= self.cepstra <= self.filters:
+            raise ValueError("cepstra must be between 1 and the number of filters")
+        if not 0 <= self.low_hz < (self.high_hz or self.sample_rate / 2) <= self.sample_rate / 2:
+            raise ValueError("low_hz must be below high_hz, and high_hz at most half the sample rate")
+
+    @classmethod
+    def for_rate(cls, sample_rate: int) -> "Mfcc":
+        """The paper's settings for 16 and 22.05 kHz, and 24 filters for the telephone band at 8 kHz."""
+        if sample_rate == 22050:
+            return cls(sample_rate, frame_length_ms=20.0, frame_shift_ms=8.0)
+        return cls(sample_rate, filters=24) if sample_rate <= 8000 else cls(sample_rate)
+
+    @property
+    def frame_length(self) -> int:
+        return int(self.sample_rate * self.frame_length_ms / 1000)
+
+    @property
+    def frame_shift(self) -> int:
+        return int(self.sample_rate * self.frame_shift_ms / 1000)
+
+    def __call__(self, samples: Samples) -> Features:
+        """Frames × cepstra, the zeroth included. Only whole frames count."""
+        return self.to_cepstra(self.mel_spectrum(samples))
+
+    def mel_spectrum(self, samples: Samples) -> Features:
+        """Frames × filters, before the logarithm."""
+        if len(samples) < self.frame_length:
+            return np.empty((0, self.filters), np.float32)
+        frames = sliding_window_view(samples, self.frame_length)[:: self.frame_shift]
+        starts = range(0, len(frames), _FRAMES_A_BLOCK)
+        return np.concatenate([self._filter(frames[start : start + _FRAMES_A_BLOCK]) for start in starts])
+
+    def to_cepstra(self, mel_spectrum: Features) -> Features:
+        return np.log(np.maximum(mel_spectrum, np.finfo(np.float32).eps)) @ self._cosines
+
+    def _filter(self, frames: Samples) -> Features:
+        frames = frames - frames.mean(axis=1, keepdims=True)
+        frames[:, 1:] -= self.preemphasis * frames[:, :-1]
+        frames[:, 0] *= 1 - self.preemphasis
+        magnitude = np.abs(np.fft.rfft(frames * self._window, self._fft_size))
+        filtered: Features = (magnitude**2 if self.power else magnitude) @ self._triangles
+        return filtered
+
+    @property
+    def _fft_size(self) -> int:
+        return 1 << (self.frame_length - 1).bit_length()
+
+    @cached_property
+    def _window(self) -> NDArray[np.float32]:
+        return (_FULL_SCALE * np.hamming(self.frame_length)).astype(np.float32)
+
+    @cached_property
+    def _triangles(self) -> NDArray[np.float32]:
+        """Bins × filters, triangular on the mel scale."""
+        low, high = _mel(np.array([self.low_hz, self.high_hz or self.sample_rate / 2]))
+        centres, width = np.linspace(low, high, self.filters + 2, retstep=True)
+        bins = _mel(np.fft.rfftfreq(self._fft_size, 1 / self.sample_rate))
+        return np.asarray(np.maximum(0, 1 - np.abs(bins[:, None] - centres[1:-1]) / width), np.float32)
+
+    @cached_property
+    def _cosines(self) -> NDArray[np.float32]:
+        """Filters × cepstra: the orthonormal DCT-II, liftered."""
+        order = np.arange(self.cepstra)
+        cosines = np.cos(np.pi / self.filters * np.outer(np.arange(self.filters) + 0.5, order))
+        cosines *= np.sqrt(np.where(order == 0, 1, 2) / self.filters)
+        if self.lifter:
+            cosines *= 1 + self.lifter / 2 * np.sin(np.pi * order / self.lifter)
+        return np.asarray(cosines, np.float32)
+
+
+def _mel(hertz: NDArray[np.floating]) -> NDArray[np.floating]:
+    return 1127 * np.log1p(hertz / 700)

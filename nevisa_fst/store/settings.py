@@ -1,0 +1,42 @@
+"""Settings, which are frozen dataclasses, from the tables of a JSON or TOML file."""
+
+import dataclasses
+import difflib
+import typing
+from typing import Any, TypeVar
+
+Settings = TypeVar("Settings")
+
+
+def with_table(defaults: Settings, table: object, place: str = "") -> Settings:
+    """`defaults` with the values in `table`, nested settings included. A `ValueError` names what is wrong."""
+    if not isinstance(table, dict):
+        raise ValueError(f"{place.rstrip('.')} must be a table of settings")
+    kinds = typing.get_type_hints(type(defaults))
+    changes = {}
+    for name, value in table.items():
+        if name not in kinds:
+            close = difflib.get_close_matches(name, kinds, 1)
+            cure = f"did you mean {close[0]}?" if close else f"choose from {', '.join(kinds)}"
+            raise ValueError(f"{place}{name} is not a setting; {cure}")
+        if dataclasses.is_dataclass(kinds[name]):
+            changes[name] = with_table(getattr(defaults, name), value, f"{place}{name}.")
+        else:
+            changes[name] = _checked(kinds[name], value, place + name)
+    return typing.cast("Settings", dataclasses.replace(typing.cast("Any", defaults), **changes))
+
+
+def _checked(kind: Any, value: object, name: str) -> Any:
+    if dataclasses.is_dataclass(kind) and isinstance(kind, type):
+        return with_table(kind(), value, f"{name}.")
+    if typing.get_origin(kind) is tuple:
+        if not isinstance(value, list | tuple):
+            raise ValueError(f"{name} must be a list")
+        return tuple(_checked(typing.get_args(kind)[0], item, name) for item in value)
+    if typing.get_origin(kind) is typing.Literal:
+        if value not in typing.get_args(kind):
+            raise ValueError(f"{name} is {value!r}; choose from {', '.join(typing.get_args(kind))}")
+        return value
+    if type(value) is kind or (kind is float and type(value) is int):
+        return kind(value)
+    raise ValueError(f"{name} is {value!r}, but must be of type {kind.__name__}")
