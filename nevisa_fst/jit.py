@@ -11,3 +11,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def kernel(function: Function) -> Function:
     """Compile on first call, cache the machine code on disk, and run without the GIL."""
     return cast("Function", numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def inline(function: Function) -> Function:
+    """Compile a few lines into each kernel that calls them."""
+    return cast("Function", numba.njit(forceinline=True, error_model="numpy")(function))

@@ -1,0 +1,60 @@
+"""Diagonal Gaussian mixtures, one for each senone."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nevisa_fst.features import Features
+
+Scores = NDArray[np.float32]
+"""Frames × senones log-likelihoods: all that the search knows of an acoustic model."""
+
+_FLOATS_A_BLOCK = 1 << 19  # A block's densities stay in the processor's cache.
+_ABSENT = -1e30  # The log-weight of a component that a senone lacks; -inf would turn into NaN in BLAS.
+
+
+@dataclass(frozen=True)
+class Gmm:
+    """Senones with fewer components than the rest are padded with components of weight zero."""
+
+    weights: NDArray[np.float32]
+    """Senones × components."""
+    means: NDArray[np.float32]
+    """Senones × components × dimensions, as are the variances."""
+    variances: NDArray[np.float32]
+
+    @property
+    def gaussians(self) -> int:
+        return int(np.count_nonzero(self.weights))
+
+    @cached_property
+    def coefficients(self) -> NDArray[np.float32]:
+        """Components × senones × terms: each weighted log-density as a linear function of `quadratic(x)`."""
+        means, precisions = self.means.astype(np.float64), 1 / self.variances.astype(np.float64)
+        log_weights = np.log(self.weights, where=self.weights > 0, out=np.full_like(self.weights, _ABSENT))
+        constant = log_weights - 0.5 * (np.log(2 * np.pi / precisions) + means**2 * precisions).sum(axis=2)
+        terms = np.concatenate([constant[..., None], means * precisions, -0.5 * precisions], axis=2)
+        return np.ascontiguousarray(terms.transpose(1, 0, 2), np.float32)
+
+    def score(self, features: Features, senones: NDArray[np.integer] | None = None) -> Scores:
+        """The log-likelihood of each frame under every senone, or under those listed."""
+        coefficients = self.coefficients if senones is None else self.coefficients[:, senones]
+        components, count, terms = coefficients.shape
+        flat = coefficients.reshape(-1, terms).T
+        scores = np.empty((len(features), count), np.float32)
+        step = max(64, _FLOATS_A_BLOCK // (components * count))
+        for start in range(0, len(features), step):
+            densities = (quadratic(features[start : start + step]) @ flat).reshape(-1, components, count)
+            best = densities.max(axis=1)
+            densities -= best[:, None]
+            # Clipped because the exponential is slow where its result is denormal.
+            np.exp(np.maximum(densities, -40, out=densities), out=densities)
+            scores[start : start + step] = best + np.log(densities.sum(axis=1))
+        return scores
+
+
+def quadratic(features: Features) -> Features:
+    """Each frame x as (1, x, x²): what a log-density is linear in, and what training sums."""
+    return np.hstack([np.ones((len(features), 1), np.float32), features, features**2])

@@ -1,0 +1,32 @@
+"""A back-off n-gram model as a word acceptor."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from nevisa_fst.grammar.acceptor import BACKOFF, WordAcceptor
+from nevisa_fst.lexicon import is_tag
+from nevisa_fst.lm import NgramModel
+
+
+def ngram_acceptor(model: NgramModel, normalize: Callable[[str], str]) -> WordAcceptor:
+    """Backing off becomes an arc that may always be taken, which is the usual approximation.
+
+    Words are given their normalised spelling but stay apart, since their histories differ.
+    Those that are not speech, such as `<unk>` and punctuation, lose their arcs.
+    """
+    automaton = model.automaton()
+    spellings = ["" if is_tag(word) else normalize(word) for word in model.words]
+    spoken = np.array([bool(spelling) for spelling in spellings])
+    kept = spoken[automaton.word]
+    backing = np.flatnonzero(automaton.backoff_target >= 0)
+    return WordAcceptor(
+        words=tuple(filter(None, spellings)),
+        start=automaton.start,
+        source=np.concatenate([automaton.source[kept], backing]),
+        word=np.concatenate([(np.cumsum(spoken) - 1)[automaton.word[kept]], np.full(len(backing), BACKOFF)]),
+        target=np.concatenate([automaton.target[kept], automaton.backoff_target[backing]]),
+        cost=np.concatenate([automaton.cost[kept], automaton.backoff_cost[backing]]),
+        final_cost=automaton.final_cost,
+        closed=False,
+    )

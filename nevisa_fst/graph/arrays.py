@@ -1,0 +1,94 @@
+"""A compiled graph as the flat arrays that the search reads, and its stored form."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nevisa_fst.store import FolderFormat
+
+GRAPH_FORMAT = FolderFormat("graph", 1)
+
+ARC = np.dtype([("target", "<u4"), ("senone", "<u4"), ("cost", "<f4"), ("event", "<u4")])
+"""An arc's event is `word << MARK_BITS | mark`, where words count from 1 and 0 is none."""
+
+MARK_BITS = 2
+MARK_MASK = (1 << MARK_BITS) - 1
+
+
+class Mark(IntEnum):
+    """What begins with the frame that an arc consumes.
+
+    Determinisation moves word labels away from the words' starts. Marks are input symbols, so they stay
+    in place, and the k-th word label on a path belongs to its k-th `WORD` mark.
+    """
+
+    NONE = 0
+    PHONE = 1
+    WORD = 2
+    FILLER = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """Costs are negative natural logarithms, on the scale of the language model."""
+
+    start: int
+    bounds: NDArray[np.uint32]
+    """State s has the emitting arcs from `bounds[2s]`, then the epsilon arcs from `bounds[2s + 1]`."""
+    arcs: NDArray[np.void]
+    final_cost: NDArray[np.float32]
+    words: tuple[str, ...]
+    senones: int
+    """The width of the score matrices that it is searched with."""
+    hmms: str = ""
+    """The fingerprint of the HMMs that it was compiled for."""
+    closed: bool = True
+    """Whether it came from a closed grammar rather than an n-gram model."""
+
+    @property
+    def states(self) -> int:
+        return len(self.final_cost)
+
+    @property
+    def emitting(self) -> NDArray[np.bool_]:
+        """Whether each arc consumes a frame."""
+        return np.repeat(np.tile([True, False], self.states), np.diff(self.bounds))
+
+    def save(self, path: Path) -> None:
+        header = {name: getattr(self, name) for name in ("start", "senones", "hmms", "closed")}
+        with GRAPH_FORMAT.writing(path, header) as folder:
+            (folder / "words.txt").write_bytes("".join(f"{word}\n" for word in self.words).encode())
+            for name in ("bounds", "arcs", "final_cost"):
+                np.save(folder / f"{name}.npy", getattr(self, name))
+
+    @classmethod
+    def load(cls, path: Path) -> "Graph":
+        """Map a stored graph into memory."""
+        with GRAPH_FORMAT.reading(path) as folder:
+            graph = cls(
+                words=tuple((path / "words.txt").read_bytes().decode().splitlines()),
+                **{name: folder.mapped(name) for name in ("bounds", "arcs", "final_cost")},
+                **{name: folder.header[name] for name in ("start", "senones", "hmms", "closed")},
+            )
+            graph._check_indices()
+            return graph
+
+    def _check_indices(self) -> None:
+        """The search trusts every index, so a damaged one must not reach it."""
+        bounds, arcs = self.bounds, self.arcs
+        if (bounds.dtype, arcs.dtype, self.final_cost.dtype) != (np.uint32, ARC, np.float32):
+            raise ValueError("its arrays are of the wrong types")
+        if (
+            bounds.shape != (2 * self.states + 1,)
+            or arcs.shape != (bounds[-1],)
+            or (bounds[1:] < bounds[:-1]).any()
+        ):
+            raise ValueError("its states do not match its arcs")
+        limits = {"target": self.states, "senone": self.senones, "event": len(self.words) + 1 << MARK_BITS}
+        if not 0 <= self.start < self.states or any(
+            arcs[name].max(initial=0) >= limits[name] for name in limits
+        ):
+            raise ValueError("an arc names a state, senone or word that does not exist")

@@ -1,0 +1,100 @@
+"""The one compiler: any word acceptor to H∘C∘L∘G."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+import pywrapfst
+
+from nevisa_fst.acoustic import Hmms
+from nevisa_fst.errors import FormatError
+from nevisa_fst.grammar import WordAcceptor
+from nevisa_fst.graph.arrays import Graph
+from nevisa_fst.graph.assembly import to_graph, with_self_loops, without_disambiguation
+from nevisa_fst.graph.machine import Fst, Machine
+from nevisa_fst.graph.optimize import determinized, minimized, pushed
+from nevisa_fst.graph.settings import GraphSettings
+from nevisa_fst.graph.transducers import (
+    DISAMBIGUATION,
+    context_transducer,
+    grammar_transducer,
+    hmm_transducer,
+    lexicon_transducer,
+)
+from nevisa_fst.lexicon import Lexicon
+from nevisa_fst.store import fingerprint
+
+
+class Compiler:
+    """Keeps H and C, which depend on the model alone, from one graph to the next."""
+
+    def __init__(self, hmms: Hmms, settings: GraphSettings) -> None:
+        self._hmms, self._settings = hmms, settings
+        possible = hmms.transitions > 0
+        log_probabilities = np.log(np.where(possible, hmms.transitions, 1))
+        self._transition_costs = np.where(possible, -settings.transition_scale * log_probabilities, np.inf)
+        self._symbols = 0
+        self._h: Fst
+        self._c: Fst
+
+    def decoding_graph(
+        self, grammar: WordAcceptor, lexicon: Lexicon, report: Callable[[str], None] = lambda step: None
+    ) -> Graph:
+        """min(det(H ∘ C ∘ push(min(det(L ∘ G))))), then self-loops. Words that `lexicon` lacks are lost."""
+
+        def step(name: str, fst: Fst) -> Fst:
+            report(f"{name}: {fst.num_states():,} states")
+            return fst
+
+        fst = step("1/6 L∘G", self._lexicon_and_grammar(grammar, lexicon))
+        fst = step("2/6 determinised and minimised", minimized(determinized(fst)))
+        fst = pushed(Machine.from_fst(fst)).to_fst()
+        fst = step("3/6 C∘L∘G", pywrapfst.compose(self._c, fst.arcsort("ilabel")))
+        fst = step("4/6 H∘C∘L∘G", pywrapfst.compose(self._h, fst.arcsort("ilabel")))
+        fst = step("5/6 determinised", determinized(fst))
+        fst = step("6/6 minimised", minimized(fst))
+        return self._finish(fst, grammar)
+
+    def alignment_graph(self, grammar: WordAcceptor, lexicon: Lexicon) -> Graph:
+        """The same paths at the same costs, but not optimised: for a transcript that is searched once."""
+        lg = self._lexicon_and_grammar(grammar, lexicon)
+        return self._finish(pywrapfst.compose(self._h, pywrapfst.compose(self._c, lg)), grammar)
+
+    def _lexicon_and_grammar(self, grammar: WordAcceptor, lexicon: Lexicon) -> Fst:
+        entries = [lexicon.get(word, ()) for word in grammar.words]
+        words = lexicon_transducer(entries, self._hmms.phones, self._settings)
+        self._pass_symbols(int(words.arcs["input"].max()) - DISAMBIGUATION + 1)
+        g = grammar_transducer(grammar).to_fst().arcsort("ilabel")
+        lg = pywrapfst.compose(words.to_fst().arcsort("olabel"), g)
+        if not lg.num_states():
+            raise FormatError("the grammar allows no sentence that can be pronounced")
+        return lg
+
+    def _pass_symbols(self, symbols: int) -> None:
+        """Make H and C, unless those at hand pass enough disambiguation symbols."""
+        if symbols > self._symbols:
+            self._symbols = max(8, 2 * symbols)
+            context = context_transducer(self._hmms, self._symbols)
+            self._c = context.transducer.to_fst().arcsort("olabel")
+            self._h = (
+                hmm_transducer(context, self._transition_costs, self._symbols).to_fst().arcsort("olabel")
+            )
+
+    def _finish(self, hclg: Fst, grammar: WordAcceptor) -> Graph:
+        machine = with_self_loops(
+            without_disambiguation(Machine.from_fst(hclg)), self._transition_costs[:, 0]
+        )
+        graph = to_graph(machine, grammar.words, self._hmms.senones)
+        return replace(graph, hmms=self._hmms.fingerprint, closed=grammar.closed)
+
+
+_latest: dict[str, Compiler] = {}
+
+
+def compiler_for(hmms: Hmms, settings: GraphSettings) -> Compiler:
+    """The compiler that was last asked for, if it is for equal HMMs, since H and C take a while to make."""
+    key = fingerprint(hmms.fingerprint, hmms.transitions, settings)
+    compiler = _latest.get(key) or Compiler(hmms, settings)
+    _latest.clear()
+    _latest[key] = compiler
+    return compiler

@@ -1,0 +1,70 @@
+"""A transducer as NumPy arrays, moved into and out of OpenFst as bytes, since loops over arcs are slow."""
+
+import struct
+from dataclasses import dataclass
+
+import numpy as np
+import pywrapfst
+from numpy.typing import ArrayLike, NDArray
+
+Fst = pywrapfst.MutableFst
+Arcs = NDArray[np.void]
+
+_FST_ARC = np.dtype([("input", "<i4"), ("output", "<i4"), ("cost", "<f4"), ("target", "<i4")])
+_CONST_STATE = np.dtype([("final_cost", "<f4"), ("first", "<u4"), ("arcs", "<u4"), ("epsilons", "<u4", 2)])
+_ARC = np.dtype([("source", "<i4"), *_FST_ARC.descr])
+
+# Magic number, machine type, arc type, version, flags, known properties, start, states, arcs.
+_HEADER = struct.Struct("<ii5si8siiQqqq")
+_MAGIC = 0x7EB2FDD6
+_EXPANDED = 1
+
+
+def arcs(source: ArrayLike, input: ArrayLike, output: ArrayLike, cost: ArrayLike, target: ArrayLike) -> Arcs:
+    """A flat array of arcs from columns that broadcast against each other. Label 0 is epsilon."""
+    columns = np.broadcast_arrays(source, input, output, cost, target)
+    table = np.empty(columns[0].size, _ARC)
+    for name, column in zip(_ARC.names or (), columns, strict=True):
+        table[name] = column.ravel()
+    return table
+
+
+@dataclass(frozen=True)
+class Machine:
+    """A transducer over the tropical semiring, its arcs in any order."""
+
+    start: int
+    arcs: Arcs
+    final_cost: NDArray[np.floating]
+
+    @property
+    def states(self) -> int:
+        return len(self.final_cost)
+
+    @classmethod
+    def from_fst(cls, fst: Fst) -> "Machine":
+        data = pywrapfst.convert(fst, "const").write_to_string()
+        *_, start, state_count, arc_count = _HEADER.unpack_from(data)
+        states = np.frombuffer(data, _CONST_STATE, state_count, _HEADER.size)
+        table = np.frombuffer(data, _FST_ARC, arc_count, _HEADER.size + states.nbytes)
+        source = np.repeat(np.arange(state_count, dtype=np.int32), states["arcs"])
+        columns = (table[name] for name in _FST_ARC.names or ())
+        return cls(start, arcs(source, *columns), states["final_cost"].copy())
+
+    def to_fst(self) -> Fst:
+        states = np.zeros(self.states, _CONST_STATE)
+        source = self.arcs["source"]
+        states["final_cost"] = self.final_cost
+        states["arcs"] = np.bincount(source, minlength=self.states)
+        states["first"] = np.cumsum(states["arcs"]) - states["arcs"]
+        table = self.arcs[list(_FST_ARC.names or ())].astype(_FST_ARC)[np.argsort(source, kind="stable")]
+        header = _HEADER.pack(
+            _MAGIC, 5, b"const", 8, b"standard", 2, 0, _EXPANDED, self.start, self.states, len(table)
+        )
+        # The copy into a mutable machine counts the epsilons that were left at zero here.
+        return pywrapfst.convert(pywrapfst.Fst.read_from_string(b"".join([header, states, table])), "vector")
+
+
+def only_final(states: int, final: int) -> NDArray[np.float32]:
+    """The final costs of a machine that has one final state."""
+    return np.where(np.arange(states) == final, 0, np.inf).astype(np.float32)

@@ -1,0 +1,6 @@
+"""Token-passing beam search: a graph and a matrix of scores to the best path."""
+
+from nevisa_fst.search.decoder import Search, SearchSettings, search
+from nevisa_fst.search.paths import BestPath, TimedWord
+
+__all__ = ["BestPath", "Search", "SearchSettings", "TimedWord", "search"]
