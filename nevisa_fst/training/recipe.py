@@ -1,0 +1,59 @@
+"""What to train, as settings that a TOML file can change."""
+
+import tomllib
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+from nevisa_fst.acoustic import Topology
+from nevisa_fst.errors import FormatError
+from nevisa_fst.features import FrontEnd, Mfcc
+from nevisa_fst.model import Decoding
+from nevisa_fst.store import read_text, with_table
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One set of senones, trained by segmental k-means from the alignments of the stage before."""
+
+    tying: Literal["monophone", "tree", "cluster"] = "tree"
+    senones: int = 500
+    """At most this many, for triphones."""
+    gaussians: int = 8
+    """At most this many in each senone."""
+    passes: int = 5
+    """Each pass aligns the data and then estimates the model."""
+    iterations: int = 3
+    """EM iterations on each pass's alignment."""
+    frames_per_senone: int = 100
+    """A tree does not split off a senone with fewer frames."""
+    frames_per_gaussian: int = 20
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if isinstance(value, int) and value < 1:
+                raise ValueError(f"a stage's {name} must be at least 1")
+        if self.senones > 30_000:
+            raise ValueError("a stage's senones must be at most 30000")
+
+
+@dataclass(frozen=True)
+class Recipe:
+    front_end: FrontEnd = field(default_factory=FrontEnd)
+    topology: Topology = field(default_factory=Topology)
+    stages: tuple[Stage, ...] = (Stage("monophone", gaussians=4, passes=10, iterations=2), Stage("tree"))
+    decoding: Decoding = field(default_factory=Decoding)
+
+    def __post_init__(self) -> None:
+        if not self.stages or self.stages[0].tying != "monophone":
+            raise ValueError('the first stage must have tying = "monophone"')
+
+
+def read_recipe(path: Path) -> Recipe:
+    """The default recipe with the file's changes. A sample rate brings its own MFCC defaults."""
+    try:
+        table = tomllib.loads(read_text(path))
+        rate = with_table(Recipe(), table).front_end.mfcc.sample_rate
+        return with_table(Recipe(front_end=FrontEnd(Mfcc.for_rate(rate))), table)
+    except ValueError as error:
+        raise FormatError(f"{path}: {error}") from error

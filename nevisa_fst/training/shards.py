@@ -1,0 +1,119 @@
+"""A corpus as shards of features on disk: the unit that every pass maps over."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+from itertools import accumulate, pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nevisa_fst.acoustic import BREATH, NOISE, SILENCE
+from nevisa_fst.corpus import Problem, Utterance, batches, load_audio
+from nevisa_fst.errors import AudioError
+from nevisa_fst.features import Features, FrontEnd
+from nevisa_fst.lexicon import Lexicon, Pronunciation
+from nevisa_fst.progress import track
+from nevisa_fst.store import FolderFormat, fingerprint
+
+LONGEST_SECONDS = 300
+
+_FORMAT = FolderFormat("features", 1)
+_UTTERANCES_A_SHARD = 100
+_TAGGED_FILLERS = {"breath": BREATH, "sil": SILENCE, "silence": SILENCE, "pause": SILENCE, "s": SILENCE}
+
+
+@dataclass(frozen=True)
+class Shard:
+    path: Path
+    ids: tuple[str, ...]
+    transcripts: tuple[tuple[str, ...], ...]
+    bounds: tuple[int, ...]
+    """Utterance i has the frames from `bounds[i]` up to `bounds[i + 1]`."""
+    lexicon: Lexicon
+
+    @property
+    def features(self) -> Features:
+        return self._mapped("features")
+
+    @property
+    def speech(self) -> NDArray[np.bool_]:
+        """What the voice activity detector says of each frame."""
+        return self._mapped("speech")
+
+    @property
+    def spans(self) -> list[slice]:
+        return [slice(start, end) for start, end in pairwise(self.bounds)]
+
+    def _mapped(self, name: str) -> NDArray[Any]:
+        with _FORMAT.reading(self.path) as folder:
+            return folder.mapped(name)
+
+
+def make_shards(
+    utterances: Sequence[Utterance], lexicon: Lexicon, front_end: FrontEnd, work: Path, executor: Executor
+) -> tuple[list[Shard], list[Problem]]:
+    """Extract the features that `work` does not hold yet. The transcripts must be normalised."""
+    runs = batches(utterances, _UTTERANCES_A_SHARD)
+    shards, problems = [], []
+    paths = track(executor.map(partial(_extract, front_end, work), runs), "features", len(runs))
+    for path, run in zip(paths, runs, strict=True):
+        with _FORMAT.reading(path) as folder:
+            outcomes = list(zip(run, folder.header["outcomes"], strict=True))
+        problems += [Problem(utterance.id, cause) for utterance, cause in outcomes if isinstance(cause, str)]
+        if kept := [(utterance, frames) for utterance, frames in outcomes if isinstance(frames, int)]:
+            transcripts = tuple(tuple((utterance.text or "").split()) for utterance, _ in kept)
+            bounds = (0, *accumulate(frames for _, frames in kept))
+            entries = {word: lexicon.get(word) or _tag_entry(word) for words in transcripts for word in words}
+            shards.append(
+                Shard(path, tuple(utterance.id for utterance, _ in kept), transcripts, bounds, entries)
+            )
+    return shards, problems
+
+
+def _tag_entry(tag: str) -> tuple[Pronunciation]:
+    """`[breath]` and `[silence]` are their fillers, and any other tag is noise."""
+    return (Pronunciation((_TAGGED_FILLERS.get(tag.strip("[]<>/+").lower(), NOISE),)),)
+
+
+def _extract(front_end: FrontEnd, work: Path, utterances: Sequence[Utterance]) -> Path:
+    """Write one shard, whose header gives each utterance's frame count or the reason why it has none."""
+    path = work / f"features-{fingerprint(front_end, [_identity(utterance) for utterance in utterances])}"
+    if _FORMAT.holds(path):
+        return path
+    outcomes: list[int | str] = []
+    analyses = []
+    for _, audio in load_audio(utterances):
+        if isinstance(audio, AudioError):
+            outcomes.append(str(audio))
+        elif audio.seconds > LONGEST_SECONDS:
+            outcomes.append(
+                f"is {audio.seconds:.0f} s long; cut it into segments of at most {LONGEST_SECONDS} s"
+            )
+        elif not (analysis := front_end(audio)).speech.any():
+            outcomes.append("holds no speech")
+        else:
+            outcomes.append(len(analysis.features))
+            analyses.append(analysis)
+    with _FORMAT.writing(path, {"outcomes": outcomes}) as folder:
+        for name, arrays in zip(("features", "speech"), zip(*analyses, strict=True), strict=False):
+            np.save(folder / f"{name}.npy", np.concatenate(arrays))
+    return path
+
+
+def _identity(utterance: Utterance) -> tuple[object, ...]:
+    """Changes when the utterance's audio may have."""
+    recording = utterance.recording
+    status = recording.path.stat() if recording.path.is_file() else None
+    stamp = status and (status.st_size, status.st_mtime_ns)
+    return (
+        utterance.id,
+        str(recording.path.resolve()),
+        recording.command,
+        stamp,
+        utterance.start,
+        utterance.end,
+    )
