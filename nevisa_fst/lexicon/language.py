@@ -47,4 +47,6 @@ class Language:
         """The variants of each normalised word that can be pronounced, in the order given."""
         unique = list(dict.fromkeys(words))
         guessed = self.guess([word for word in unique if word not in self.lexicon])
-        return {word: variants for word in unique if (variants := self.lexicon.get(word) or guessed.get(word))}
+        return {
+            word: variants for word in unique if (variants := self.lexicon.get(word) or guessed.get(word))
+        }

@@ -6,7 +6,7 @@ from enum import IntEnum
 from functools import cache
 from typing import NamedTuple
 
-from nevisa_fst.persian.phonology import VOWELS, Readings, pooled
+from nevisa_fst.persian.phonology import VOWELS, Readings, plain, pooled
 from nevisa_fst.persian.tables import rows
 
 
@@ -59,11 +59,6 @@ def spoken(phones: str, casual_share: float, casual_verb: str | None = None) -> 
         for register, share in shares.items()
         for variant, weight in _in_register(phones, register, casual_verb)
     )
-
-
-def plain(phones: str) -> str:
-    """A reading without the marks that are not phones."""
-    return phones.replace("-", "").replace("w", "")
 
 
 def has_colloquial_form(stem: str) -> bool:

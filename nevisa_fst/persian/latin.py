@@ -2,25 +2,40 @@
 
 import re
 import unicodedata
+from functools import reduce
 
-from nevisa_fst.persian.colloquial import has_colloquial_form, plain, spoken
+from nevisa_fst.persian.colloquial import has_colloquial_form, spoken
 from nevisa_fst.persian.conjugation import PREVERBS, casual_by_phones
-from nevisa_fst.persian.phonology import VOWELS, Readings, glide, pooled
+from nevisa_fst.persian.english import read_english
+from nevisa_fst.persian.phonology import VOWELS, Readings, glide, join, plain, pooled
 
 # Transcribers write standard forms for what was colloquial speech.
 _CASUAL_SHARE = 0.55
 
 _LETTERS = str.maketrans("āâáīūšžčcǰjġğ'’ʼʾʿ=", "AAAiuSZCCJJqq?????-")
 _TRANSCRIPTION = re.compile(r"[aeoAiubptdkgq?CJfvszSZxhlrmnyw-]+")
+# Spellings that no transcription has: English digraphs, a first cluster, y for a vowel, no vowel at all.
+_ENGLISH = re.compile(
+    r"ee|oo|ou|ck|tion|ing$|(?<!o)w|[tp]h(?!a)|^(?![sckzg]h)[^aeiou'=-]{2}|[^aeiou'-]y(?![aeiou])|^[^aeiou]+$"
+)
 _DIGRAPHS = {"sh": "S", "zh": "Z", "kh": "x", "gh": "q", "Ch": "C"}
 _SUFFIXES = re.compile(r"(?!tanhA|entehA)(.{2,}?)(hA)?([?y]?aS|y?e[mtS]An|(?<=[aAiu])SAn|(?<=hA)y[ei])?")
 
 
-def read_transcription(word: str) -> Readings:
-    """The variants of a lower-case word such as `ketābhā-ye`, or none if it has other letters."""
-    letters = unicodedata.normalize("NFC", word).translate(_LETTERS).strip("-").lstrip("?")
-    if not _TRANSCRIPTION.fullmatch(letters):
+def read_latin(word: str) -> Readings:
+    """The variants of a lower-case word such as `ketābhā-ye`, or none if it is not all letters."""
+    word = unicodedata.normalize("NFC", word)
+    letters = word.translate(_LETTERS).strip("-").lstrip("?")
+    is_transcription = _TRANSCRIPTION.fullmatch(letters)
+    if is_transcription and not (word.isascii() and _ENGLISH.search(word)):
+        return _read_transcription(letters)
+    unaccented = re.sub("[\u0300-\u036f'’]", "", unicodedata.normalize("NFKD", word))
+    if not re.fullmatch("[a-z]+(-[a-z]+)*", unaccented):
         return {}
+    return {reduce(join, map(read_english, unaccented.split("-"))): 1.0}
+
+
+def _read_transcription(letters: str) -> Readings:
     return pooled(
         (variant, weight * share)
         for phones, weight in _standard_readings(letters).items()

@@ -4,6 +4,7 @@ Two further characters occur until a word's variants are final: `-` before a suf
 the diphthong ow, which is mostly said as a plain o.
 """
 
+import re
 from collections.abc import Iterable
 
 VOWELS = "aeoAiu"
@@ -11,6 +12,18 @@ ZWNJ = "\u200c"
 
 Readings = dict[str, float]
 """The ways to say something, each with its probability."""
+
+_SYLLABLES = re.compile("K?V(K{1,3}V)*K{0,2}".replace("K", f"[^{VOWELS}]").replace("V", f"[{VOWELS}]"))
+
+
+def is_well_formed(phones: str) -> bool:
+    """Whether the phones divide into Persian syllables, which are CV, CVC and CVCC."""
+    return _SYLLABLES.fullmatch(phones) is not None
+
+
+def plain(phones: str) -> str:
+    """A reading without the marks that are not phones."""
+    return phones.replace("-", "").replace("w", "")
 
 
 def glide(before: str, after: str) -> str:

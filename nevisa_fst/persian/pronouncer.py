@@ -1,21 +1,65 @@
 """Normalised words to weighted pronunciations."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 
 from nevisa_fst.lexicon import Lexicon, Pronunciation
-from nevisa_fst.persian.latin import read_transcription
-from nevisa_fst.persian.phonology import Readings, pooled
+from nevisa_fst.persian.colloquial import spoken
+from nevisa_fst.persian.core import core_lexicon
+from nevisa_fst.persian.latin import read_latin
+from nevisa_fst.persian.morphology import Analyser, Reading
+from nevisa_fst.persian.phonology import Readings, plain, pooled, with_ezafe
 
-_LEAST_WEIGHT = 0.04
+# Whoever writes a standard spelling mostly says the standard form; colloquial speech has spellings of its own.
+_CASUAL_SHARE = 0.25
+_WRITTEN_EZAFE = 0.95
+_LEAST_WEIGHT = 0.045
 _MOST_VARIANTS = 6
+_LATIN = re.compile("[a-z\u00e0-\u024f]")
 
 
-def pronounce(words: Sequence[str]) -> Lexicon:
-    """The variants of each word that can be read."""
-    return {word: _variants(readings) for word in words if (readings := read_transcription(word))}
+def pronounce(words: Sequence[str], analyser: Analyser) -> Lexicon:
+    """The variants of each word that can be read: the citation form, then the others by weight."""
+    lexicon = {}
+    for word in words:
+        is_latin = _LATIN.search(word) and word not in core_lexicon()
+        if variants := read_latin(word) if is_latin else _read_persian(word, analyser):
+            lexicon[word] = _pruned(variants)
+    return lexicon
 
 
-def _variants(readings: Readings) -> tuple[Pronunciation, ...]:
-    likeliest = list(readings.items())[:_MOST_VARIANTS]
+def _read_persian(word: str, analyser: Analyser) -> Readings:
+    standard = [form for reading in analyser.read(word) for form in _linked(word, reading, analyser)]
+    variants = pooled(
+        (variant, form.weight * share)
+        for form in standard
+        for variant, share in spoken(form.phones, _CASUAL_SHARE, form.casual_verb).items()
+    )
+    if not variants:
+        return {}
+    # The citation form is made as likely as any other, so that it comes first.
+    citation = plain(re.sub("w(?=-?[aeoAiu])", "v", standard[0].phones))
+    return pooled(({citation: 0.0} | variants | {citation: max(variants.values())}).items())
+
+
+def _linked(word: str, reading: Reading, analyser: Analyser) -> Iterator[Reading]:
+    """A reading without ezafe and with it, the citation form first."""
+    if not reading.takes_ezafe:
+        yield reading
+    elif word.endswith("ی") and reading.phones.endswith(("Ay", "uy", "oy")) and word not in core_lexicon():
+        # After a vowel ezafe is written, as this yeh.
+        yield Reading(with_ezafe(reading.phones[:-1]), reading.weight * _WRITTEN_EZAFE)
+        yield reading._replace(weight=reading.weight * (1 - _WRITTEN_EZAFE))
+    elif word.endswith(("ا", "و")) and reading.phones.endswith(("A", "u")):
+        yield reading  # Its ezafe would have been written.
+    else:
+        share = analyser.learned.ezafe.probability(word)
+        yield reading._replace(weight=reading.weight * (1 - share))
+        casual_verb = reading.casual_verb and with_ezafe(reading.casual_verb)
+        yield Reading(with_ezafe(reading.phones), reading.weight * share, casual_verb=casual_verb)
+
+
+def _pruned(variants: Readings) -> tuple[Pronunciation, ...]:
+    likeliest = list(variants.items())[:_MOST_VARIANTS]
     kept = pooled(item for rank, item in enumerate(likeliest) if rank == 0 or item[1] >= _LEAST_WEIGHT)
     return tuple(Pronunciation(tuple(phones), weight) for phones, weight in kept.items())
