@@ -42,30 +42,29 @@ def mark_attached_affixes(word: str) -> str:
     return _SOLID_COMPARATIVE.sub(r"\1", _DOUBLED_PREFIX.sub(r"\1", marked))
 
 
-def may_begin_pair(word: str) -> bool:
-    """Whether `word` is a prefix that a space may have parted from its verb."""
-    return bool(_SPACED_PREFIX.fullmatch(word))
-
-
-def may_end_pair(word: str) -> bool:
-    """Whether `word` begins with a suffix that a space may have parted from its host."""
-    first = word.partition(ZWNJ)[0]
-    return word in ("ی", "ای") or bool(_SPACED_SUFFIX.fullmatch(first) or _SPACED_CLITIC.fullmatch(word))
+def may_be_affix(word: str) -> bool:
+    """Whether `word` looks like a prefix or a suffix that a space has parted from its host."""
+    return bool(_SPACED_PREFIX.fullmatch(word)) or _may_be_suffix(word)
 
 
 def belong_together(left: str, right: str) -> bool:
     """Whether two neighbouring words are a prefix and its verb, or a host and its suffix."""
     if len(left) + len(right) > _LONGEST_WORD or not (_PERSIAN.match(left) and _PERSIAN.match(right)):
         return False
-    if may_begin_pair(left):
+    if _SPACED_PREFIX.fullmatch(left):
         return _is_verb(right)  # می alone is also wine and the month of May.
-    if not may_end_pair(right) or left in word_list("particles"):
+    if not _may_be_suffix(right) or left in word_list("particles"):
         return False
     if right.partition(ZWNJ)[0] == "تری":  # Also Terry, and the tri- of chemistry.
         return left in word_list("adjectives") or left in _SOLID_HOSTS
     if right in ("ی", "ای"):  # After anything but heh, ای is the vocative.
         return left.endswith("ه")
     return left.endswith(("ه", "ی")) if _SPACED_CLITIC.fullmatch(right) else True
+
+
+def _may_be_suffix(word: str) -> bool:
+    first = word.partition(ZWNJ)[0]
+    return word in ("ی", "ای") or bool(_SPACED_SUFFIX.fullmatch(first) or _SPACED_CLITIC.fullmatch(word))
 
 
 def _is_verb(word: str) -> bool:

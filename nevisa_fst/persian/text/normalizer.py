@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import NamedTuple
+from itertools import chain
 
-from nevisa_fst.persian.text import affixes
+from nevisa_fst.persian.text.affixes import belong_together, mark_attached_affixes, may_be_affix
 from nevisa_fst.persian.text.characters import LETTERS, ZWNJ, attach, fold
 from nevisa_fst.persian.text.number_words import space_number_words
 from nevisa_fst.persian.text.numerals import read_numerals
@@ -30,13 +30,8 @@ _SENTENCE_END = re.compile(
     re.VERBOSE,
 )
 
-
-class _Word(NamedTuple):
-    """A word in its standard spelling, and the sides on which it may have lost its other half."""
-
-    text: str
-    leans_left: bool
-    leans_right: bool
+_CACHED_WORDS = 1 << 17
+_may_be_affix = lru_cache(maxsize=_CACHED_WORDS)(may_be_affix)
 
 
 def normalize(text: str) -> str:
@@ -53,27 +48,28 @@ def sentences(text: str) -> Iterator[list[str]]:
 
 
 def _words(folded: str) -> list[str]:
+    words = list(chain.from_iterable(map(_standardize, _TOKEN.findall(read_numerals(folded)))))
+    return _rejoin_affixes(words) if any(map(_may_be_affix, words)) else words
+
+
+def _rejoin_affixes(words: list[str]) -> list[str]:
     """A joined word is spelled and tried against its neighbours again, so a second pass has nothing to do."""
-    pending = [word for token in _TOKEN.findall(read_numerals(folded)) for word in _standardize(token)]
-    pending.reverse()
-    done: list[_Word] = []
+    pending = words[::-1]
+    done: list[str] = []
     while pending:
         word = pending.pop()
-        leaning = done and (word.leans_left or done[-1].leans_right)
-        if leaning and affixes.belong_together(done[-1].text, word.text):
-            pending += reversed(_standardize(attach(done.pop().text, word.text)))
+        if done and (_may_be_affix(word) or _may_be_affix(done[-1])) and belong_together(done[-1], word):
+            pending += reversed(_standardize(attach(done.pop(), word)))
         else:
             done.append(word)
-    return [word.text for word in done]
+    return done
 
 
-@lru_cache(maxsize=1 << 17)
-def _standardize(token: str) -> tuple[_Word, ...]:
+@lru_cache(maxsize=_CACHED_WORDS)
+def _standardize(token: str) -> tuple[str, ...]:
     """Apply the rules until none has anything to change, since one may uncover work for another."""
-    changed = space_number_words(respell(affixes.mark_attached_affixes(_tidy_joints(token))))
-    if changed == token:
-        return (_Word(token, affixes.may_end_pair(token), affixes.may_begin_pair(token)),)
-    return tuple(word for piece in changed.split() for word in _standardize(piece))
+    changed = space_number_words(respell(mark_attached_affixes(_tidy_joints(token))))
+    return (token,) if changed == token else tuple(chain.from_iterable(map(_standardize, changed.split())))
 
 
 def _tidy_joints(token: str) -> str:

@@ -27,7 +27,7 @@ def read(numeral_text: str) -> str | None:
 def numeral() -> Fst:
     """Every kind of numeral. Where two kinds fit the same text, the lighter path is the reading."""
     amount = cross("-", "منفی ").ques + quantity() + cross("%", " درصد").ques
-    return union(amount, ordinal(), fraction(), clock_time(), date()).arcsort("ilabel")
+    return union(amount, ordinal(), fraction(), clock_time(), date()).rmepsilon().arcsort("ilabel")
 
 
 @cache
