@@ -132,7 +132,7 @@ class _Entries:
                 shape = (
                     f"a log probability, {length} word{'s' * (length > 1)} and an optional back-off weight"
                 )
-                raise self.error(number, f"expected {shape}") from None
+                raise self.error(number, f"expected {shape}, found {' '.join(fields)[:80]!r}") from None
             except KeyError as error:
                 raise self.error(number, f"the word {error} is not among the 1-grams") from None
             self.line_numbers.append(number)

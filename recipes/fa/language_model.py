@@ -1,0 +1,156 @@
+"""The trigram of the default Persian model.
+
+`python -m recipes.fa.language_model DATA` prints the measurements in docs/language-models.md.
+"""
+
+import math
+import re
+import sys
+import tempfile
+import zlib
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from nevisa_fst import lm, persian
+from nevisa_fst.errors import FormatError
+from nevisa_fst.progress import report, track
+from nevisa_fst.store import numbered_lines, read_text
+
+VOCABULARY_SIZE = 30_000
+NGRAMS = 300_000
+SMOOTHING = "katz"  # Kneser-Ney is better before pruning, and worse after it.
+
+CONVERSATIONAL = ("blog-mehdix", "commonvoice-prompts", "shekasteh", "tatoeba")
+CONVERSATIONAL_BOOST = 3.0
+FOLDS = 20
+TUNING_FOLD, MEASURING_FOLD = 0, 1
+
+PERSIAN_WORD = re.compile("[\u0621-\u063a\u0641-\u064aپچژکگیۀ\u200c]+")
+
+Sentence = tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Corpora:
+    """Normalised sentences, by the name of their corpus."""
+
+    sentences: dict[str, list[Sentence]]
+
+    @classmethod
+    def read(cls, data: Path) -> "Corpora":
+        """All of `data/text` but the test sentences. Repeats, which upset discounts, count once."""
+        paths = sorted((data / "text").glob("*.txt.gz"))
+        if not paths:
+            raise FormatError(f"{data / 'text'}: there are no .txt.gz files here")
+        banned, dropped, corpora = set(map(_letters, _test_sentences(data))), 0, {}
+        for path in track(paths, "Normalising text"):
+            found = list(map(tuple, persian.sentences(read_text(path))))
+            kept = [sentence for sentence in found if _letters(sentence) not in banned]
+            dropped += len(found) - len(kept)
+            corpora[path.name.removesuffix(".txt.gz")] = list(dict.fromkeys(kept))
+        report(f"Dropped {dropped} sentences that are also in a test set")
+        return cls(corpora)
+
+    def hold_out(self, fold: int) -> tuple["Corpora", list[Sentence]]:
+        """Corpora without a fold of the conversational sentences, wherever else they occur, and that fold."""
+        held_out = {
+            sentence
+            for name in CONVERSATIONAL
+            for sentence in self.sentences.get(name, [])
+            if zlib.crc32(" ".join(sentence).encode()) % FOLDS == fold
+        }
+        rest = {name: [s for s in corpus if s not in held_out] for name, corpus in self.sentences.items()}
+        return Corpora(rest), sorted(held_out)
+
+    def vocabulary(self) -> list[str]:
+        """The likeliest Persian words. Summing roots of counts favours those that several corpora use."""
+        merit: dict[str, float] = defaultdict(float)
+        for name, corpus in self.sentences.items():
+            boost = CONVERSATIONAL_BOOST if name in CONVERSATIONAL else 1.0
+            for word, count in Counter(word for sentence in corpus for word in sentence).items():
+                merit[word] += boost * math.sqrt(count)
+        ranked = sorted(filter(PERSIAN_WORD.fullmatch, merit), key=lambda word: (-merit[word], word))
+        return ranked[:VOCABULARY_SIZE]
+
+    def models(self, vocabulary: Sequence[str], smoothing: str) -> list[lm.NgramModel]:
+        """A trigram of each corpus."""
+        corpora = track(self.sentences.values(), "Counting n-grams")
+        return [lm.estimate(corpus, smoothing=smoothing, vocabulary=vocabulary) for corpus in corpora]
+
+    def pooled(self) -> list[Sentence]:
+        return [sentence for corpus in self.sentences.values() for sentence in corpus]
+
+
+def _test_sentences(data: Path) -> Iterator[list[str]]:
+    """Each test line as a whole, and the sentences that it splits into."""
+    lines = [line for _, line in numbered_lines(data / "tasks" / "phrases-1000.txt")]
+    lines += [line.split(maxsplit=1)[-1] for _, line in numbered_lines(data / "speech" / "fa-dev" / "text")]
+    for line in lines:
+        yield persian.normalize(line).split()
+        yield from persian.sentences(line)
+
+
+def _letters(sentence: Sequence[str]) -> str:
+    """People divide words differently, so sentences are compared without their spaces and half-spaces."""
+    return "".join(sentence).replace("\u200c", "")
+
+
+def mixture(corpora: Corpora, smoothing: str) -> lm.NgramModel:
+    """The corpora interpolated to suit conversational text. Once the weights are fitted, all text is used."""
+    vocabulary = corpora.vocabulary()
+    rest, held_out = corpora.hold_out(TUNING_FOLD)
+    weights = lm.fit_weights(rest.models(vocabulary, smoothing), held_out)
+    named = zip(corpora.sentences, weights, strict=True)
+    report("Weights: " + ", ".join(f"{name} {weight:.3f}" for name, weight in named))
+    return lm.interpolate(corpora.models(vocabulary, smoothing), weights)
+
+
+def build(data: Path) -> lm.NgramModel:
+    """The dictation model."""
+    return lm.prune(mixture(Corpora.read(data), SMOOTHING), size=NGRAMS)
+
+
+def compare_smoothings(corpora: Corpora, held_out: list[Sentence]) -> None:
+    sizes = (1_000_000, NGRAMS, 100_000)
+    _print_heading("Smoothing", "Pooled", "Interpolated", *(f"Pruned to {size:,}" for size in sizes))
+    for smoothing in lm.SMOOTHINGS:
+        pooled = lm.estimate(corpora.pooled(), smoothing=smoothing, vocabulary=corpora.vocabulary())
+        mixed = mixture(corpora, smoothing)
+        models = (pooled, mixed, *(lm.prune(mixed, size=size) for size in sizes))
+        _print_row(smoothing, *(f"{lm.perplexity(model, held_out).value:.1f}" for model in models))
+    result = lm.perplexity(mixed, held_out)
+    print(f"\n{mixed.size:,} n-grams unpruned; {result.words:,} words, {result.oov_rate:.1%} unknown\n")
+
+
+def compare_cutoffs(corpora: Corpora, held_out: list[Sentence]) -> None:
+    """Table 6 of the Nevisa paper: a Katz trigram of the 20,000 most frequent words."""
+    sentences = corpora.pooled()
+    vocabulary = lm.frequent_words(sentences, 20_000)
+    _print_heading("Bigram cut-off", "Trigram cut-off", "Perplexity", "N-grams", "ARPA, MB")
+    for cutoffs in ((0, 0), (0, 1), (0, 2), (1, 1), (1, 2)):
+        model = lm.estimate(sentences, smoothing="katz", cutoffs=cutoffs, vocabulary=vocabulary)
+        with tempfile.TemporaryDirectory() as folder:
+            lm.write_arpa(model, path := Path(folder) / "model.arpa")
+            megabytes = path.stat().st_size / 1e6
+        _print_row(
+            *cutoffs, f"{lm.perplexity(model, held_out).value:.1f}", f"{model.size:,}", f"{megabytes:.1f}"
+        )
+
+
+def _print_heading(*titles: str) -> None:
+    _print_row(*titles)
+    print("|---" * len(titles) + "|")
+
+
+def _print_row(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2:
+        sys.exit("usage: python -m recipes.fa.language_model DATA")
+    split = Corpora.read(Path(sys.argv[1])).hold_out(MEASURING_FOLD)
+    compare_smoothings(*split)
+    compare_cutoffs(*split)
