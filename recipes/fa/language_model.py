@@ -61,8 +61,10 @@ class Corpora:
             for sentence in self.sentences.get(name, [])
             if zlib.crc32(" ".join(sentence).encode()) % FOLDS == fold
         }
-        rest = {name: [s for s in corpus if s not in held_out] for name, corpus in self.sentences.items()}
-        return Corpora(rest), sorted(held_out)
+        rest = Corpora(
+            {name: [s for s in text if s not in held_out] for name, text in self.sentences.items()}
+        )
+        return rest, _without_near_copies(sorted(held_out), rest.pooled())
 
     def vocabulary(self) -> list[str]:
         """The likeliest Persian words. Summing roots of counts favours those that several corpora use."""
@@ -95,6 +97,17 @@ def _test_sentences(data: Path) -> Iterator[list[str]]:
 def _letters(sentence: Sequence[str]) -> str:
     """People divide words differently, so sentences are compared without their spaces and half-spaces."""
     return "".join(sentence).replace("\u200c", "")
+
+
+def _without_near_copies(held_out: list[Sentence], training: list[Sentence]) -> list[Sentence]:
+    """Leave out sentences with most of their 4-grams in the training text: they would reward memorising."""
+
+    def fourgrams(sentence: Sentence) -> set[Sentence]:
+        return {sentence[start : start + 4] for start in range(len(sentence) - 3)}
+
+    wanted = {fourgram for sentence in held_out for fourgram in fourgrams(sentence)}
+    seen = {fourgram for sentence in training for fourgram in fourgrams(sentence) & wanted}
+    return [s for s in held_out if len(fourgrams(s) & seen) <= len(fourgrams(s)) / 2]
 
 
 def mixture(corpora: Corpora, smoothing: str) -> lm.NgramModel:
