@@ -27,7 +27,7 @@ class TextLanguage(StrEnum):
     GENERIC = "generic"
 
 
-Texts = Annotated[list[Path], typer.Argument(metavar="TEXT...", help="Text files, plain or gzipped.")]
+Texts = Annotated[list[Path], typer.Argument(metavar="TEXT", help="Text files, plain or gzipped.")]
 Model = Annotated[Path, typer.Argument(metavar="MODEL", help="An ARPA file, plain or gzipped.")]
 Output = Annotated[Path, typer.Option("--output", "-o", help="The ARPA file to write; .gz compresses it.")]
 Language = Annotated[
@@ -89,7 +89,7 @@ def train(
 
 @app.command()
 def mix(
-    models: Annotated[list[Path], typer.Argument(metavar="MODEL...", help="ARPA files, plain or gzipped.")],
+    models: Annotated[list[Path], typer.Argument(metavar="MODEL", help="ARPA files, plain or gzipped.")],
     output: Output,
     weights: Weights = None,
     held_out: HeldOut = None,
