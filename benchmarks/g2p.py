@@ -77,7 +77,8 @@ def split_sentences(
     sentences: Sequence[Sequence[Token]], part: Part
 ) -> tuple[list[Sequence[Token]], list[Token]]:
     """The sentences to train on, and the tokens of `part`. Tuning never trains on the test part."""
-    training, held_out = [], []
+    training: list[Sequence[Token]] = []
+    held_out: list[Token] = []
     for sentence in sentences:
         text = " ".join(token.word for token in sentence)
         if is_in(part, text):

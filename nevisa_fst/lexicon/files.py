@@ -9,11 +9,12 @@ from typing import NamedTuple
 from nevisa_fst.errors import FormatError
 from nevisa_fst.lexicon.dictionary import Lexicon, Pronunciation
 from nevisa_fst.progress import log
-from nevisa_fst.store import numbered_lines, write_lines
+from nevisa_fst.store import read_text, write_lines
 
 # A lone mark does not open a line's comment, since CMU's dictionary has words like #HASH-MARK.
 _COMMENT = re.compile(r"^(;;|##|#( |$)).*|\s#.*")
 _VARIANT_NUMBER = re.compile(r"(?<=.)\(\d+\)$")
+_CSV_ROW = re.compile(r".*[^\W\d]\"?[,;،]\"?[\w?].*")
 _NUMBER = re.compile(r"[-+]?(\d+[.,٫]?\d*|[.,٫]\d+)([eE][-+]?\d+)?")
 _DIRECTION_MARKS = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202b\u202c\u2066\u2067\u2068\u2069"))
 
@@ -65,18 +66,26 @@ def write_lexicon(lexicon: Lexicon, path: Path) -> None:
 
 def _read_entries(path: Path) -> list[_Entry]:
     entries = []
-    for number, raw in numbered_lines(path):
-        if line := _COMMENT.sub("", raw.translate(_DIRECTION_MARKS)).strip():
+    for number, raw in enumerate(read_text(path).translate(_DIRECTION_MARKS).split("\n"), 1):
+        if line := _COMMENT.sub("", raw.strip()).strip():
+            if raw.startswith("\t") and "\t" not in line:
+                raise FormatError(f"{path}:{number}: the first column is empty; it needs the word")
             word, *columns = line.split("\t") if "\t" in line else line.split(maxsplit=1)
-            word = _VARIANT_NUMBER.sub("", word.strip())
-            fields = [column.split() for column in columns if column.strip()]
-            if not fields:
+            word = _VARIANT_NUMBER.sub("", _unquoted(word))
+            fields = [phones for column in columns if (phones := _unquoted(column).split())]
+            if not fields or _CSV_ROW.fullmatch(word):
                 raise FormatError(f"{path}:{number}: {word!r} has no phones; put them after a tab or a space")
             entries.append(_Entry(f"{path}:{number}", word, fields))
     if all(len(column) == 1 for entry in entries for column in entry.columns):
         # No column of the file holds two phones: its tabs stand between phones, not between variants.
         return [entry._replace(columns=[[column[0] for column in entry.columns]]) for entry in entries]
     return entries
+
+
+def _unquoted(cell: str) -> str:
+    """Spreadsheets may put quotes around a cell."""
+    cell = cell.strip()
+    return cell[1:-1].strip() if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell
 
 
 def _variants(entry: _Entry, all_weighted: bool) -> list[Pronunciation]:

@@ -164,7 +164,7 @@ def _insert(
     graphone: int,
     parent: int,
 ) -> int:
-    """Put a token in its place in a sorted row, whose worst falls out if it is full. Returns the new count."""
+    """Put a token into a sorted row, whose worst falls out if it is full. Returns the new count."""
     if count == len(costs):
         if cost >= costs[-1]:
             return count

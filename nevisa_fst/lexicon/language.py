@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from nevisa_fst.lexicon.dictionary import Lexicon
+from nevisa_fst.lexicon.dictionary import Lexicon, Pronunciation
 
 GENERIC = "generic"
 
@@ -44,9 +44,17 @@ class Language:
         return replace(self, lexicon=self.lexicon | lexicon)
 
     def pronounce(self, words: Iterable[str]) -> Lexicon:
-        """The variants of each normalised word that can be pronounced, in the order given."""
-        unique = list(dict.fromkeys(words))
+        """The variants of each normalised word that can be pronounced, in the order given.
+
+        An item of several words, which is what a number becomes, is given its likeliest reading.
+        """
+        items = {item: item.split() for item in words}
+        unique = dict.fromkeys(word for parts in items.values() for word in parts)
         guessed = self.guess([word for word in unique if word not in self.lexicon])
-        return {
-            word: variants for word in unique if (variants := self.lexicon.get(word) or guessed.get(word))
-        }
+        found: Lexicon = {}
+        for item, parts in items.items():
+            entries = [self.lexicon.get(word) or guessed.get(word, ()) for word in parts]
+            if entries and all(entries):
+                joined = Pronunciation(tuple(phone for variants in entries for phone in variants[0].phones))
+                found[item] = entries[0] if len(entries) == 1 else (joined,)
+        return found

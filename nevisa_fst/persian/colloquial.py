@@ -43,7 +43,7 @@ _RULES = (
     _rule(r"(?<=[sSfx])t$|(?<=[nz])d$", "", 0.08, 0.5),  # dast, das
     _rule(r"(?<=V)\?(?!-?V)|(?<=K)\?", "", 0.35, 0.8),  # ba?d, bad
     _rule(r"w(?=-?V)", "v", 1, 1),  # now-e, nov-e
-    _rule(r"w", "v", 0.25, 0.15),  # What is left of w is silent.
+    _rule(r"w", "v", 0.14, 0.08),  # What is left of w is silent.
 )
 
 

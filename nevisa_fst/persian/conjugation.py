@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 from itertools import chain
 from typing import NamedTuple
@@ -13,7 +14,7 @@ PREVERBS = {"بر": "bar", "در": "dar", "باز": "bAz", "فرا": "farA", "ف
 
 # Present stems that are common without a prefix. The others would be mistaken for nouns: رود, روند, پری.
 _BARE_PRESENT = frozenset(
-    ["kon", "Sav", "dAr", "bAS", "dah", "gir", "gard", "namA", "yAb", "xAh", "Avar", "A", "sAz", "tavAn", "S"]
+    ["kon", "Sav", "dAr", "bAS", "dah", "gir", "gard", "namA", "yAb", "xAh", "Avar", "A", "sAz", "S"]
 )
 _CONTRACTING = frozenset(["A", "xA"])  # miyAm and mixAm, but befarmAyin.
 _WEAK_VOWEL = re.compile(f"^([^{VOWELS}])[eo](?=[^{VOWELS}][{VOWELS}])")
@@ -69,7 +70,10 @@ _NO_ENDING = _Ending("", "", "")
 def forms_by_spelling() -> dict[str, list[Form]]:
     """The forms that each spelling may stand for."""
     index: dict[str, list[Form]] = {}
-    for form in chain(_existential(), *map(conjugate, verbs())):
+    # Verbs that share a present stem (gozASt, gozArd) share its colloquial form too.
+    colloquial = {verb.present: verb.colloquial_present for verb in verbs() if verb.colloquial_present}
+    completed = (replace(verb, colloquial_present=colloquial.get(verb.present)) for verb in verbs())
+    for form in chain(_existential(), *map(conjugate, completed)):
         index.setdefault(form.spelling, []).append(form)
     return index
 
@@ -88,25 +92,40 @@ def casual_by_phones() -> dict[str, str]:
 
 def conjugate(verb: Verb) -> Iterator[Form]:
     """The one-word forms of a verb, in standard and in colloquial spelling."""
-    for stem in filter(None, (verb.past, verb.colloquial_past)):
-        for prefix in ("", "mi", "nemi", "na"):
-            # A clipped stem (zASt for gozASt) stands only after a prefix.
-            clipped = not prefix and len((verb.colloquial_past or stem).phones) < len(verb.past.phones)
-            if not (clipped and stem is verb.colloquial_past):
-                casual = stem if clipped else verb.colloquial_past or stem
-                yield from _forms(prefix, stem, casual, _PAST)
-    for stem in filter(None, (verb.present, verb.colloquial_present)):
-        casual = verb.colloquial_present or stem
-        endings = _CONTRACTED if stem is casual and stem.phones == "xA" else _PRESENT
-        for prefix in ("mi", "nemi", "be", "na", ""):
-            rare = not prefix and stem.phones not in _BARE_PRESENT
-            for form in _forms(prefix, stem, casual, endings):
-                yield form._replace(needs_preverb=True) if rare else form
-            if stem.phones == "A" and prefix:
-                yield from _forms(prefix, stem, stem, _CONTRACTED)
-        if any(phone in VOWELS for phone in stem.phones):
-            for prefix in ("be", "na"):
-                yield from _forms(prefix, _imperative(stem), _imperative(stem), (_NO_ENDING,))
+    yield from _past_forms(verb.past, verb.colloquial_past)
+    if verb.present:
+        yield from _present_forms(verb.present, verb.colloquial_present or verb.present)
+    if verb.colloquial_present:
+        yield from _present_forms(verb.colloquial_present, verb.colloquial_present)
+
+
+def _past_forms(stem: Stem, colloquial: Stem | None) -> Iterator[Form]:
+    for prefix in ("", "mi", "nemi", "na"):
+        # A clipped stem (zASt for gozASt) stands only after a prefix.
+        if colloquial and (prefix or colloquial.spelling[0] in (stem.spelling[0], "ا")):
+            yield from _forms(prefix, stem, colloquial, _PAST)
+            yield from _forms(prefix, colloquial, colloquial, _PAST)
+        else:
+            yield from _forms(prefix, stem, stem, _PAST)
+
+
+def _present_forms(stem: Stem, casual: Stem) -> Iterator[Form]:
+    has_vowel = any(phone in VOWELS for phone in stem.phones)
+    # With the formal third person, the stem S would take over miSod.
+    endings = _PRESENT if has_vowel else tuple(ending for ending in _PRESENT if ending.phones != "ad")
+    for prefix in ("mi", "nemi", "be", "na"):
+        if stem.phones != "xA":
+            yield from _forms(prefix, stem, casual, endings)
+        if stem.phones in _CONTRACTING:
+            yield from _forms(prefix, stem, stem, _CONTRACTED)
+    for form in _forms("", stem, casual, endings):
+        # The future's xAham is never said as xAm.
+        casually = form.phones if stem.phones == "xAh" else form.casual
+        yield form._replace(casual=casually, needs_preverb=stem.phones not in _BARE_PRESENT)
+    if has_vowel:
+        imperative = Stem(stem.spelling, re.sub("av$", "o", _deh(stem.phones)))
+        for prefix in ("be", "na"):
+            yield from _forms(prefix, imperative, imperative, (_NO_ENDING,))
 
 
 def _existential() -> Iterator[Form]:
@@ -117,10 +136,6 @@ def _existential() -> Iterator[Form]:
 def _deh(phones: str) -> str:
     """The present stem of dAdan is both dah and deh."""
     return phones.replace("dah", "deh")
-
-
-def _imperative(stem: Stem) -> Stem:
-    return Stem(stem.spelling, re.sub("av$", "o", stem.phones))
 
 
 def _forms(prefix: str, stem: Stem, casual: Stem, endings: tuple[_Ending, ...]) -> Iterator[Form]:

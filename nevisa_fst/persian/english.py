@@ -1,16 +1,12 @@
 """English words as a Persian speaker says them, roughly and by rule."""
 
 import re
+from string import ascii_lowercase
 
 from nevisa_fst.persian.phonology import VOWELS, join
 
-_LETTER_NAMES = dict(
-    zip(
-        "abcdefghijklmnopqrstuvwxyz",
-        "ey bi si di i ef Ji eC Ay Jey key el em en o pi kiyu Ar es ti yu vi dabelyu eks vAy zed".split(),
-        strict=True,
-    )
-)
+_ALPHABET = "ey bi si di i ef Ji eC Ay Jey key el em en o pi kiyu Ar es ti yu vi dabelyu eks vAy zed"
+_LETTER_NAMES = dict(zip(ascii_lowercase, _ALPHABET.split(), strict=True))
 
 # At each place the first pattern that matches is taken. V is a vowel letter and K any other.
 _SPELLING_RULES = (
@@ -38,7 +34,4 @@ def read_english(word: str) -> str:
         # No Persian word begins with two consonants: eskAyp, terak.
         sounds = re.sub(f"^(?=[sS][^{VOWELS}])", "e", sounds)
         sounds = re.sub(f"^([^{VOWELS}])(?=[^{VOWELS}])", r"\1e", sounds)
-    phones = ""
-    for sound in sounds:
-        phones = join(phones, sound)
-    return phones
+    return join(*sounds)

@@ -1,10 +1,15 @@
 """Persian as the value that the core is handed."""
 
 from collections.abc import Sequence
+from functools import lru_cache
+from typing import TYPE_CHECKING
 
 from nevisa_fst.lexicon import Language, Lexicon
 from nevisa_fst.persian.tables import phone_set, table_folder
 from nevisa_fst.store import DEFAULT_MODEL, fingerprint
+
+if TYPE_CHECKING:
+    from nevisa_fst.persian.morphology import Analyser
 
 # Raise it with any change to the code that makes the normaliser or the pronouncer answer differently.
 _RULES_VERSION = 1
@@ -14,10 +19,14 @@ _G2P_FOLDER = DEFAULT_MODEL / "g2p"
 def persian() -> Language:
     """The Persian normaliser, phone set and pronouncer. Their tables load when they are first needed."""
     phones, classes = phone_set()
-    # The header holds a digest of the arrays, which are too large to read on every start.
-    g2p_header = [path for path in [_G2P_FOLDER / "g2p.json"] if path.is_file()]
-    revision = fingerprint(_RULES_VERSION, table_folder(), *g2p_header)
+    revision = fingerprint(_RULES_VERSION, table_folder(), _g2p_revision())
     return Language("fa", phones, classes, _normalize, _guess, revision=revision)
+
+
+def _g2p_revision() -> str:
+    # The header holds a digest of the arrays, which are too large to read on every start.
+    header = _G2P_FOLDER / "g2p.json"
+    return fingerprint(header) if header.is_file() else ""
 
 
 def _normalize(text: str) -> str:
@@ -27,7 +36,14 @@ def _normalize(text: str) -> str:
 
 
 def _guess(words: Sequence[str]) -> Lexicon:
-    from nevisa_fst.persian.morphology import Analyser
     from nevisa_fst.persian.pronouncer import pronounce
 
-    return pronounce(words, Analyser(_G2P_FOLDER))
+    return pronounce(words, _analyser(_g2p_revision()))
+
+
+@lru_cache(maxsize=1)
+def _analyser(g2p_revision: str) -> "Analyser":
+    """Kept between calls, until the transducer is trained anew."""
+    from nevisa_fst.persian.morphology import Analyser
+
+    return Analyser(_G2P_FOLDER)

@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from functools import reduce
 
 from nevisa_fst.persian.colloquial import has_colloquial_form, spoken
 from nevisa_fst.persian.conjugation import PREVERBS, casual_by_phones
@@ -14,9 +13,10 @@ _CASUAL_SHARE = 0.55
 
 _LETTERS = str.maketrans("āâáīūšžčcǰjġğ'’ʼʾʿ=", "AAAiuSZCCJJqq?????-")
 _TRANSCRIPTION = re.compile(r"[aeoAiubptdkgq?CJfvszSZxhlrmnyw-]+")
-# Spellings that no transcription has: English digraphs, a first cluster, y for a vowel, no vowel at all.
+# What transcriptions hardly have: English digraphs, a first cluster, y for a vowel, no vowel at all.
 _ENGLISH = re.compile(
-    r"ee|oo|ou|ck|tion|ing$|(?<!o)w|[tp]h(?!a)|^(?![sckzg]h)[^aeiou'=-]{2}|[^aeiou'-]y(?![aeiou])|^[^aeiou]+$"
+    r"ee|oo|ou|ck|ight|tion|..ing$|(ll|ss)$|(?<!o)w|[tp]h[eiou]"
+    r"|^(?![sckzg]h)[^aeiou'-]{2}|[^aeiou'-]y(?![aeiou])|^[^aeiou]+$"
 )
 _DIGRAPHS = {"sh": "S", "zh": "Z", "kh": "x", "gh": "q", "Ch": "C"}
 _SUFFIXES = re.compile(r"(?!tanhA|entehA)(.{2,}?)(hA)?([?y]?aS|y?e[mtS]An|(?<=[aAiu])SAn|(?<=hA)y[ei])?")
@@ -32,7 +32,7 @@ def read_latin(word: str) -> Readings:
     unaccented = re.sub("[\u0300-\u036f'’]", "", unicodedata.normalize("NFKD", word))
     if not re.fullmatch("[a-z]+(-[a-z]+)*", unaccented):
         return {}
-    return {reduce(join, map(read_english, unaccented.split("-"))): 1.0}
+    return {join(*map(read_english, unaccented.split("-"))): 1.0}
 
 
 def _read_transcription(letters: str) -> Readings:

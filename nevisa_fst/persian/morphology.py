@@ -1,22 +1,24 @@
 """The standard readings of a word in Persian letters, from its parts where they are known."""
 
+import re
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from nevisa_fst.persian.affixes import Chain, chains, particles
 from nevisa_fst.persian.conjugation import PREVERBS, Form, forms_by_spelling
 from nevisa_fst.persian.core import core_lexicon
-from nevisa_fst.persian.phonology import VOWELS, ZWNJ, is_well_formed, join, plain
-from nevisa_fst.persian.suffixes import Chain, chains
+from nevisa_fst.persian.phonology import ZWNJ, Readings, is_well_formed, join, plain, pooled
 
 if TYPE_CHECKING:
     from nevisa_fst.persian.learned import Learned
 
-_LEAST_POSTERIOR = 0.2
-_VERB_FLOOR = 0.08
-_NOMINAL_EZAFE = 0.2
+_UNDIVIDED_SUFFIXES = ("ها", "شان", "تان", "شون", "تون")  # del-etAn, not del-at-An.
+_CHANGING_SUFFIX = re.compile("ها|ش|[مت]ان")
+_LEAST_POSTERIOR = 0.25
+_VERB_FLOOR = 0.08  # The weight of a verb form that the transducer gives no support.
 _MOST_READINGS = 3
 _LONGEST_WORD = 64
 
@@ -65,17 +67,18 @@ class Analyser:
         ]
 
     def _verb(self, word: str) -> list[Reading]:
-        forms = {form.phones: form for form in reversed(list(_verb_forms(word)))}
-        is_taught = bool(forms) and word in self.learned.taught
-        if len(forms) < 2 and not is_taught:
-            return [_verb_reading(form, 1.0) for form in forms.values()]
-        guesses = self._guesses(word)
+        forms: dict[str, Form] = {}
+        for form in _verb_forms(word):
+            forms.setdefault(form.phones, form)
+        # Without the prefix mi, a verb may be spelled like a commoner noun: niyAz, not nayAz.
+        may_be_noun = bool(forms) and f"می{ZWNJ}" not in word and word in self.learned.taught
+        guesses = self._guesses(word) if may_be_noun or len(forms) > 1 else {}
+        support = pooled((_loosely(phones), weight) for phones, weight in guesses.items())
         readings = [
-            _verb_reading(form, guesses.get(phones, 0.0) + _VERB_FLOOR) for phones, form in forms.items()
+            _verb_reading(it, support.get(_loosely(it.phones), 0) + _VERB_FLOOR) for it in forms.values()
         ]
-        best = next(iter(guesses), None)
-        if is_taught and best and best not in forms and self.learned.ezafe.probability(word) > _NOMINAL_EZAFE:
-            readings.append(Reading(best, 1.0))  # A noun that is spelled like a verb: badan, nabard.
+        if may_be_noun and guesses and _loosely(best := next(iter(guesses))) not in map(_loosely, forms):
+            readings.append(Reading(best, guesses[best]))
         return readings
 
     def _joined(self, word: str) -> list[Reading]:
@@ -83,8 +86,11 @@ class Analyser:
         head, _, tail = word.rpartition(ZWNJ)
         if not head or not tail:
             return []
-        if readings := next(filter(None, (self._suffixed(head, it) for it in chains().get(tail, ()))), None):
-            return readings
+        for chain in chains().get(tail, ()):
+            # In be-man the last part is a word, though it could be spelled from two clitics.
+            is_word = len(chain.suffixes) > 1 and not tail.startswith(("ها", "تر")) and self._is_known(tail)
+            if not is_word and (readings := self._suffixed(head, chain)):
+                return readings
         if word in self.learned.taught:  # It may have a vowel of its own between the parts.
             return self._simple(word)
         if tail.startswith("و") and not self._is_known(tail) and self._is_known(tail[1:]):
@@ -98,25 +104,57 @@ class Analyser:
 
     def _simple(self, word: str) -> list[Reading]:
         guesses = self._guesses(word)
-        best = next(iter(guesses), None)
-        is_taught = word in self.learned.taught
-        for stem, chain in self._splits(word):
-            readings = self._suffixed(stem, chain)
-            if any(plain(reading.phones) == best for reading in readings):
-                return [it for it in readings if plain(it.phones) == best or not is_taught]
-            is_plausible = any(plain(reading.phones) in guesses for reading in readings)
-            if readings and not is_taught and (len(stem) > 3 or is_plausible or chain.is_colloquial):
-                return readings
-        return [
+        best = next(iter(guesses), "")
+        if word in self.learned.taught:
+            readings = self._with_boundaries(word, best)
+        else:
+            readings = (
+                self._with_madda(word) or self._inflected(word, guesses) or self._prefixed(word, guesses)
+            )
+        return readings or [
             Reading(phones, weight)
             for phones, weight in guesses.items()
             if phones == best or weight >= _LEAST_POSTERIOR
         ]
 
+    def _with_boundaries(self, word: str, phones: str) -> list[Reading]:
+        """A trusted reading, with hyphens before the suffixes that colloquial speech changes."""
+        for stem, chain in self._splits(word):
+            if not chain.is_colloquial and _CHANGING_SUFFIX.search(word, len(stem)):
+                for reading in self._suffixed(stem, chain):
+                    if plain(reading.phones) == phones:
+                        return [reading._replace(takes_ezafe=True)]
+        return []
+
+    def _with_madda(self, word: str) -> list[Reading]:
+        """A known word that was typed without the madda on its first alef."""
+        restored = "آ" + word[1:]
+        return self.read(restored) if word[0] == "ا" and len(word) > 2 and self._is_known(restored) else []
+
+    def _prefixed(self, word: str, guesses: Readings) -> list[Reading]:
+        """A known word that is run together with a particle."""
+        for spelling, phones in particles().items():
+            stem = word.removeprefix(spelling)
+            if stem != word and len(stem) > 2 and self._is_known(stem):
+                readings = [it._replace(phones=join(phones, it.phones)) for it in self.read(stem)]
+                if len(word) > 5 or any(plain(reading.phones) in guesses for reading in readings):
+                    return readings
+        return []
+
+    def _inflected(self, word: str, guesses: Readings) -> list[Reading]:
+        """A known stem with suffixes. A short stem may be a chance likeness, so it needs more to go on."""
+        for stem, chain in self._splits(word):
+            readings = self._suffixed(stem, chain)
+            is_guessed = any(plain(reading.phones) in guesses for reading in readings)
+            if readings and (len(stem) > 3 or is_guessed or (len(stem) == 3 and chain.is_colloquial)):
+                return readings
+        return []
+
     def _splits(self, word: str) -> Iterator[tuple[str, Chain]]:
         """A known stem and its suffixes in each way that the word divides, the longest stem first."""
         for cut in range(len(word) - 1, 1, -1):
-            if (found := chains().get(word[cut:])) and self._is_known(word[:cut]):
+            divides_suffix = word.startswith(_UNDIVIDED_SUFFIXES, cut - 1) and self._is_known(word[: cut - 1])
+            if not divides_suffix and (found := chains().get(word[cut:])) and self._is_known(word[:cut]):
                 yield from ((word[:cut], chain) for chain in found)
 
     def _suffixed(self, stem: str, chain: Chain) -> list[Reading]:
@@ -129,12 +167,12 @@ class Analyser:
     def _is_known(self, word: str) -> bool:
         return word in core_lexicon() or word in self.learned.taught or any(_verb_forms(word))
 
-    def _guesses(self, word: str) -> dict[str, float]:
+    def _guesses(self, word: str) -> Readings:
         """The transducer's readings and their posteriors, less those that no Persian could say."""
-        guesses = {"".join(phones): weight for phones, weight in self.learned.g2p.pronounce(word)}
-        possible = {phones: weight for phones, weight in guesses.items() if is_well_formed(phones)} or guesses
-        total = sum(possible.values())
-        return {phones: weight / total for phones, weight in possible.items()}
+        variants = self.learned.g2p.pronounce(word)
+        guesses = [("".join(phones).lstrip("?"), weight) for phones, weight in variants]
+        possible = [guess for guess in guesses if is_well_formed(guess[0])]
+        return pooled(possible or [guess for guess in guesses if guess[0]])
 
 
 def _verb_forms(word: str) -> Iterator[Form]:
@@ -144,6 +182,11 @@ def _verb_forms(word: str) -> Iterator[Form]:
         if word.startswith(spelling):
             for form in forms.get(word.removeprefix(spelling).removeprefix(ZWNJ), ()):
                 yield form._replace(phones=join(phones, form.phones), casual=join(phones, form.casual))
+
+
+def _loosely(phones: str) -> str:
+    """Without the differences that come from how the transducer's training text marks a verb."""
+    return re.sub("^bo", "be", phones).replace("u", "o").replace("ey", "i")
 
 
 def _verb_reading(form: Form, weight: float) -> Reading:

@@ -33,9 +33,12 @@ def glide(before: str, after: str) -> str:
     return "y" if before[-1] == "i" and after[0] != "i" else "?"
 
 
-def join(before: str, after: str) -> str:
-    """Two parts of one word."""
-    return before + glide(before, after) + after
+def join(*parts: str) -> str:
+    """The parts of one word."""
+    phones = ""
+    for part in parts:
+        phones += glide(phones, part) + part
+    return phones
 
 
 def with_ezafe(phones: str) -> str:

@@ -10,7 +10,7 @@ from nevisa_fst.persian.latin import read_latin
 from nevisa_fst.persian.morphology import Analyser, Reading
 from nevisa_fst.persian.phonology import Readings, plain, pooled, with_ezafe
 
-# Whoever writes a standard spelling mostly says the standard form; colloquial speech has spellings of its own.
+# A standard spelling mostly stands for the standard form, since colloquial speech has spellings of its own.
 _CASUAL_SHARE = 0.25
 _WRITTEN_EZAFE = 0.95
 _LEAST_WEIGHT = 0.045

@@ -59,7 +59,10 @@ def train_g2p(entries: Iterable[Entry], settings: G2PSettings | None = None) -> 
 
 
 def align(entries: Sequence[Entry], settings: G2PSettings) -> list[list[Graphone]]:
-    """Each entry's likeliest graphones under a unigram model that EM estimates; none if it has too many phones."""
+    """Each entry's likeliest graphones under a unigram model that EM estimates.
+
+    An entry with more phones than its letters can stand for gets none.
+    """
     most = settings.most_phones
     numbers: dict[tuple[str, tuple[str, ...]], int] = {("", ()): _NO_GRAPHONE}
     lattices = [_lattice(word, tuple(phones), most, numbers) for word, phones in entries]
@@ -103,6 +106,7 @@ def _without_rare(sequences: list[list[Graphone]], least_count: int) -> list[lis
 def _add_expected_counts(
     lattice: NDArray[np.int32], probability: NDArray[np.float64], counts: NDArray[np.float64]
 ) -> None:
+    """Forward-backward over one entry's alignments."""
     letters, places, lengths = lattice.shape
     forward, backward = np.zeros((letters + 1, places)), np.zeros((letters + 1, places))
     forward[0, 0] = backward[-1, -1] = 1.0
@@ -122,6 +126,7 @@ def _add_expected_counts(
 
 @kernel
 def _best_path(lattice: NDArray[np.int32], probability: NDArray[np.float64]) -> NDArray[np.int32]:
+    """The graphone of each letter in the likeliest alignment."""
     letters, places, lengths = lattice.shape
     best, taken = np.zeros((letters + 1, places)), np.zeros((letters + 1, places), np.int64)
     best[0, 0] = 1.0

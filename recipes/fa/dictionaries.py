@@ -40,10 +40,7 @@ def iranian_phones(ipa: str) -> str | None:
     ipa = re.sub("|".join(_SEQUENCES), lambda match: _SEQUENCES[match[0]], ipa)
     ipa = re.sub("w(?=[æɒeiou])", "v", ipa).replace("w", "")
     ipa = re.sub("([^æɒeiou])ː", r"\1\1", ipa)
-    phones = ""
-    for phone in ipa.translate(_SYMBOLS):
-        phones = join(phones, phone)
-    phones = conventional(phones)
+    phones = conventional(join(*ipa.translate(_SYMBOLS)))
     is_persian = re.fullmatch(f"[{VOWELS}bptdkgq?CJfvszSZxhlrmny]+", phones)
     return phones if is_persian and is_well_formed(phones) else None
 

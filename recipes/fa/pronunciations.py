@@ -1,5 +1,6 @@
 """Train the default model's G2P transducer and ezafe probabilities."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import chain
@@ -23,6 +24,9 @@ _TREEBANKS = ("iperudt_train", "iperudt_dev", "iperudt_test")
 _LITERAL_ODDS = 3.0
 _HOMOGRAPH_SHARE = 0.6
 _MOST_COPIES = 3
+_LEAST_SHARE = 0.05
+# Shadda; the kasra of ey; sukun before a consonant yeh; sukun on a last heh.
+_FORGOTTEN_MARKS = ((r"(.)\1", r"\1"), ("ey(?![aeoAiu])", "i"), ("(?<=[^aeoAiu])y", "iy"), ("(?<=e)h$", ""))
 
 
 def build(data: Path, output: Path) -> None:
@@ -59,7 +63,7 @@ def learn_g2p(votes: Votes, left_out: Collection[str] = ()) -> G2P:
     core = {word: plain(entry.readings[0][0]) for word, entry in core_lexicon().items() if len(word) > 1}
     core = {word: phones for word, phones in core.items() if word not in left_out and not word.isascii()}
     votes = {word: ballots for word, ballots in votes.items() if word not in left_out and word not in core}
-    certain = {
+    certain: Votes = {
         word: Counter({readings: count for readings, count in ballots.items() if len(readings) == 1})
         for word, ballots in votes.items()
     }
@@ -71,10 +75,12 @@ def _entries(votes: Votes, arbiter: G2P | None) -> Iterable[Entry]:
     for word, ballots in sorted(votes.items()):
         is_open = any(len(readings) > 1 for readings in ballots)
         guesses = arbiter.pronounce(word, paths=32) if arbiter and is_open else ()
-        posterior = {"".join(phones): weight for phones, weight in guesses}
+        support = {"".join(phones): weight for phones, weight in guesses}
+        support |= {readings[0]: float(count) for readings, count in ballots.items() if len(readings) == 1}
         tally: Counter[str] = Counter()
         for readings, count in ballots.items():
-            tally[_choose(readings, posterior)] += count
+            tally[_choose(readings, support)] += count
+        tally = _fully_marked(tally)
         most = max(tally.values(), default=0)
         for phones, count in tally.items():
             if count >= _HOMOGRAPH_SHARE * most:
@@ -82,6 +88,28 @@ def _entries(votes: Votes, arbiter: G2P | None) -> Iterable[Entry]:
                 yield from [(word, phones)] * min(count.bit_length(), _MOST_COPIES)
 
 
-def _choose(readings: tuple[str, ...], posterior: Mapping[str, float]) -> str:
+def _choose(readings: tuple[str, ...], support: Mapping[str, float]) -> str:
     literal = readings[0]
-    return max(readings, key=lambda it: posterior.get(it, 0.0) * (_LITERAL_ODDS if it == literal else 1.0))
+    return max(readings, key=lambda it: support.get(it, 0.0) * (_LITERAL_ODDS if it == literal else 1.0))
+
+
+def _fully_marked(tally: Counter[str]) -> Counter[str]:
+    """Give a reading the votes of those that it would become if marks were left out, as they often are."""
+    groups: dict[str, list[str]] = defaultdict(list)
+    for phones, _ in tally.most_common():
+        groups[_less_marked(phones)[0]].append(phones)
+    merged: Counter[str] = Counter()
+    for group in groups.values():
+        total = sum(tally[phones] for phones in group)
+        attested = [phones for phones in group if tally[phones] >= _LEAST_SHARE * total]
+        merged[max(attested, key=lambda phones: _less_marked(phones)[1])] = total
+    return merged
+
+
+def _less_marked(phones: str) -> tuple[str, int]:
+    """What is read if the marks that are most often forgotten are missing, and how many those are."""
+    marks = 0
+    for pattern, replacement in _FORGOTTEN_MARKS:
+        phones, count = re.subn(pattern, replacement, phones)
+        marks += count
+    return phones, marks

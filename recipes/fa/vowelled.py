@@ -53,8 +53,8 @@ class _Window(NamedTuple):
         """Whether the next letter is the vowel of this one."""
         if _SUKUN in self.this.marks or self.after.vowel:
             return False
-        if self.after.letter in ("و", "ی"):
-            return self.beyond.letter != "ا" or self.this.letter not in "وی"
+        if self.after.letter in ("و", "ی"):  # In guyA and guyi the yeh is a consonant.
+            return self.beyond.letter not in ("ا", "ی") or self.this.letter != "و"
         return self.after.letter in ("ا", "آ") or (self.after.letter == "ه" and not self.beyond.letter)
 
 
@@ -86,20 +86,16 @@ def read_token(text: str) -> Token:
         parts = [_part_readings(part) for part in bare.split(ZWNJ) if part]
     except _Unvowelled:
         return Token(word, (), ezafe)
-    readings = dict.fromkeys(_joined(choice) for choice in product(*parts))
+    readings = dict.fromkeys(conventional(join(*choice)) for choice in product(*parts))
     return Token(word, tuple(filter(is_well_formed, readings)) if " " not in word else (), ezafe)
 
 
 def conventional(phones: str) -> str:
-    """Settle what sources write in two ways for one sound: a first glottal stop, iyy, a last long consonant."""
-    return re.sub(r"^\?|(?<=iy)y|(?<=([^aeoAiu]))\1$", "", phones)
+    """Leave out what sources differ in and ears do not.
 
-
-def _joined(parts: tuple[str, ...]) -> str:
-    phones = ""
-    for part in parts:
-        phones = join(phones, part)
-    return conventional(phones)
+    That is a first glottal stop, and the doubling of a glottal stop, of y after i, and of a last consonant.
+    """
+    return re.sub(r"^\?|(?<=\?)\?|(?<=iy)y|(?<=([^aeoAiu]))\1$", "", phones)
 
 
 def _part_readings(part: str) -> list[str]:

@@ -1,8 +1,8 @@
-"""Plural and comparative endings and the clitics, formal and colloquial, and how they join a stem."""
+"""What joins a stem: plural and comparative endings, formal and colloquial clitics, and particles."""
 
 from collections.abc import Iterator
 from functools import cache
-from itertools import product
+from itertools import pairwise, product
 from typing import NamedTuple
 
 from nevisa_fst.persian.phonology import VOWELS, glide, plain
@@ -32,18 +32,14 @@ class Chain(NamedTuple):
 
     @property
     def takes_ezafe(self) -> bool:
-        """A clitic closes its phrase, but a plural may be linked to what follows."""
-        return self.suffixes[-1].slot in ("degree", "plural", "adjective")
+        """A clitic closes its phrase, but what looks like the copula e may be the end of a noun."""
+        last = self.suffixes[-1]
+        return last.slot in ("degree", "plural", "adjective") or last.phones == "e"
 
     @property
     def is_colloquial(self) -> bool:
         """Whether formal text, which the G2P learns from, lacks it."""
         return any(suffix.colloquial for suffix in self.suffixes)
-
-    @property
-    def is_object(self) -> bool:
-        """Whether it can follow a verb: didam-eS."""
-        return [suffix.slot for suffix in self.suffixes] == ["possessive"]
 
     def after(self, stem: str) -> str | None:
         """The phones of a stem with these suffixes, or None if they have other shapes after it."""
@@ -52,6 +48,12 @@ class Chain(NamedTuple):
         for suffix in self.suffixes:
             stem += "-" + glide(plain(stem), suffix.phones) + suffix.phones
         return stem
+
+
+@cache
+def particles() -> dict[str, str]:
+    """The phones of the words and prefixes that are often written with the next word, by spelling."""
+    return {row[0]: row[1] for row in rows("particles.tsv")}
 
 
 @cache
@@ -67,7 +69,10 @@ def chains() -> dict[str, list[Chain]]:
 
 
 def _sequences() -> Iterator[tuple[Suffix, ...]]:
-    table = [Suffix(*row[:4], colloquial=len(row) > 4) for row in rows("suffixes.tsv")]
+    table = [
+        Suffix(spelling, phones, follows, slot, colloquial=bool(mark))
+        for spelling, phones, follows, slot, *mark in rows("suffixes.tsv")
+    ]
 
     def optional(*slots: str) -> list[Suffix | None]:
         return [None, *(suffix for suffix in table if suffix.slot in slots)]
@@ -76,6 +81,5 @@ def _sequences() -> Iterator[tuple[Suffix, ...]]:
         optional("degree", "plural"), optional("possessive", "adjective", "ezafe"), optional("final")
     ):
         suffixes = tuple(filter(None, choice))
-        pairs = zip(suffixes, suffixes[1:], strict=False)
-        if suffixes and all(last.slot != "ezafe" and this.fits(last.phones) for last, this in pairs):
+        if suffixes and all(a.slot != "ezafe" and b.fits(a.phones) for a, b in pairwise(suffixes)):
             yield suffixes
