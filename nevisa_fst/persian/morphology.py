@@ -19,6 +19,7 @@ _UNDIVIDED_SUFFIXES = ("ها", "شان", "تان", "شون", "تون")  # del-et
 _CHANGING_SUFFIX = re.compile("ها|ش|[مت]ان")
 _LEAST_POSTERIOR = 0.25
 _VERB_FLOOR = 0.08  # The weight of a verb form that the transducer gives no support.
+_NOMINAL_EZAFE = 0.2  # No finite verb takes ezafe, so a word that does is something else: barnAme.
 _MOST_READINGS = 3
 _LONGEST_WORD = 64
 
@@ -72,6 +73,9 @@ class Analyser:
             forms.setdefault(form.phones, form)
         # Without the prefix mi, a verb may be spelled like a commoner noun: niyAz, not nayAz.
         may_be_noun = bool(forms) and f"می{ZWNJ}" not in word and word in self.learned.taught
+        is_finite = all(form.finite for form in forms.values())
+        if may_be_noun and is_finite and self.learned.ezafe.probability(word) > _NOMINAL_EZAFE:
+            return []
         guesses = self._guesses(word) if may_be_noun or len(forms) > 1 else {}
         support = pooled((_loosely(phones), weight) for phones, weight in guesses.items())
         readings = [

@@ -24,7 +24,7 @@ _TREEBANKS = ("iperudt_train", "iperudt_dev", "iperudt_test")
 _LITERAL_ODDS = 3.0
 _HOMOGRAPH_SHARE = 0.6
 _MOST_COPIES = 3
-_LEAST_SHARE = 0.05
+_LEAST_SHARE = 0.2  # A rarer mark is more likely misplaced than forgotten elsewhere.
 # Shadda; the kasra of ey; sukun before a consonant yeh; sukun on a last heh.
 _FORGOTTEN_MARKS = ((r"(.)\1", r"\1"), ("ey(?![aeoAiu])", "i"), ("(?<=[^aeoAiu])y", "iy"), ("(?<=e)h$", ""))
 

@@ -50,7 +50,7 @@ def test_citation_form(word, phones):
     pairs(
         """شش SiS, چهار CAr, را ro, و o, دست das, چند Can, آن un, پانزده punzdah, خانه xune, می‌شود miSe,
         می‌خواهم mixAm, می‌گذارند mizAran, بفرمایید befarmAyin, آن‌ها unA, کتاب‌هایشان ketAbASun,
-        پدرش pedareS, کتاب ketAbe, همه hameye, نو nov, مرد mord, کشتی koSti, نه noh"""
+        پدرش pedareS, کتاب ketAbe, همه hameye, برنامه barnAmeye, نو nov, مرد mord, کشتی koSti, نه noh"""
     ),
 )
 def test_further_variant(word, phones):
