@@ -1,1 +1,22 @@
-"""Nevisa-FST: an offline Persian speech recognizer and toolkit."""
+"""Nevisa-FST: an offline Persian speech recognizer and toolkit.
+
+The names in `__all__` and the `nevisa` command are the public interface. The subpackages may change.
+"""
+
+from typing import TYPE_CHECKING
+
+from nevisa_fst.errors import AudioError, FormatError, ModelError, NevisaError
+
+if TYPE_CHECKING:
+    from nevisa_fst.recognizer import Recognizer, Result, Word
+
+__all__ = ["AudioError", "FormatError", "ModelError", "NevisaError", "Recognizer", "Result", "Word"]
+
+
+def __getattr__(name: str) -> object:
+    """The recognizer brings in numba, which most commands never need."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from nevisa_fst import recognizer
+
+    return getattr(recognizer, name)

@@ -1,23 +1,19 @@
 """A model: everything that recognition needs, in one folder."""
 
-from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
 from nevisa_fst.acoustic import FILLERS, AcousticModel
-from nevisa_fst.errors import NevisaError
 from nevisa_fst.graph import GraphSettings
-from nevisa_fst.lexicon import GENERIC, Language, read_lexicon, write_lexicon
+from nevisa_fst.languages import named_language, with_user_lexicon
+from nevisa_fst.lexicon import Language, read_lexicon, write_lexicon
 from nevisa_fst.lm import NgramModel
-from nevisa_fst.persian import persian
 from nevisa_fst.search import SearchSettings
-from nevisa_fst.store import DEFAULT_MODEL, FolderFormat, with_table
+from nevisa_fst.store import DEFAULT_MODEL, FolderFormat, fingerprint, with_table
 
 MODEL_FORMAT = FolderFormat("model", 1)
-
-LANGUAGES: dict[str, Callable[[], Language]] = {"fa": persian}
 
 
 @dataclass(frozen=True)
@@ -43,9 +39,8 @@ class Model:
         path = path or DEFAULT_MODEL
         with MODEL_FORMAT.reading(path) as folder:
             acoustic = AcousticModel.read(folder)
-            name = folder.header["language"]
-            language = (
-                Language(name, acoustic.hmms.phones[len(FILLERS) :]) if name == GENERIC else _named(name)
+            language = replace(
+                named_language(folder.header["language"]), phones=acoustic.hmms.phones[len(FILLERS) :]
             )
             if folder.header["lexicon"]:
                 language = language.with_lexicon(read_lexicon(path / "lexicon.txt"))
@@ -67,26 +62,10 @@ class Model:
         with MODEL_FORMAT.reading(self.path) as folder:
             return NgramModel.from_arrays(folder.arrays("lm"))
 
+    def language_model_digest(self) -> str:
+        with MODEL_FORMAT.reading(self.path):
+            return fingerprint(self.path / "lm.npz")
+
     def with_lexicon(self, path: Path | None) -> "Model":
         """This model with the user's pronunciations before its own."""
-        return self if path is None else replace(self, language=_extended(self.language, path))
-
-
-def choose_language(name: str | None, lexicon: Path | None) -> Language:
-    """A named language with the user's entries. With no name: the lexicon alone, or else Persian."""
-    if (name or (GENERIC if lexicon else "fa")) != GENERIC:
-        language = _named(name or "fa")
-        return language if lexicon is None else _extended(language, lexicon)
-    if lexicon is None:
-        raise NevisaError(f"the language {GENERIC} is defined by a lexicon; give one with --lexicon")
-    return Language.from_lexicon(read_lexicon(lexicon))
-
-
-def _named(name: str) -> Language:
-    if name not in LANGUAGES:
-        raise NevisaError(f"{name} is not a known language; choose from {', '.join([*LANGUAGES, GENERIC])}")
-    return LANGUAGES[name]()
-
-
-def _extended(language: Language, lexicon: Path) -> Language:
-    return language.with_lexicon(read_lexicon(lexicon, language.normalize, (*language.phones, *FILLERS)))
+        return replace(self, language=with_user_lexicon(self.language, path))

@@ -1,11 +1,11 @@
-"""The executor that work is mapped over."""
+"""The executors that work is mapped over."""
 
 import os
 import signal
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -29,8 +29,23 @@ def workers(jobs: int | None = None) -> Iterator[Executor]:
     pool = loky.ProcessPoolExecutor(jobs, env=_ONE_THREAD, initializer=_die_with, initargs=(os.getpid(),))
     try:
         yield pool
-    finally:
+    except BaseException:
         pool.shutdown(kill_workers=True)
+        raise
+    pool.shutdown()
+
+
+@contextmanager
+def threads(jobs: int | None = None) -> Iterator[Executor]:
+    """`jobs` threads, for work that releases the GIL and shares one model. BLAS starts none of its own."""
+    from threadpoolctl import threadpool_limits
+
+    pool = ThreadPoolExecutor(jobs or cores())
+    with threadpool_limits(1):
+        try:
+            yield pool
+        finally:
+            pool.shutdown(cancel_futures=True)
 
 
 def _die_with(parent: int) -> None:

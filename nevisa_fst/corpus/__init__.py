@@ -1,6 +1,6 @@
 """Speech corpora: reading their layouts, checking them, and scoring hypotheses against their transcripts."""
 
-from nevisa_fst.corpus.kaldi import read_table
+from nevisa_fst.corpus.kaldi import read_table, table_key
 from nevisa_fst.corpus.layouts import is_corpus, read_corpus
 from nevisa_fst.corpus.records import Corpus, Problem, Recording, Utterance, batches, load_audio
 
@@ -14,4 +14,5 @@ __all__ = [
     "load_audio",
     "read_corpus",
     "read_table",
+    "table_key",
 ]

@@ -23,6 +23,11 @@ def read_table(path: Path) -> dict[str, str]:
     return {key: value for key, (_, value) in _numbered_table(path).items()}
 
 
+def table_key(id: str) -> str:
+    """An id as it is written in a table, where a space would end it."""
+    return "_".join(id.split())
+
+
 def _numbered_table(path: Path) -> dict[str, tuple[int, str]]:
     table: dict[str, tuple[int, str]] = {}
     for number, line in numbered_lines(path):

@@ -78,7 +78,7 @@ class Score:
 def score(
     references: Mapping[str, str], hypotheses: Mapping[str, str], normalize: Callable[[str], str]
 ) -> Score:
-    """Compare texts by id. A missing hypothesis counts as empty; tags and zero-width non-joiners do not count."""
+    """Compare texts by id. A missing hypothesis counts as empty; tags and ZWNJ do not count."""
 
     def words(text: str) -> list[str]:
         return [word.replace("\u200c", "") for word in normalize(text).split() if not is_tag(word)]

@@ -27,8 +27,10 @@ class FrontEnd:
     """The regression spans this many frames on either side."""
     subtract_mean: bool = True
     """Cepstral mean subtraction. The mean is that of the speech frames, so pauses do not move it."""
+    divide_deviation: bool = False
+    """Also scale each cepstrum to unit variance over the speech frames."""
     dynamic_range_db: float = 50.0
-    """A floor this far below the speech is added to each filter, so that digital silence looks like a room."""
+    """A floor this far below the speech is added to each filter, so digital silence looks like a room."""
 
     def __post_init__(self) -> None:
         if self.delta_orders < 0 or self.delta_reach < 1 or self.dynamic_range_db <= 0:
@@ -56,6 +58,8 @@ class FrontEnd:
         cepstra = self.mfcc.to_cepstra(spectrum + floor * spectrum[counted].mean(axis=0))
         if self.subtract_mean:
             cepstra -= cepstra[counted].mean(axis=0)
+        if self.divide_deviation:
+            cepstra /= cepstra[counted].std(axis=0) + 1e-3
         streams = [cepstra]
         for _ in range(self.delta_orders):
             streams.append(deltas(streams[-1], self.delta_reach))

@@ -70,7 +70,9 @@ class Graph:
         with GRAPH_FORMAT.reading(path) as folder:
             graph = cls(
                 words=tuple((path / "words.txt").read_bytes().decode().splitlines()),
-                **{name: folder.mapped(name) for name in ("bounds", "arcs", "final_cost")},
+                bounds=folder.mapped("bounds"),
+                arcs=folder.mapped("arcs"),
+                final_cost=folder.mapped("final_cost"),
                 **{name: folder.header[name] for name in ("start", "senones", "hmms", "closed")},
             )
             graph._check_indices()
@@ -79,7 +81,7 @@ class Graph:
     def _check_indices(self) -> None:
         """The search trusts every index, so a damaged one must not reach it."""
         bounds, arcs = self.bounds, self.arcs
-        if (bounds.dtype, arcs.dtype, self.final_cost.dtype) != (np.uint32, ARC, np.float32):
+        if bounds.dtype != np.uint32 or arcs.dtype != ARC or self.final_cost.dtype != np.float32:
             raise ValueError("its arrays are of the wrong types")
         if (
             bounds.shape != (2 * self.states + 1,)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from nevisa_fst.graph.arrays import ARC, MARK_BITS, MARK_MASK, Graph, Mark
 from nevisa_fst.graph.machine import Machine, arcs
 from nevisa_fst.graph.transducers import DISAMBIGUATION, senone_label
-from nevisa_fst.store import replacing_file
+from nevisa_fst.store import replacing_file, write_lines
 
 _MOST_ARCS_COPIED = 2
 
@@ -82,6 +82,8 @@ def to_machine(graph: Graph, insertion_cost: float = 0.0) -> Machine:
 
 
 def export_openfst(graph: Graph, path: Path, insertion_cost: float = 0.0) -> None:
-    """Write `to_machine(graph)` as a binary OpenFst file."""
+    """Write `to_machine(graph)` as a binary OpenFst file, and its output symbols beside it."""
     with replacing_file(path) as draft:
         draft.write_bytes(to_machine(graph, insertion_cost).to_fst().write_to_string())
+    symbols = (f"{word.replace(' ', '_')} {label}" for label, word in enumerate(("<eps>", *graph.words)))
+    write_lines(path.with_name(f"{path.name}.syms"), symbols)

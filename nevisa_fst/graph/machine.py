@@ -2,12 +2,13 @@
 
 import struct
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 import pywrapfst
 from numpy.typing import ArrayLike, NDArray
 
-Fst = pywrapfst.MutableFst
+Fst: TypeAlias = pywrapfst.MutableFst
 Arcs = NDArray[np.void]
 
 _FST_ARC = np.dtype([("input", "<i4"), ("output", "<i4"), ("cost", "<f4"), ("target", "<i4")])
@@ -62,7 +63,9 @@ class Machine:
             _MAGIC, 5, b"const", 8, b"standard", 2, 0, _EXPANDED, self.start, self.states, len(table)
         )
         # The copy into a mutable machine counts the epsilons that were left at zero here.
-        return pywrapfst.convert(pywrapfst.Fst.read_from_string(b"".join([header, states, table])), "vector")
+        return pywrapfst.convert(
+            pywrapfst.Fst.read_from_string(header + states.tobytes() + table.tobytes()), "vector"
+        )
 
 
 def only_final(states: int, final: int) -> NDArray[np.float32]:

@@ -1,9 +1,11 @@
 """The search, as Python sees it."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from nevisa_fst.acoustic import Scores
 from nevisa_fst.graph import Graph, Mark
@@ -11,6 +13,7 @@ from nevisa_fst.search import kernels
 from nevisa_fst.search.paths import BestPath
 
 _FIRST_RECORDS = 1 << 16
+_FRAMES_A_BLOCK = 1024
 _RETRIES = 2
 
 
@@ -61,9 +64,10 @@ class Search:
         scores, settings = np.ascontiguousarray(scores, np.float32), self._settings
         while True:
             done = kernels.advance(
-                self._bounds, self._arcs, scores, 1 / settings.lm_weight, self._mark_costs, float(settings.beam),
-                min(settings.min_active, settings.max_active), settings.max_active, self._least_event,
-                self._tokens, self._slots, self._stack, self._stacked, self._records, self._status,
+                self._bounds, self._arcs, scores, 1 / settings.lm_weight, self._mark_costs,
+                float(settings.beam), min(settings.min_active, settings.max_active), settings.max_active,
+                self._least_event, self._tokens, self._slots, self._stack, self._stacked, self._records,
+                self._status,
             )  # fmt: skip
             scores = scores[done:]
             if not len(scores) and self._status["frames"][0] >= 0:
@@ -79,11 +83,10 @@ class Search:
         complete = bool(np.isfinite(costs).any())
         costs = costs if complete else tokens["cost"]
         _, _, record, noted = tokens[costs.argmin()].item()
-        crossed = [] if noted == kernels.NO_ARC else [(noted, frames)]
-        while record:
-            record, arc, consumed = self._records.item(record)
-            crossed.append((arc, consumed))
-        arcs, times = np.array(crossed[::-1], int).reshape(-1, 2).T
+        crossed = self._records[kernels.trace_back(self._records, record)]
+        arcs, times = crossed["arc"], crossed["frames"].astype(int)
+        if noted != kernels.NO_ARC:
+            arcs, times = np.append(arcs, noted), np.append(times, frames)
         cost = float(costs.min()) + float(self._status["offset"][0])
         return BestPath(self._graph, self._arcs[arcs], times, frames, cost, complete)
 
@@ -101,11 +104,22 @@ class Search:
             self._records = np.concatenate([self._records, np.zeros_like(self._records)])
 
 
-def search(graph: Graph, scores: Scores, settings: SearchSettings, *, every_arc: bool = False) -> BestPath:
-    """Search a whole utterance, and again with wider limits if pruning has lost every complete path."""
+def search(
+    graph: Graph,
+    frames: NDArray[np.float32],
+    settings: SearchSettings,
+    *,
+    score: Callable[[NDArray[np.float32]], Scores] = np.asarray,
+    every_arc: bool = False,
+) -> BestPath:
+    """Search a whole utterance, and again with wider limits if pruning has lost every complete path.
+
+    `score` turns a block of `frames` into scores, so that those of a long recording are never all held.
+    """
     for _ in range(1 + _RETRIES):
         attempt = Search(graph, settings, every_arc=every_arc)
-        attempt.advance(scores)
+        for start in range(0, len(frames), _FRAMES_A_BLOCK):
+            attempt.advance(score(frames[start : start + _FRAMES_A_BLOCK]))
         path = attempt.best_path()
         if path.complete:
             break

@@ -138,7 +138,7 @@ def _emit(
                 continue
             _store(new[slot], arc.target, cost, record, index if arc.event >= least_event else NO_ARC)
     now.records = recorded
-    return np.int64(count), cutoff, best
+    return int(np.int64(count)), cutoff, best
 
 
 @kernel
@@ -155,7 +155,7 @@ def _close(
     records: Table,
     status: Table,
 ) -> int:
-    """Pass tokens along epsilon arcs until none improves. Returns their number, or -1 if `records` is full."""
+    """Pass tokens along epsilon arcs until none improves. Returns their number, or -1 if out of records."""
     now = status[0]
     depth = 0
     for slot in range(count):
@@ -176,7 +176,7 @@ def _close(
             cost = base + arc.cost
             if not cost <= cutoff:
                 continue
-            slot = np.int64(slots[arc.target])
+            slot = int(slots[arc.target])
             if slot >= count or tokens[slot].state != arc.target:
                 slot = count
                 slots[arc.target], stacked[slot] = slot, False
@@ -216,7 +216,7 @@ def _prune(
 @kernel
 def _cost_of_rank(tokens: Table, rank: int, best: np.float32, worst: np.float32) -> np.float32:
     """Histogram pruning (Steinbiss et al. 1994), made exact by selecting within the bin that is cut."""
-    scale = np.float32((_BINS - 1) / max(worst - best, 1e-6))
+    scale = np.float32((_BINS - 1) / (worst - best + 1e-6))
     histogram = np.zeros(_BINS, np.int64)
     for token in tokens:
         histogram[_bin(token.cost, best, scale)] += 1
@@ -271,8 +271,18 @@ def collect(tokens: Table, records: Table, count: int) -> int:
     return kept
 
 
+@kernel
+def trace_back(records: Table, last: int) -> Indices:
+    """The numbers of the records that lead from the root to `last`."""
+    chain, length = np.empty(last, np.uint32), 0
+    while last:
+        chain[length], last = last, records[last].previous
+        length += 1
+    return chain[:length][::-1]
+
+
 @inline
-def _bin(cost: np.float32, best: np.float32, scale: np.float32) -> int:
+def _bin(cost: np.float32, best: np.float32, scale: np.float32) -> np.uint32:
     return min(np.uint32((cost - best) * scale), np.uint32(_BINS - 1))
 
 

@@ -27,12 +27,12 @@ def with_table(defaults: Settings, table: object, place: str = "") -> Settings:
 
 
 def _checked(kind: Any, value: object, name: str) -> Any:
-    if dataclasses.is_dataclass(kind) and isinstance(kind, type):
-        return with_table(kind(), value, f"{name}.")
     if typing.get_origin(kind) is tuple:
         if not isinstance(value, list | tuple):
             raise ValueError(f"{name} must be a list")
         return tuple(_checked(typing.get_args(kind)[0], item, name) for item in value)
+    if kind not in (bool, int, float, str) and typing.get_origin(kind) is None:
+        return with_table(kind(), value, f"{name}.")
     if typing.get_origin(kind) is typing.Literal:
         if value not in typing.get_args(kind):
             raise ValueError(f"{name} is {value!r}; choose from {', '.join(typing.get_args(kind))}")

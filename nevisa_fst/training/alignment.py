@@ -63,7 +63,7 @@ class Alignment:
 
 
 def segment_linearly(hmms: Hmms, shard: Shard) -> Alignment:
-    """The flat start: speech frames are shared equally among the transcript's states, and pauses are silence."""
+    """The flat start: the transcript's states share the speech frames equally, and pauses are silence."""
     alignment, speech = Alignment.blank(shard), shard.speech
     senones_of = {
         phone: row[row >= 0] for phone, row in zip(hmms.phones, hmms.tying[:, :, 0, 0, 0], strict=True)

@@ -41,8 +41,8 @@ def flat_gmm(senones: int, features: Features) -> Gmm:
     """Every senone as the one Gaussian of these frames."""
     moments = quadratic(features).sum(axis=0, dtype=np.float64)
     mean, variance = mean_and_variance(moments)
-    mean, variance = (np.tile(row, (senones, 1, 1)).astype(np.float32) for row in (mean, variance + 1e-6))
-    return Gmm(np.ones((senones, 1), np.float32), mean, variance)
+    means, variances = (np.tile(row, (senones, 1, 1)).astype(np.float32) for row in (mean, variance + 1e-6))
+    return Gmm(np.ones((senones, 1), np.float32), means, variances)
 
 
 def accumulate(gmm: Gmm, features: Features, senones: NDArray[np.integer]) -> MixtureStatistics:

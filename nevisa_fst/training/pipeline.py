@@ -13,6 +13,7 @@ from nevisa_fst.lexicon import GENERIC, Language, is_tag
 from nevisa_fst.lm import NgramModel, estimate
 from nevisa_fst.model import MODEL_FORMAT, Model
 from nevisa_fst.progress import log, report
+from nevisa_fst.store import write_lines
 from nevisa_fst.training.recipe import Recipe
 from nevisa_fst.training.shards import Shard, make_shards
 from nevisa_fst.training.stages import Trainer
@@ -28,7 +29,7 @@ def train(
     lm: NgramModel | None = None,
     work: Path | None = None,
 ) -> list[Problem]:
-    """Train a model into `output`, and return the utterances that were skipped.
+    """Train a model into `output`, and return the skipped utterances, which its `skipped.txt` lists too.
 
     Without `lm`, dictation uses a trigram of the transcripts. Features and checkpoints go into `work`; by
     default that is a folder beside `output`, which a stopped run resumes from and a finished run removes.
@@ -56,6 +57,7 @@ def train(
     Model.save(
         output, language, acoustic, recipe.decoding, lm or estimate(sentences, smoothing="witten-bell")
     )
+    write_lines(output / "skipped.txt", map(str, skipped + unaligned))
     if work is None:
         shutil.rmtree(scratch)
     return skipped + unaligned

@@ -1,5 +1,6 @@
 """What to train, as settings that a TOML file can change."""
 
+import math
 import tomllib
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -21,18 +22,20 @@ class Stage:
     """At most this many, for triphones."""
     gaussians: int = 8
     """At most this many in each senone."""
-    passes: int = 5
+    passes: int = 4
     """Each pass aligns the data and then estimates the model."""
-    iterations: int = 3
+    iterations: int = 4
     """EM iterations on each pass's alignment."""
     frames_per_senone: int = 100
     """A tree does not split off a senone with fewer frames."""
     frames_per_gaussian: int = 20
+    minutes: float = math.inf
+    """Train on about this much of the corpus. Small models learn no more from all of it."""
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
-            if isinstance(value, int) and value < 1:
-                raise ValueError(f"a stage's {name} must be at least 1")
+            if not isinstance(value, str) and not value > 0:
+                raise ValueError(f"a stage's {name} must be above 0")
         if self.senones > 30_000:
             raise ValueError("a stage's senones must be at most 30000")
 
@@ -41,7 +44,10 @@ class Stage:
 class Recipe:
     front_end: FrontEnd = field(default_factory=FrontEnd)
     topology: Topology = field(default_factory=Topology)
-    stages: tuple[Stage, ...] = (Stage("monophone", gaussians=4, passes=10, iterations=2), Stage("tree"))
+    stages: tuple[Stage, ...] = (
+        Stage("monophone", gaussians=4, passes=9, iterations=2, minutes=30),
+        Stage("tree"),
+    )
     decoding: Decoding = field(default_factory=Decoding)
 
     def __post_init__(self) -> None:

@@ -12,17 +12,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nevisa_fst.acoustic import BREATH, NOISE, SILENCE
+from nevisa_fst.audio import Audio
 from nevisa_fst.corpus import Problem, Utterance, batches, load_audio
-from nevisa_fst.errors import AudioError
+from nevisa_fst.corpus.checking import training_fault
 from nevisa_fst.features import Features, FrontEnd
 from nevisa_fst.lexicon import Lexicon, Pronunciation
 from nevisa_fst.progress import track
 from nevisa_fst.store import FolderFormat, fingerprint
 
-LONGEST_SECONDS = 300
-
 _FORMAT = FolderFormat("features", 1)
-_UTTERANCES_A_SHARD = 100
+_UTTERANCES_A_SHARD = 50
 _TAGGED_FILLERS = {"breath": BREATH, "sil": SILENCE, "silence": SILENCE, "pause": SILENCE, "s": SILENCE}
 
 
@@ -84,20 +83,14 @@ def _extract(front_end: FrontEnd, work: Path, utterances: Sequence[Utterance]) -
     path = work / f"features-{fingerprint(front_end, [_identity(utterance) for utterance in utterances])}"
     if _FORMAT.holds(path):
         return path
-    outcomes: list[int | str] = []
+    outcomes: list[int | str | None] = []
     analyses = []
     for _, audio in load_audio(utterances):
-        if isinstance(audio, AudioError):
-            outcomes.append(str(audio))
-        elif audio.seconds > LONGEST_SECONDS:
-            outcomes.append(
-                f"is {audio.seconds:.0f} s long; cut it into segments of at most {LONGEST_SECONDS} s"
-            )
-        elif not (analysis := front_end(audio)).speech.any():
-            outcomes.append("holds no speech")
+        if isinstance(audio, Audio) and not training_fault(audio):
+            analyses.append(front_end(audio))
+            outcomes.append(len(analyses[-1].features))
         else:
-            outcomes.append(len(analysis.features))
-            analyses.append(analysis)
+            outcomes.append(training_fault(audio))
     with _FORMAT.writing(path, {"outcomes": outcomes}) as folder:
         for name, arrays in zip(("features", "speech"), zip(*analyses, strict=True), strict=False):
             np.save(folder / f"{name}.npy", np.concatenate(arrays))

@@ -1,7 +1,8 @@
 """Segmental k-means, pass by pass. Each step maps a pure function over the shards and sums the results."""
 
+import math
 import operator
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial, reduce
@@ -52,6 +53,7 @@ class Trainer:
         classes = sorted(map(sorted, self.language.phone_classes.values()))
         key = fingerprint(data, classes, hmms.fingerprint, recipe.decoding.graph)
         for number, stage in enumerate(recipe.stages):
+            trainer = self._limited_to(stage.minutes)
             for turn in range(stage.passes):
                 key = fingerprint(key, stage, turn)
                 path = self.work / f"pass-{key}"
@@ -61,7 +63,7 @@ class Trainer:
                 if _CHECKPOINT.holds(path):
                     name += ", from its checkpoint"
                 else:
-                    self._train_pass(model, stage, turn, flat=number == 0, name=name, checkpoint=path)
+                    trainer._train_pass(model, stage, turn, flat=number == 0, name=name, checkpoint=path)
                 with _CHECKPOINT.reading(path) as folder:
                     model, header = AcousticModel.read(folder), folder.header
                 report(
@@ -69,6 +71,12 @@ class Trainer:
                     f"log-likelihood {header['log_likelihood']:.2f} a frame"
                 )
         return model, [Problem(id, "could not be aligned with its transcript") for id in header["unaligned"]]
+
+    def _limited_to(self, minutes: float) -> "Trainer":
+        """This trainer with shards taken evenly from across the corpus."""
+        held = sum(shard.bounds[-1] for shard in self.shards) * self.recipe.front_end.frame_seconds / 60
+        count = math.ceil(len(self.shards) * min(1.0, minutes / held))
+        return replace(self, shards=[self.shards[i * len(self.shards) // count] for i in range(count)])
 
     def _train_pass(
         self, model: AcousticModel, stage: Stage, turn: int, *, flat: bool, name: str, checkpoint: Path
@@ -85,15 +93,17 @@ class Trainer:
                 hmms = self._tie(model.hmms, stage, alignments)
                 gmm = self._flat_gmm(hmms)
                 alignments = [alignment.retied(model.hmms, hmms) for alignment in alignments]
-            hmms = hmms.with_transitions(sum(alignment.transition_counts(hmms) for alignment in alignments))
+            hmms = hmms.with_transitions(
+                _total(alignment.transition_counts(hmms) for alignment in alignments)
+            )
         if flat and turn <= stage.passes // 3:
             alignments = [seed_fillers(hmms, *pair) for pair in zip(self.shards, alignments, strict=True)]
 
-        frames = sum(np.bincount(a.senones[a.aligned], minlength=hmms.senones) for a in alignments)
+        frames = _total(np.bincount(a.senones[a.aligned], minlength=hmms.senones) for a in alignments)
         for iteration in range(turn * stage.iterations, (turn + 1) * stage.iterations):
             grown = min(1.0, iteration / (_GROWING_SHARE * stage.passes * stage.iterations))
             gmm = split(gmm, np.minimum(round(stage.gaussians**grown), frames // stage.frames_per_gaussian))
-            statistics = reduce(operator.add, self._map(name, partial(_mixture_statistics, gmm), alignments))
+            statistics = _total(self._map(name, partial(_mixture_statistics, gmm), alignments))
             gmm = reestimate(gmm, statistics.moments)
 
         model = replace(model, hmms=hmms, gmm=gmm)
@@ -110,9 +120,7 @@ class Trainer:
     def _tie(self, hmms: Hmms, stage: Stage, alignments: Sequence[Alignment]) -> Hmms:
         if stage.tying == "monophone":
             return Hmms.monophones(hmms.phones, hmms.topology)
-        statistics = reduce(
-            operator.add, self._map("triphones", partial(_triphone_statistics, hmms), alignments)
-        )
+        statistics = _total(self._map("triphones", partial(_triphone_statistics, hmms), alignments))
         if stage.tying == "cluster":
             return tie_by_clustering(hmms, statistics, stage.senones)
         classes = self.language.phone_classes.values() or cluster_phones(hmms, statistics)
@@ -123,6 +131,10 @@ class Trainer:
 
     def _map(self, name: str, function: Callable[..., Value], *columns: Sequence[Any]) -> Iterator[Value]:
         return track(self.executor.map(function, self.shards, *columns), name, len(self.shards))
+
+
+def _total(values: Iterable[Value]) -> Value:
+    return reduce(operator.add, values)
 
 
 def _mixture_statistics(gmm: Gmm, shard: Shard, alignment: Alignment) -> MixtureStatistics:

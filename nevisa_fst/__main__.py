@@ -1,0 +1,3 @@
+from nevisa_fst.cli import main
+
+main()

@@ -1,0 +1,129 @@
+"""`nevisa compile`, `train` and `info`: making and describing models and graphs."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from nevisa_fst.cli.options import JobsOption, LanguageOption, LexiconOption, ModelOption, PipesOption
+from nevisa_fst.cli.terminal import print_table, quiet_codecs
+from nevisa_fst.parallel import workers
+from nevisa_fst.progress import log, report
+
+OutputOption = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write.")]
+
+
+def compile_source(
+    output: OutputOption,
+    source: Annotated[
+        Path | None, typer.Argument(help="A phrase list or an ARPA file; by default the model's own LM.")
+    ] = None,
+    model: ModelOption = None,
+    lexicon: LexiconOption = None,
+    openfst: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Also write an OpenFst file, and its words to FILE.syms."),
+    ] = None,
+) -> None:
+    """Compile a graph for `transcribe --graph`, which needs no pynini."""
+    from nevisa_fst.graph import GRAPH_FORMAT
+    from nevisa_fst.model import Model
+    from nevisa_fst.recognizer.graphs import compile_graph
+
+    GRAPH_FORMAT.check_replaceable(output)
+    graph = compile_graph(Model.load(model).with_lexicon(lexicon), source)
+    graph.save(output)
+    if openfst:
+        from nevisa_fst.graph.assembly import export_openfst
+
+        export_openfst(graph, openfst)
+    report(f"{output}: {len(graph.words):,} words, {graph.states:,} states, {len(graph.arcs):,} arcs")
+
+
+def train(
+    corpora: Annotated[list[Path], typer.Argument(metavar="CORPUS...", help="Transcribed speech.")],
+    output: OutputOption,
+    lexicon: LexiconOption = None,
+    language: LanguageOption = None,
+    recipe: Annotated[Path | None, typer.Option(metavar="FILE.toml", help="Changes to the recipe.")] = None,
+    lm: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.arpa", help="The LM for dictation, not one of the transcripts."),
+    ] = None,
+    work: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Keep features and checkpoints here for later runs.")
+    ] = None,
+    jobs: JobsOption = None,
+    allow_pipes: PipesOption = False,
+) -> None:
+    """Train a model. Bad utterances are skipped and listed, and a stopped run resumes when started again."""
+    from nevisa_fst.corpus import Corpus, read_corpus
+    from nevisa_fst.languages import choose_language
+    from nevisa_fst.lm import read_arpa
+    from nevisa_fst.training import pipeline
+    from nevisa_fst.training.recipe import Recipe, read_recipe
+
+    steps, ngrams = read_recipe(recipe) if recipe else Recipe(), read_arpa(lm) if lm else None
+    corpus = sum((read_corpus(path, allow_pipes=allow_pipes) for path in corpora), Corpus(()))
+    with quiet_codecs(), workers(jobs) as pool:
+        skipped = pipeline.train(
+            corpus, choose_language(language, lexicon), output, steps, pool, lm=ngrams, work=work
+        )
+    for problem in skipped:
+        log.warning("skipped %s", problem)
+    report(f"{output}: written" + (f"; the {len(skipped)} skipped are in its skipped.txt" if skipped else ""))
+
+
+def info(
+    folder: Annotated[
+        Path | None, typer.Argument(help="A model or a graph; by default the Persian model.")
+    ] = None,
+) -> None:
+    """Describe a model or a graph."""
+    from importlib.metadata import version
+
+    from nevisa_fst.graph import GRAPH_FORMAT
+
+    rows = _describe_graph(folder) if folder and GRAPH_FORMAT.holds(folder) else _describe_model(folder)
+    print_table({"nevisa-fst": version("nevisa-fst"), **rows})
+
+
+def _describe_graph(folder: Path) -> dict[str, object]:
+    from nevisa_fst.graph import Graph
+
+    graph = Graph.load(folder)
+    return {
+        "graph": f"{folder} ({_megabytes(folder)})",
+        "source": "a phrase list" if graph.closed else "an n-gram model",
+        "size": f"{len(graph.words):,} words, {graph.states:,} states, {len(graph.arcs):,} arcs",
+        "fingerprint": graph.hmms,
+    }
+
+
+def _describe_model(folder: Path | None) -> dict[str, object]:
+    from nevisa_fst.lexicon import is_tag
+    from nevisa_fst.model import Model
+    from nevisa_fst.recognizer.graphs import cache_path
+
+    model = Model.load(folder)
+    front_end, hmms, lm = model.acoustic.front_end, model.acoustic.hmms, model.language_model()
+    words = sum(not is_tag(word) for word in lm.words)
+    search, cached = model.decoding.ngram, cache_path(model, None)
+    return {
+        "model": f"{model.path} ({_megabytes(model.path)})",
+        "language": model.language.name,
+        "phones": " ".join(hmms.phones),
+        "front end": f"{front_end.mfcc.sample_rate} Hz, {front_end.dimension} values "
+        f"every {front_end.mfcc.frame_shift_ms:g} ms",
+        "acoustics": f"{hmms.topology.states} states a phone, {hmms.senones:,} senones, "
+        f"{model.acoustic.gmm.gaussians:,} Gaussians",
+        "fingerprint": hmms.fingerprint,
+        "dictation": f"{lm.order}-gram, {words:,} words, {lm.size:,} n-grams",
+        "search": f"LM weight {search.lm_weight:g}, insertion penalty {search.insertion_penalty:g}, "
+        f"beam {search.beam:g}, at most {search.max_active} tokens",
+        "graph": f"{cached} ({_megabytes(cached)})" if cached.exists() else "compiled on first use",
+    }
+
+
+def _megabytes(folder: Path) -> str:
+    return f"{sum(file.stat().st_size for file in folder.rglob('*') if file.is_file()) / 1e6:.1f} MB"

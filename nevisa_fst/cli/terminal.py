@@ -1,0 +1,54 @@
+"""Standard output is for results, and standard error for progress, warnings and errors."""
+
+import io
+import logging
+import os
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, redirect_stderr
+from pathlib import Path
+
+from nevisa_fst.progress import log
+
+
+class _StandardError(logging.Handler):
+    """Looks `sys.stderr` up each time, since a progress bar replaces it to keep lines above itself."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        prefix = "nevisa: warning: " if record.levelno >= logging.WARNING else ""
+        print(prefix + record.getMessage(), file=sys.stderr)
+
+
+def prepare_terminal() -> None:
+    """Write UTF-8 whatever the locale, and show the log."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    log.handlers = [_StandardError()]
+    log.setLevel(logging.INFO)
+
+
+def complain(message: str) -> None:
+    print(f"nevisa: {message}", file=sys.stderr)
+
+
+@contextmanager
+def quiet_codecs() -> Iterator[None]:
+    """Keep only Python's own standard error. The MP3 decoder writes notes there that name no file."""
+    if sys.stderr is not sys.__stderr__:
+        yield
+        return
+    with os.fdopen(os.dup(2), "w", buffering=1, encoding="utf-8", errors="backslashreplace") as kept:
+        with Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), 2)
+        try:
+            with redirect_stderr(kept):
+                yield
+        finally:
+            os.dup2(kept.fileno(), 2)
+
+
+def print_table(rows: Mapping[str, object]) -> None:
+    width = max(map(len, rows))
+    for name, value in rows.items():
+        print(f"{name:<{width}}  {value}")

@@ -1,0 +1,33 @@
+"""The languages that a model or a user can name."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from nevisa_fst.acoustic import FILLERS
+from nevisa_fst.errors import NevisaError
+from nevisa_fst.lexicon import GENERIC, Language, read_lexicon
+from nevisa_fst.persian import persian
+
+_LANGUAGES: dict[str, Callable[[], Language]] = {"fa": persian, GENERIC: lambda: Language(GENERIC, ())}
+
+
+def named_language(name: str) -> Language:
+    if name not in _LANGUAGES:
+        raise NevisaError(f"{name} is not a known language; choose from {', '.join(_LANGUAGES)}")
+    return _LANGUAGES[name]()
+
+
+def choose_language(name: str | None, lexicon: Path | None) -> Language:
+    """A named language with the user's entries. With no name: the lexicon alone, or else Persian."""
+    name = name or (GENERIC if lexicon else "fa")
+    if name != GENERIC:
+        return with_user_lexicon(named_language(name), lexicon)
+    if lexicon is None:
+        raise NevisaError(f"the language {GENERIC} is defined by a lexicon; give one with --lexicon")
+    return Language.from_lexicon(read_lexicon(lexicon))
+
+
+def with_user_lexicon(language: Language, lexicon: Path | None) -> Language:
+    if lexicon is None:
+        return language
+    return language.with_lexicon(read_lexicon(lexicon, language.normalize, (*language.phones, *FILLERS)))

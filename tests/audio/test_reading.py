@@ -1,0 +1,105 @@
+import numpy as np
+import pytest
+import soundfile
+
+from nevisa_fst.audio import Audio, read_audio
+from nevisa_fst.errors import AudioError
+
+
+def tone(rate, seconds=1.0):
+    return 0.5 * np.sin(2 * np.pi * 440 * np.arange(round(rate * seconds)) / rate)
+
+
+@pytest.mark.parametrize("rate", [8000, 22050, 96000])
+@pytest.mark.parametrize(
+    ("container", "encoding"),
+    [
+        *(
+            ("WAV", name)
+            for name in ("PCM_U8", "PCM_16", "PCM_24", "PCM_32", "FLOAT", "DOUBLE", "ULAW", "ALAW")
+        ),
+        ("FLAC", "PCM_24"),
+        ("AIFF", "PCM_16"),
+        ("NIST", "PCM_16"),
+        ("OGG", "VORBIS"),
+    ],
+)
+def test_any_rate_and_sample_format_gives_the_same_signal(tmp_path, rate, container, encoding):
+    path = tmp_path / "صدای من.raw"  # The name says nothing true.
+    soundfile.write(path, tone(rate), rate, encoding, format=container)
+    samples = read_audio(path).resampled(16000).samples
+    assert np.abs(samples - tone(16000))[500:-500].max() < 0.04
+
+
+@pytest.mark.parametrize("gains", [(1, 1), (1, 0), (0, 1), (1, -1), (1, -1, 1, 0, 0, -1)])
+def test_channels_never_cancel(gains):
+    mixed = Audio.from_array(np.outer(tone(8000), gains), 8000).samples
+    assert abs(np.corrcoef(mixed, tone(8000))[0, 1]) > 0.999
+    assert np.abs(mixed).max() == pytest.approx(0.5 * np.abs(gains).mean(), abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("kind", "scale", "zero"), [(np.int16, 2**15, 0), (np.int32, 2**31, 0), (np.uint8, 128, 128)]
+)
+def test_integer_samples_are_scaled(kind, scale, zero):
+    samples = Audio.from_array((tone(8000) * scale + zero).astype(kind), 8000).samples
+    assert samples == pytest.approx(tone(8000), abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("container", "encoding"),
+    [(name, None) for name in ("WAV", "FLAC", "MP3", "OGG", "AIFF", "AU", "W64", "RF64", "NIST")]
+    + [("OGG", "OPUS")],
+)
+def test_a_cut_off_file_is_refused_and_a_whole_one_is_not(tmp_path, container, encoding):
+    path = tmp_path / "clip"
+    noise = np.random.default_rng(0).normal(0, 0.1, 64000)
+    soundfile.write(path, noise, 16000, encoding, format=container)
+    whole = path.read_bytes()
+    assert read_audio(path).seconds == pytest.approx(4, abs=0.1)
+    for length in (20, len(whole) // 2, len(whole) * 9 // 10):
+        path.write_bytes(whole[:length])
+        with pytest.raises(AudioError, match="cut off" if length > 20 else "clip: "):
+            read_audio(path)
+
+
+@pytest.mark.parametrize("length", [0, 0x7FFFF000, 0xFFFFFFFF])
+def test_a_streamed_wav_without_a_length_is_read(tmp_path, length):
+    path = tmp_path / "streamed.wav"
+    soundfile.write(path, tone(8000), 8000)
+    data = bytearray(path.read_bytes())
+    data[4:8] = data[40:44] = length.to_bytes(4, "little")
+    path.write_bytes(data)
+    assert read_audio(path).samples == pytest.approx(tone(8000), abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("contents", "message"),
+    [
+        (None, "no such file"),
+        (b"", "is empty"),
+        (b"plain text, and no sound at all\n" * 20, "not an audio file"),
+        (b"\0\0\0\x20ftypM4A " + bytes(100), "M4A"),
+    ],
+)
+def test_what_is_not_audio_is_named(tmp_path, contents, message):
+    path = tmp_path / "bad.wav"
+    if contents is not None:
+        path.write_bytes(contents)
+    with pytest.raises(AudioError, match=f"bad.wav: .*{message}"):
+        read_audio(path)
+
+
+@pytest.mark.parametrize(
+    ("samples", "rate", "message"),
+    [
+        ([], 8000, "no samples"),
+        ([0.0, np.nan], 8000, "NaN"),
+        (np.zeros((2, 8000)), 8000, "transpose"),
+        (b"RIFF", 8000, "expected numbers"),
+        (np.zeros(100), 16, "too low"),
+    ],
+)
+def test_impossible_samples_are_refused(samples, rate, message):
+    with pytest.raises(AudioError, match=message):
+        Audio.from_array(samples, rate)
