@@ -4,10 +4,11 @@ import re
 import time
 import zlib
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Literal
 
+from benchmarks.figures import Figure
 from nevisa_fst.lexicon import Lexicon
 from nevisa_fst.persian.morphology import Analyser
 from nevisa_fst.persian.pronouncer import pronounce
@@ -18,6 +19,20 @@ from recipes.fa.vowelled import Token, conventional, read_sentences
 Part = Literal["test", "tuning"]
 
 _TENTHS: dict[Part, int] = {"test": 0, "tuning": 1}
+
+
+def figures(data: Path) -> Iterator[Figure]:
+    found = measure(data)
+    words = f"{found['g2p_words_right']:.1%} of {found['g2p_words']:,}"
+    yield Figure("G2P: whole words right, on words left out", words, "60%")
+    tokens = (
+        f"{found['tokens_right']:.1%} of {found['tokens']:,} "
+        f"({found['tokens_right_literally']:.1%} literally, "
+        f"{found['tokens_right_in_any_variant']:.1%} in any variant, {found['tokens_with_open_reading']:.1%} "
+        f"open, {found['tokens_excluded']:.1%} excluded, ezafe offered {found['ezafe_offered']:.1%})"
+    )
+    yield Figure("Tokens right, in vowelled text left out", tokens, "93%")
+    yield Figure("G2P speed, one core", f"{found['g2p_words_per_second']:,.0f} words a second")
 
 
 def measure(data: Path, part: Part = "test") -> dict[str, float]:

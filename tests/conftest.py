@@ -1,8 +1,12 @@
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+from tests import hums
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -23,3 +27,28 @@ def graph_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("NEVISA_CACHE", str(tmp_path_factory.mktemp("cache")))
         yield
+
+
+@pytest.fixture(scope="session")
+def nevisa():
+    """Runs the command in a process of its own."""
+
+    def run(*arguments, stdin=b"", **environment):
+        command = [sys.executable, "-m", "nevisa_fst", *map(str, arguments)]
+        done = subprocess.run(command, input=stdin, capture_output=True, env=os.environ | environment)
+        done.stdout, done.stderr = done.stdout.decode(), done.stderr.decode()
+        assert "Traceback" not in done.stderr, done.stderr
+        return done
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def hum_model(tmp_path_factory, nevisa):
+    """A model of the language in `hums`, trained by the command on two cores."""
+    folder = tmp_path_factory.mktemp("hums")
+    corpus = hums.write_corpus(folder / "corpus", 80, seed=0)
+    options = ["--lexicon", folder / "lexicon.dic", "--recipe", folder / "recipe.toml", "--jobs", 2]
+    done = nevisa("train", corpus, "-o", folder / "model", *options)
+    assert done.returncode == 0, done.stderr
+    return folder / "model"

@@ -31,7 +31,7 @@ class Topology:
     """Each state loops and goes on to the next. With `skips` it may also jump over one."""
 
     states: int = 3
-    filler_states: int = 3
+    filler_states: int = 5
     skips: bool = False
 
     def __post_init__(self) -> None:

@@ -1,6 +1,11 @@
 """The `nevisa` command. Each command imports what it needs as it runs, to keep start-up short."""
 
+import atexit
+import gc
+import os
 import sys
+from types import ModuleType
+from typing import cast
 
 import typer
 
@@ -26,7 +31,19 @@ app.command()(models.info)
 app.add_typer(lm.app, name="lm")
 
 
+def _shorten_start_up() -> None:
+    """Together these take a third off a short run. They suit a process that is ours, not a library."""
+    # Importing numba makes many objects that all live on; collecting walks them, and again at exit.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
+    # numba imports all of scipy.linalg to look for a BLAS, which no kernel uses.
+    sys.modules.setdefault("scipy.linalg.cython_blas", cast("ModuleType", None))
+    # The commands spread their own work over the cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
 def main() -> None:
+    _shorten_start_up()
     prepare_terminal()
     try:
         app(prog_name="nevisa")

@@ -40,19 +40,21 @@ class Compiler:
     def decoding_graph(
         self, grammar: WordAcceptor, lexicon: Lexicon, report: Callable[[str], None] = lambda step: None
     ) -> Graph:
-        """min(det(H ∘ C ∘ push(min(det(L ∘ G))))), then self-loops. Words that `lexicon` lacks are lost."""
+        """det(H ∘ C ∘ push(min(det(L ∘ G)))), then self-loops. Words that `lexicon` lacks are lost.
+
+        Minimising once more at the end would take half as long again, to save a sixteenth of the states.
+        """
 
         def step(name: str, fst: Fst) -> Fst:
             report(f"{name}: {fst.num_states():,} states")
             return fst
 
-        fst = step("1/6 L∘G", self._lexicon_and_grammar(grammar, lexicon))
-        fst = step("2/6 determinised and minimised", minimized(determinized(fst)))
+        fst = step("1/5 L∘G", self._lexicon_and_grammar(grammar, lexicon))
+        fst = step("2/5 determinised and minimised", minimized(determinized(fst)))
         fst = pushed(Machine.from_fst(fst)).to_fst()
-        fst = step("3/6 C∘L∘G", pywrapfst.compose(self._c, fst.arcsort("ilabel")))
-        fst = step("4/6 H∘C∘L∘G", pywrapfst.compose(self._h, fst.arcsort("ilabel")))
-        fst = step("5/6 determinised", determinized(fst))
-        fst = step("6/6 minimised", minimized(fst))
+        fst = step("3/5 C∘L∘G", pywrapfst.compose(self._c, fst.arcsort("ilabel")))
+        fst = step("4/5 H∘C∘L∘G", pywrapfst.compose(self._h, fst.arcsort("ilabel"), connect=False))
+        fst = step("5/5 determinised", determinized(fst))
         return self._finish(fst, grammar)
 
     def alignment_graph(self, grammar: WordAcceptor, lexicon: Lexicon) -> Graph:

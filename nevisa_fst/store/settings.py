@@ -30,13 +30,13 @@ def _checked(kind: Any, value: object, name: str) -> Any:
     if typing.get_origin(kind) is tuple:
         if not isinstance(value, list | tuple):
             raise ValueError(f"{name} must be a list")
-        return tuple(_checked(typing.get_args(kind)[0], item, name) for item in value)
-    if kind not in (bool, int, float, str) and typing.get_origin(kind) is None:
-        return with_table(kind(), value, f"{name}.")
+        return tuple(with_table(typing.get_args(kind)[0](), item, f"{name}.") for item in value)
     if typing.get_origin(kind) is typing.Literal:
         if value not in typing.get_args(kind):
             raise ValueError(f"{name} is {value!r}; choose from {', '.join(typing.get_args(kind))}")
         return value
-    if type(value) is kind or (kind is float and type(value) is int):
-        return kind(value)
+    if kind is float and type(value) is int:
+        return float(value)
+    if type(value) is kind:
+        return value
     raise ValueError(f"{name} is {value!r}, but must be of type {kind.__name__}")

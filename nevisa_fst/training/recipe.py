@@ -45,8 +45,9 @@ class Recipe:
     front_end: FrontEnd = field(default_factory=FrontEnd)
     topology: Topology = field(default_factory=Topology)
     stages: tuple[Stage, ...] = (
-        Stage("monophone", gaussians=4, passes=9, iterations=2, minutes=30),
-        Stage("tree"),
+        Stage("monophone", gaussians=4, passes=10, iterations=2, minutes=25),
+        Stage("tree", senones=200, gaussians=4, passes=3, iterations=3, minutes=45),
+        Stage("tree", senones=500, gaussians=8, passes=3, iterations=5),
     )
     decoding: Decoding = field(default_factory=Decoding)
 

@@ -1,0 +1,45 @@
+"""`make bench`: measure every figure of docs/results.md. `make bench ONLY="search an4"` measures some."""
+
+import os
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from benchmarks import accuracy, g2p, processes, search
+from benchmarks.figures import OUTPUT, Figure
+from nevisa_fst.cli.terminal import prepare_terminal
+from nevisa_fst.progress import report
+
+BENCHMARKS: dict[str, Callable[[Path], Iterator[Figure]]] = {
+    "first-use": processes.first_use,
+    "dictation": accuracy.dictation,
+    "phrases": accuracy.phrases,
+    "words": accuracy.isolated_words,
+    "an4": accuracy.an4,
+    "g2p": g2p.figures,
+    "search": search.beside_kaldi,
+    "training": processes.training,
+    "start-up": processes.start_up,
+}
+
+
+def main(data: Path, names: list[str]) -> None:
+    if unknown := set(names) - BENCHMARKS.keys():
+        sys.exit(f"no benchmark is called {', '.join(unknown)}; choose from {', '.join(BENCHMARKS)}")
+    if not (data / "speech").is_dir():
+        sys.exit(f"{data}: the benchmarks need real speech and text; set NEVISA_DATA to their folder")
+    prepare_terminal()
+    OUTPUT.mkdir(parents=True, exist_ok=True)
+    os.environ["NEVISA_CACHE"] = str(OUTPUT.resolve() / "cache")
+    print("| Measure | Result | Target |\n|---|---|---|")
+    with threadpool_limits(1):
+        for name in names or BENCHMARKS:
+            report(f"benchmark: {name}")
+            for figure in BENCHMARKS[name](data):
+                print(f"| {' | '.join(figure)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]), sys.argv[2:])

@@ -1,0 +1,78 @@
+"""Error rates on speech that training never saw, through the public `Recognizer`."""
+
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from benchmarks.figures import OUTPUT, Figure
+from nevisa_fst import Recognizer
+from nevisa_fst.corpus import read_corpus
+from nevisa_fst.corpus.scoring import Score, score
+from nevisa_fst.languages import choose_language
+from nevisa_fst.parallel import workers
+from nevisa_fst.persian import normalize
+from nevisa_fst.progress import track
+from nevisa_fst.store import write_lines
+from nevisa_fst.training.pipeline import train
+from nevisa_fst.training.recipe import read_recipe
+
+
+class _Run(NamedTuple):
+    score: Score
+    real_time_factor: float
+    """From file to text, on one core."""
+
+
+def dictation(data: Path) -> Iterator[Figure]:
+    run = _recognize(Recognizer(), data / "speech/fa-dev")
+    yield Figure("`fa-dev` dictation WER", _error_rates(run.score), "under 85%")
+    yield Figure("Dictation, audio to text, one core", f"{run.real_time_factor:.3f} × real time", "0.05")
+
+
+def phrases(data: Path) -> Iterator[Figure]:
+    run = _recognize(Recognizer(grammar=data / "tasks/phrases-1000.txt"), data / "speech/fa-phrases")
+    yield Figure("`fa-phrases` among 1,000 phrases, right", _share_right(run.score), "80%")
+    yield Figure("1,000 phrases, audio to text, one core", f"{run.real_time_factor:.3f} × real time")
+
+
+def isolated_words(data: Path) -> Iterator[Figure]:
+    """Each set is decoded with the list of its own phrases."""
+    for name in ("fa-keywords", "fa-digits", "fa-numbers"):
+        corpus, grammar = data / "speech" / name, OUTPUT / f"{name}.txt"
+        choices = sorted({utterance.text or "" for utterance in read_corpus(corpus).utterances})
+        write_lines(grammar, choices)
+        run = _recognize(Recognizer(grammar=grammar), corpus)
+        yield Figure(f"`{name}` among its {len(choices)} phrases, right", _share_right(run.score))
+
+
+def an4(data: Path) -> Iterator[Figure]:
+    language = choose_language(None, data / "pronunciations/an4.dic")
+    recipe = read_recipe(Path(__file__).parents[1] / "recipes/an4/recipe.toml")
+    with workers() as pool:
+        train(read_corpus(data / "speech/en-an4-train"), language, OUTPUT / "an4", recipe, pool)
+    run = _recognize(Recognizer(OUTPUT / "an4", grammar=data / "tasks/an4.arpa"), data / "speech/en-an4-test")
+    yield Figure("AN4 WER, with its own dictionary and LM", _error_rates(run.score), "10.5%")
+
+
+def _recognize(recognizer: Recognizer, corpus: Path) -> _Run:
+    """Also leaves the hypotheses in `build/bench`, for any other scorer."""
+    utterances = read_corpus(corpus).utterances
+    recognizer.transcribe(utterances[0].recording.path)  # Loads the graph and the compiled search.
+    heard, seconds, started = {}, 0.0, time.perf_counter()
+    for utterance in track(utterances, corpus.name):
+        audio = utterance.recording.read()
+        heard[utterance.id] = recognizer.transcribe(audio).text
+        seconds += audio.seconds
+    elapsed = time.perf_counter() - started
+    write_lines(OUTPUT / f"{corpus.name}.hyp", (f"{id} {text}" for id, text in heard.items()))
+    return _Run(score({u.id: u.text or "" for u in utterances}, heard, normalize), elapsed / seconds)
+
+
+def _error_rates(result: Score) -> str:
+    low, high = result.wer_interval()
+    return f"{result.wer:.1f}% ({low:.1f} to {high:.1f}), CER {result.cer:.1f}%"
+
+
+def _share_right(result: Score) -> str:
+    return f"{result.right:.1f}% of {len(result.utterances)}"

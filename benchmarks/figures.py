@@ -1,0 +1,12 @@
+"""What a benchmark yields."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+OUTPUT = Path("build/bench")
+
+
+class Figure(NamedTuple):
+    measure: str
+    result: str
+    target: str = ""

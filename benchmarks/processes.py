@@ -1,0 +1,70 @@
+"""Time and memory of whole `nevisa` processes, as a user runs them."""
+
+import os
+import shutil
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import soundfile
+
+from benchmarks.figures import OUTPUT, Figure
+from nevisa_fst.corpus import read_corpus
+from nevisa_fst.model import Model
+from nevisa_fst.parallel import cores
+from nevisa_fst.store import DEFAULT_MODEL, cache_folder
+from recipes.fa.speech import CORPORA
+
+
+class _Cost(NamedTuple):
+    seconds: float
+    megabytes: float
+
+
+def first_use(data: Path) -> Iterator[Figure]:
+    """Neither the graph nor numba's machine code is cached."""
+    shutil.rmtree(cache_folder(), ignore_errors=True)
+    cost = _nevisa("transcribe", _five_second_clip(data), NUMBA_CACHE_DIR=str(cache_folder() / "numba"))
+    result = f"{cost.seconds:.0f} s, {cost.megabytes / 1000:.1f} GB"
+    yield Figure("The first `nevisa transcribe`, which compiles the graph", result, "90 s, 3 GB")
+    size = sum(file.stat().st_size for file in DEFAULT_MODEL.rglob("*") if file.is_file())
+    yield Figure("The default model", f"{size / 1e6:.1f} MB", "30 MB")
+
+
+def start_up(data: Path) -> Iterator[Figure]:
+    clip = _five_second_clip(data)
+    _, *costs = (_nevisa("transcribe", clip) for _ in range(8))
+    seconds = statistics.median(cost.seconds for cost in costs)
+    yield Figure("A second `nevisa transcribe` of a 5 s clip, whole process", f"{seconds:.2f} s", "1.5 s")
+
+
+def training(data: Path) -> Iterator[Figure]:
+    """The default recipe, from the Opus files to the stored model."""
+    shutil.rmtree(OUTPUT / "trained.checkpoints", ignore_errors=True)
+    cost = _nevisa("train", *(data / "speech" / name for name in CORPORA), "-o", OUTPUT / "trained")
+    gmm = Model.load(OUTPUT / "trained").acoustic.gmm
+    senones, components = gmm.weights.shape
+    measure = f"Training to {senones} senones × {components} Gaussians, on {cores()} cores"
+    yield Figure(measure, f"{cost.seconds:.0f} s", "100 s")
+
+
+def _five_second_clip(data: Path) -> Path:
+    recordings = (utterance.recording.read() for utterance in read_corpus(data / "speech/fa-dev").utterances)
+    audio = next(audio for audio in recordings if audio.seconds >= 5).cut(0, 5)
+    soundfile.write(path := OUTPUT / "clip.wav", audio.samples, audio.rate)
+    return path
+
+
+def _nevisa(*arguments: str | Path, **environment: str) -> _Cost:
+    command = [sys.executable, "-m", "nevisa_fst", *map(str, arguments)]
+    started = time.perf_counter()
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=os.environ | environment)
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, command)
+    return _Cost(time.perf_counter() - started, usage.ru_maxrss * 1024 / 1e6)

@@ -1,0 +1,41 @@
+"""`make model`: rebuild the default Persian model in the package, from the folder of speech and text."""
+
+import shutil
+import sys
+from pathlib import Path
+
+from nevisa_fst.cli.terminal import complain, prepare_terminal
+from nevisa_fst.errors import NevisaError
+from nevisa_fst.parallel import workers
+from nevisa_fst.persian import persian
+from nevisa_fst.progress import log, report
+from nevisa_fst.store import DEFAULT_MODEL, replacing_folder
+from nevisa_fst.training.pipeline import train
+from nevisa_fst.training.recipe import read_recipe
+from recipes.fa import language_model, pronunciations
+from recipes.fa.speech import training_speech
+
+_BUILD = Path("build/model")
+
+
+def build(data: Path) -> None:
+    corpus, recipe = training_speech(data), read_recipe(Path(__file__).with_name("recipe.toml"))
+    pronunciations.build(data, DEFAULT_MODEL / "g2p")
+    lm = language_model.build(data)
+    with workers() as pool:
+        skipped = train(corpus, persian(), _BUILD / "fa", recipe, pool, lm=lm, work=_BUILD / "checkpoints")
+    with replacing_folder(DEFAULT_MODEL) as draft:
+        for source in (DEFAULT_MODEL, _BUILD / "fa"):  # The first has the G2P and the model card.
+            shutil.copytree(source, draft, dirs_exist_ok=True, ignore=shutil.ignore_patterns("skipped.txt"))
+    for problem in skipped:
+        log.warning("skipped %s", problem)
+    report(f"{DEFAULT_MODEL}: written")
+
+
+if __name__ == "__main__":
+    prepare_terminal()
+    try:
+        build(Path(sys.argv[1]))
+    except NevisaError as error:
+        complain(f"{error} (NEVISA_DATA names the folder of speech and text)")
+        sys.exit(1)

@@ -1,0 +1,46 @@
+"""The model in the package. Its graph for dictation is compiled once, here."""
+
+from pathlib import Path
+
+import pytest
+
+from nevisa_fst import Recognizer
+from nevisa_fst.corpus import read_corpus
+from nevisa_fst.corpus.scoring import score
+from nevisa_fst.lexicon import is_tag
+from nevisa_fst.model import Model
+from nevisa_fst.persian import normalize
+from nevisa_fst.store import DEFAULT_MODEL
+
+DEMO = Path(__file__).parents[2] / "demo"
+
+
+def scored(recognizer, corpus):
+    utterances = read_corpus(corpus).utterances
+    heard = {u.id: recognizer.transcribe(u.recording.path).text for u in utterances}
+    return score({u.id: u.text for u in utterances}, heard, normalize)
+
+
+def test_it_is_small_and_has_a_large_vocabulary():
+    lm = Model.load().language_model()
+    assert (lm.order, sum(not is_tag(word) for word in lm.words) >= 20_000) == (3, True)
+    assert sum(file.stat().st_size for file in DEFAULT_MODEL.rglob("*")) < 30e6
+
+
+def test_the_synthetic_demo_clips_are_decoded():
+    assert scored(Recognizer(grammar=DEMO / "phrases.txt"), DEMO / "synthetic").right == 100
+
+
+def test_strangers_phrases_are_found_among_a_thousand(data):
+    assert scored(Recognizer(grammar=data / "tasks/phrases-1000.txt"), data / "speech/fa-phrases").right >= 80
+
+
+def test_dictation_of_strangers(data):
+    assert scored(Recognizer(), data / "speech/fa-dev").wer < 85
+
+
+@pytest.mark.parametrize("number", range(5))
+def test_a_recorded_pause_gives_no_dictation(data, number):
+    """The digit recordings end in the room's own silence."""
+    audio = read_corpus(data / "speech/fa-digits").utterances[120 * number].recording.read()
+    assert Recognizer().transcribe(audio.cut(audio.seconds - 0.4, None)).text == ""
