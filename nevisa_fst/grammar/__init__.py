@@ -1,8 +1,21 @@
 """What may be said. Every source becomes the same thing, a weighted word acceptor."""
 
-from nevisa_fst.grammar.acceptor import BACKOFF, WordAcceptor
+from nevisa_fst.grammar.acceptor import EPSILON, GARBAGE, WordAcceptor
+from nevisa_fst.grammar.matching import Matcher
 from nevisa_fst.grammar.ngram import ngram_acceptor
-from nevisa_fst.grammar.phrases import phrase_acceptor, read_phrases
-from nevisa_fst.grammar.sources import read_grammar
+from nevisa_fst.grammar.phrases import phrase_acceptor
+from nevisa_fst.grammar.sources import Grammar, find_grammar, read_grammar
+from nevisa_fst.grammar.tags import Slots
 
-__all__ = ["BACKOFF", "WordAcceptor", "ngram_acceptor", "phrase_acceptor", "read_grammar", "read_phrases"]
+__all__ = [
+    "EPSILON",
+    "GARBAGE",
+    "Grammar",
+    "Matcher",
+    "Slots",
+    "WordAcceptor",
+    "find_grammar",
+    "ngram_acceptor",
+    "phrase_acceptor",
+    "read_grammar",
+]

@@ -1,18 +1,27 @@
 """G, the weighted word acceptor, as plain arrays."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-BACKOFF = -1
+from nevisa_fst.errors import FormatError
+
+EPSILON = -1
 """The word of an arc that reads none."""
 
+GARBAGE = "<garbage>"
+"""The word that stands for any speech at all."""
 
-@dataclass(frozen=True)
+MOST_WORDS = 150_000
+"""The limit on a closed grammar's word arcs. Compiling that many takes about 3 GB."""
+
+
+@dataclass(frozen=True, eq=False)
 class WordAcceptor:
-    """Deterministic, if `BACKOFF` is counted as a word. Costs are negative natural logarithms."""
+    """Costs are negative natural logarithms. To be compiled it must be deterministic, epsilon included."""
 
     words: tuple[str, ...]
     start: int
@@ -26,3 +35,86 @@ class WordAcceptor:
     """A closed grammar lists what may be said. An n-gram model is open: it allows its words in any order."""
     places: Mapping[str, str] = field(default_factory=dict)
     """The `file:line` where each word was first met, for messages."""
+
+    @property
+    def states(self) -> int:
+        return len(self.final_cost)
+
+    def leaving(self, state: int) -> list[tuple[int, int, int, float]]:
+        """The number, word, target and cost of each arc out of a state."""
+        order, bounds = self._by_source
+        arcs = order[bounds[state] : bounds[state + 1]]
+        columns = arcs, self.word[arcs], self.target[arcs], self.cost[arcs]
+        return list(zip(*(column.tolist() for column in columns), strict=True))
+
+    @cached_property
+    def _by_source(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        order = np.argsort(self.source, kind="stable")
+        return order, np.searchsorted(self.source[order], np.arange(self.states + 1))
+
+
+class AcceptorBuilder:
+    """Makes an acceptor arc by arc, refusing one that grows past the limit. State 0 is the start."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.states = 1
+        self.arcs: list[tuple[int, int, int, float]] = []
+        self.final_costs: dict[int, float] = {}
+        self.places: dict[str, str] = {}
+        self._labels: dict[str, int] = {}
+        self._word_arcs = 0
+
+    def new_state(self) -> int:
+        self.states += 1
+        return self.states - 1
+
+    def add(self, source: int, word: str | None, target: int, cost: float = 0.0, place: str = "") -> None:
+        """An arc that reads `word`, or nothing."""
+        if word is not None:
+            self._word_arcs += 1
+            self.places.setdefault(word, place or self.name)
+        if self._word_arcs > MOST_WORDS or len(self.arcs) > 6 * MOST_WORDS:
+            raise too_large(place or self.name)
+        label = EPSILON if word is None else self._labels.setdefault(word, len(self._labels))
+        self.arcs.append((source, label, target, cost))
+
+    def add_path(
+        self, source: int, words: Sequence[str], target: int, cost: float = 0.0, place: str = ""
+    ) -> None:
+        """Arcs that read `words` in turn; one epsilon arc if there are none."""
+        for word in words[:-1]:
+            self.add(source, word, source := self.new_state(), 0.0, place)
+        self.add(source, words[-1] if words else None, target, cost, place)
+
+    def add_labelled(
+        self,
+        arcs: Iterable[tuple[int, Sequence[str], int, float, str]],
+        start: int,
+        finals: Mapping[int, float],
+    ) -> None:
+        """Paths between states that a file has numbered in its own way."""
+        own = {start: 0}
+
+        def state(number: int) -> int:
+            return own[number] if number in own else own.setdefault(number, self.new_state())
+
+        for source, words, target, cost, place in arcs:
+            self.add_path(state(source), words, state(target), cost, place)
+        self.final_costs |= {state(number): cost for number, cost in finals.items()}
+
+    def finish(self) -> WordAcceptor:
+        table = np.array(self.arcs, float).reshape(-1, 4)
+        source, word, target = table[:, :3].T.astype(np.int32)
+        final_cost = np.full(self.states, np.inf)
+        final_cost[list(self.final_costs)] = list(self.final_costs.values())
+        return WordAcceptor(
+            tuple(self._labels), 0, source, word, target, table[:, 3], final_cost, places=self.places
+        )
+
+
+def too_large(place: str) -> FormatError:
+    return FormatError(
+        f"{place}: the grammar is too large: written out in full, it passes the limit of {MOST_WORDS:,} words; "
+        "split it, or train an n-gram model on its sentences with `nevisa lm train`"
+    )

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from nevisa_fst.grammar.acceptor import BACKOFF, WordAcceptor
+from nevisa_fst.grammar.acceptor import EPSILON, WordAcceptor
 from nevisa_fst.lexicon import is_tag
 from nevisa_fst.lm import NgramModel
 
@@ -24,7 +24,7 @@ def ngram_acceptor(model: NgramModel, normalize: Callable[[str], str]) -> WordAc
         words=tuple(filter(None, spellings)),
         start=automaton.start,
         source=np.concatenate([automaton.source[kept], backing]),
-        word=np.concatenate([(np.cumsum(spoken) - 1)[automaton.word[kept]], np.full(len(backing), BACKOFF)]),
+        word=np.concatenate([(np.cumsum(spoken) - 1)[automaton.word[kept]], np.full(len(backing), EPSILON)]),
         target=np.concatenate([automaton.target[kept], automaton.backoff_target[backing]]),
         cost=np.concatenate([automaton.cost[kept], automaton.backoff_cost[backing]]),
         final_cost=automaton.final_cost,

@@ -1,57 +1,90 @@
-"""Phrase lists: one sentence a line, each as likely as any other."""
+"""Grammars made from plain lines of text. Lines that start with `#` are comments."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import pairwise
 from pathlib import Path
 
-import numpy as np
-
 from nevisa_fst.errors import FormatError
-from nevisa_fst.grammar.acceptor import WordAcceptor
+from nevisa_fst.grammar.acceptor import GARBAGE, AcceptorBuilder, WordAcceptor
+from nevisa_fst.lexicon import is_tag
 from nevisa_fst.progress import log
 from nevisa_fst.store import numbered_lines
 
-MOST_WORDS = 500_000
-"""The limit on a list's running words. Its graph takes a few kB of memory for each while it compiles."""
+Normalize = Callable[[str], str]
+Line = tuple[Sequence[str], str]
+"""Words, and the place where they stand."""
 
 
-def read_phrases(path: Path, normalize: Callable[[str], str]) -> WordAcceptor:
-    """Lines that start with `#` are comments."""
-    phrases, places, length = [], dict[str, str](), 0
-    for number, line in numbered_lines(path):
-        if line.startswith("#"):
-            continue
-        words = normalize(line).split()
-        if not words:
-            log.warning("%s:%d: the line holds no words and is left out", path, number)
-            continue
-        length += len(words)
-        if length > MOST_WORDS:
-            raise FormatError(
-                f"{path}:{number}: a phrase list may hold {MOST_WORDS:,} words; "
-                "train an n-gram model on this text with `nevisa lm train`"
-            )
-        phrases.append(words)
-        places |= {word: f"{path}:{number}" for word in words if word not in places}
-    if not phrases:
-        raise FormatError(f"{path}: holds no phrases; write one on each line")
-    return replace(phrase_acceptor(phrases), places=places)
+def spoken_words(text: str, normalize: Normalize) -> list[str]:
+    """The normalised words of a text, less its tags. `GARBAGE` alone is kept."""
+    return [GARBAGE] if text == GARBAGE else [word for word in normalize(text).split() if not is_tag(word)]
+
+
+def read_lines(path: Path, normalize: Normalize) -> Iterator[Line]:
+    lines = ((line, f"{path}:{number}") for number, line in numbered_lines(path) if not line.startswith("#"))
+    return spoken_lines(lines, normalize, str(path))
+
+
+def spoken_lines(lines: Iterable[tuple[str, str]], normalize: Normalize, name: str) -> Iterator[Line]:
+    """The normalised words of each text that has any."""
+    empty = True
+    for text, place in lines:
+        if words := spoken_words(text, normalize):
+            empty = False
+            yield words, place
+        else:
+            log.warning("%s: holds no words and is left out", place)
+    if empty:
+        raise FormatError(f"{name}: holds no phrases; write one on each line")
 
 
 def phrase_acceptor(phrases: Iterable[Sequence[str]]) -> WordAcceptor:
-    """The prefix tree of the distinct phrases."""
-    vocabulary: dict[str, int] = {}
-    children: dict[tuple[int, int], int] = {}
-    ends: set[int] = set()
-    for phrase in phrases:
+    return phrase_tree((phrase, "the text") for phrase in phrases)
+
+
+def phrase_tree(lines: Iterable[Line]) -> WordAcceptor:
+    """Any one of the distinct lines, each as likely as any other."""
+    builder, children, ends = AcceptorBuilder(""), dict[tuple[int, str], int](), set[int]()
+    for words, place in lines:
         state = 0
-        for word in phrase:
-            state = children.setdefault(
-                (state, vocabulary.setdefault(word, len(vocabulary))), len(children) + 1
-            )
+        for word in words:
+            if (state, word) not in children:
+                children[state, word] = builder.new_state()
+                builder.add(state, word, children[state, word], place=place)
+            state = children[state, word]
         ends.add(state)
-    source, words = np.array(list(children), int).reshape(-1, 2).T
-    final_cost = np.full(len(children) + 1, np.inf)
-    final_cost[list(ends)] = np.log(len(ends))
-    target = np.arange(1, len(children) + 1)
-    return WordAcceptor(tuple(vocabulary), 0, source, words, target, np.zeros(len(children)), final_cost)
+    builder.final_costs = dict.fromkeys(ends, math.log(len(ends)))
+    return builder.finish()
+
+
+def word_loop(lines: Iterable[Line]) -> WordAcceptor:
+    """Ahadi's (1999) no-grammar task: one or more of the words, in any order."""
+    builder = AcceptorBuilder("")
+    places = {word: place for words, place in reversed(list(lines)) for word in words}
+    after = builder.new_state()
+    for word, place in places.items():
+        builder.add(0, word, after, math.log(len(places)), place)
+    # Ending is as likely as any one word.
+    builder.add(after, None, 0, math.log1p(1 / len(places)), place)
+    builder.final_costs[after] = math.log(len(places) + 1)
+    return builder.finish()
+
+
+def word_pairs(lines: Iterable[Line]) -> WordAcceptor:
+    """Ahadi's (1999) word-pair grammar: a word may be followed, with equal odds, by what follows it here."""
+    builder, edge = AcceptorBuilder(""), ""
+    followers: dict[str, dict[str, str]] = defaultdict(dict)
+    for words, place in lines:
+        for word, follower in pairwise([edge, *words, edge]):
+            followers[word].setdefault(follower, place)
+    state = {word: builder.new_state() if word else 0 for word in followers}
+    for word, following in followers.items():
+        cost = math.log(len(following))
+        for follower, place in following.items():
+            if follower == edge:
+                builder.final_costs[state[word]] = cost
+            else:
+                builder.add(state[word], follower, state[follower], cost, place)
+    return builder.finish()

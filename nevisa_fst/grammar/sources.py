@@ -1,22 +1,107 @@
-"""Choosing the reader for a grammar file."""
+"""Finding a grammar, and choosing its reader."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from nevisa_fst.errors import FormatError
+from nevisa_fst.grammar import openfst
 from nevisa_fst.grammar.acceptor import WordAcceptor
+from nevisa_fst.grammar.determinize import determinized
+from nevisa_fst.grammar.fsg import read_fsg
+from nevisa_fst.grammar.matching import Matcher
 from nevisa_fst.grammar.ngram import ngram_acceptor
-from nevisa_fst.grammar.phrases import read_phrases
-from nevisa_fst.lm import read_arpa
-from nevisa_fst.store import read_text
+from nevisa_fst.grammar.phrases import Normalize, phrase_tree, read_lines, spoken_lines, word_loop, word_pairs
+from nevisa_fst.lm import NgramModel, read_arpa
+from nevisa_fst.store import read_start, shipped
+
+_KINDS = {
+    **dict.fromkeys((".jsgf", ".gram", ".jsg"), "jsgf"),
+    **dict.fromkeys((".fst", ".att"), "openfst"),
+    **{f".{kind}": kind for kind in ("fsg", "arpa", "loop", "pairs")},
+}
+_SIGNS = {"jsgf": r"\A\s*#JSGF", "fsg": r"^\s*FSG_BEGIN\b", "arpa": r"^\s*\\data\\\s*$"}
 
 
-def read_grammar(path: Path, normalize: Callable[[str], str]) -> WordAcceptor:
-    """Read an ARPA model or a phrase list, whichever the file holds."""
-    text = read_text(path)
-    if ".arpa" in path.suffixes or re.search(r"^\s*\\data\\\s*$", text, re.M):
-        return ngram_acceptor(read_arpa(path), normalize)
-    if text.lstrip().startswith(("#JSGF", "FSG_BEGIN")):
-        raise FormatError(f"{path}: JSGF and FSG are not read; give a phrase list or an ARPA model")
-    return read_phrases(path, normalize)
+@dataclass(frozen=True)
+class Grammar:
+    acceptor: WordAcceptor
+    """Ready to be compiled."""
+    matcher: Matcher
+    files: tuple[Path, ...] = ()
+    """Those that it depends on, and those whose appearance would change it."""
+    ngrams: NgramModel | None = None
+
+    @classmethod
+    def untagged(cls, acceptor: WordAcceptor, *files: Path) -> "Grammar":
+        return cls(acceptor, Matcher(acceptor), files)
+
+    @classmethod
+    def of_ngrams(cls, model: NgramModel, normalize: Normalize, *files: Path) -> "Grammar":
+        acceptor = ngram_acceptor(model, normalize)
+        return cls(acceptor, Matcher(acceptor), files, model)
+
+    @classmethod
+    def of_phrases(cls, phrases: Iterable[str], normalize: Normalize) -> "Grammar":
+        lines = ((phrase, f"phrase {number}") for number, phrase in enumerate(phrases, 1))
+        return cls.untagged(phrase_tree(spoken_lines(lines, normalize, "the list")))
+
+
+def find_grammar(name: Path) -> Path:
+    """A file, or else a grammar that ships in the package, such as `digits` or `std.dates`."""
+    if name.is_file():
+        return name
+    library = shipped("grammars")
+    files = {".".join(file.relative_to(library).with_suffix("").parts): file for file in library.rglob("*.*")}
+    grammars = {key: file for key, file in sorted(files.items()) if file.suffix in (*_KINDS, ".txt")}
+    for key, file in grammars.items():
+        if str(name) in (key, key + file.suffix):
+            return file
+    raise FormatError(f"{name}: no such file, nor one of the grammars in the package: {', '.join(grammars)}")
+
+
+def read_grammar(
+    path: Path,
+    normalize: Normalize,
+    *,
+    rule: str | None = None,
+    lists: Mapping[str, Iterable[str] | Mapping[str, Any]] | None = None,
+) -> Grammar:
+    """Read any source. Its suffix or its first lines tell its kind, and plain text is a phrase list."""
+    kind = _kind(path)
+    if kind != "jsgf" and (rule or lists):
+        raise FormatError(f"{path}: is not JSGF, so it has no rules to choose or fill")
+    match kind:
+        case "jsgf":
+            from nevisa_fst.grammar import jsgf
+
+            try:
+                linked = jsgf.link(path, shipped("grammars"), rule, lists)
+                matcher = jsgf.expand(linked, normalize)
+            except RecursionError:
+                raise FormatError(f"{path}: rules or brackets nest too deeply; keep to 100 levels") from None
+            place = linked.roots[0].place
+            return Grammar(determinized(matcher.acceptor, place), matcher, linked.files)
+        case "arpa":
+            return Grammar.of_ngrams(read_arpa(path), normalize, path)
+        case "fsg":
+            return Grammar.untagged(determinized(read_fsg(path, normalize), str(path)), path)
+        case "openfst":
+            acceptor = determinized(openfst.read_openfst(path, normalize), str(path))
+            return Grammar.untagged(acceptor, path, *openfst.symbol_files(path))
+    build = {"loop": word_loop, "pairs": word_pairs}.get(kind, phrase_tree)
+    return Grammar.untagged(build(read_lines(path, normalize)), path)
+
+
+def _kind(path: Path) -> str:
+    start = read_start(path)
+    if start.startswith(openfst.MAGIC):
+        return "openfst"
+    for suffix in reversed(path.suffixes):
+        if suffix.lower() in _KINDS:
+            return _KINDS[suffix.lower()]
+    # The signs are ASCII, which shows through any of the encodings once NULs and marks are dropped.
+    text = start.replace(b"\0", b"").decode("ascii", "ignore").replace("\r", "\n")
+    return next((kind for kind, sign in _SIGNS.items() if re.search(sign, text, re.M)), "phrases")

@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nevisa_fst.acoustic import FILLERS, Hmms, Position
-from nevisa_fst.grammar import BACKOFF, WordAcceptor
+from nevisa_fst.grammar import EPSILON, WordAcceptor
 from nevisa_fst.graph.arrays import MARK_BITS, Mark
 from nevisa_fst.graph.machine import Machine, arcs, only_final
 from nevisa_fst.graph.settings import GraphSettings
@@ -38,7 +38,7 @@ def senone_label(senone: NDArray[np.integer], mark: NDArray[np.integer] | int) -
 
 def grammar_transducer(grammar: WordAcceptor) -> Machine:
     """G, which reads #0 where it backs off."""
-    read = np.where(grammar.word == BACKOFF, DISAMBIGUATION, grammar.word + 1)
+    read = np.where(grammar.word == EPSILON, DISAMBIGUATION, grammar.word + 1)
     table = arcs(grammar.source, read, grammar.word + 1, grammar.cost, grammar.target)
     return Machine(grammar.start, table, grammar.final_cost)
 

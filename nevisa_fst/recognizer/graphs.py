@@ -25,7 +25,11 @@ def compile_graph(model: Model, source: Path | None) -> Graph:
     from nevisa_fst.graph.compiler import Compiler
 
     normalize = model.language.normalize
-    grammar = read_grammar(source, normalize) if source else ngram_acceptor(model.language_model(), normalize)
+    grammar = (
+        read_grammar(source, normalize).acceptor
+        if source
+        else ngram_acceptor(model.language_model(), normalize)
+    )
     tell = report if len(grammar.word) >= _ARCS_WORTH_REPORTING else log.debug
     tell(f"compiling the graph of {source or 'the dictation model'}: {len(grammar.words):,} words")
     compiler = Compiler(model.acoustic.hmms, model.decoding.graph)

@@ -4,7 +4,7 @@ from nevisa_fst.store.atomic import replacing_file, replacing_folder
 from nevisa_fst.store.folder import Folder, FolderFormat, fingerprint
 from nevisa_fst.store.places import DEFAULT_MODEL, cache_folder, shipped
 from nevisa_fst.store.settings import with_table
-from nevisa_fst.store.text import decode_text, numbered_lines, read_text, write_lines
+from nevisa_fst.store.text import decode_text, numbered_lines, read_start, read_text, write_lines
 
 __all__ = [
     "DEFAULT_MODEL",
@@ -14,6 +14,7 @@ __all__ = [
     "decode_text",
     "fingerprint",
     "numbered_lines",
+    "read_start",
     "read_text",
     "replacing_file",
     "replacing_folder",

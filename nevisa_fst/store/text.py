@@ -20,25 +20,38 @@ _MARKS = (
 _SNIFFED_BYTES = 1 << 16
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, declared: str | None = None) -> str:
     """The text of a file, plain or gzipped, as `decode_text` gives it."""
+    return decode_text(_read(path, -1), str(path), declared)
+
+
+def read_start(path: Path) -> bytes:
+    """Enough of a file, plain or gzipped, to tell its kind."""
+    return _read(path, _SNIFFED_BYTES)
+
+
+def _read(path: Path, size: int) -> bytes:
     try:
-        data = path.read_bytes()
-        if data.startswith(b"\x1f\x8b"):
-            data = gzip.decompress(data)
+        with path.open("rb") as file:
+            return (gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file).read(size)
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise FormatError(f"{path}: the gzip file is damaged or cut off") from error
     except OSError as error:
         raise FormatError(f"{path}: {(error.strerror or 'cannot be read').lower()}") from error
-    return decode_text(data, str(path))
 
 
-def decode_text(data: bytes, name: str) -> str:
-    """Decode UTF-8, UTF-16, UTF-32 or Windows-1256. Lines end in LF and no byte-order mark is left."""
+def decode_text(data: bytes, name: str, declared: str | None = None) -> str:
+    """Decode UTF-8, UTF-16, UTF-32 or Windows-1256. Lines end in LF and no byte-order mark is left.
+
+    The character set that a file `declared` counts only if the file is not Unicode: editors do not keep
+    such declarations up to date.
+    """
     encoding = _wide_encoding(data) or "utf-8"
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
+        if encoding == "utf-8" and declared and not declared.startswith("utf"):
+            return decode_text(data.decode(declared, "replace").encode(), name)
         if encoding != "utf-8" or not _is_windows_1256(data):
             line = data[: error.start].decode(encoding, "replace").count("\n") + 1
             raise FormatError(f"{name}:{line}: not {encoding.upper()} text; save it as UTF-8") from error

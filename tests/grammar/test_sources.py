@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from nevisa_fst.errors import FormatError
-from nevisa_fst.grammar import BACKOFF, phrases, read_grammar
+from nevisa_fst.grammar import EPSILON, phrases, read_grammar
 from nevisa_fst.lm import estimate, write_arpa
 from nevisa_fst.persian import normalize
 
@@ -40,4 +40,4 @@ def test_an_arpa_model_is_known_by_its_contents_and_respelled(tmp_path):
     grammar = read_grammar(tmp_path / "lm.gz", normalize)
     assert not grammar.closed
     assert sorted(grammar.words) == ["بیست و پنج", "کتاب", "کتاب"]
-    assert set(grammar.word) == {BACKOFF, 0, 1, 2}
+    assert set(grammar.word) == {EPSILON, 0, 1, 2}

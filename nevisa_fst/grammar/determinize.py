@@ -1,0 +1,123 @@
+"""Any acceptor to one that the compiler can take, within a budget that OpenFst has no way to keep to."""
+
+import math
+from collections import defaultdict, deque
+from collections.abc import Iterable
+from contextlib import suppress
+
+from nevisa_fst.errors import FormatError
+from nevisa_fst.grammar.acceptor import EPSILON, MOST_WORDS, AcceptorBuilder, WordAcceptor, too_large
+
+Subset = tuple[tuple[int, float], ...]
+"""States, each with the cost that is still owed on the way to it."""
+
+_DIGITS = 4  # Owed costs that agree this far count as equal.
+
+
+def determinized(acceptor: WordAcceptor, name: str) -> WordAcceptor:
+    """The same sentences, each at its lowest cost, with no dead ends.
+
+    Some ambiguous grammars have no deterministic form, or only a huge one. These keep their ambiguity, and
+    arcs that read the same word are told apart by the number of epsilon arcs before them.
+    """
+    construction = _SubsetConstruction(acceptor, name)
+    with suppress(FormatError):
+        return construction.run(merge=True, steps=min(20_000 + 40 * len(acceptor.word), 15 * MOST_WORDS))
+    return construction.run(merge=False, steps=15 * MOST_WORDS)
+
+
+class _SubsetConstruction:
+    def __init__(self, acceptor: WordAcceptor, name: str) -> None:
+        self._acceptor, self._name, self._steps = acceptor, name, 0
+        self._final_cost: list[float] = acceptor.final_cost.tolist()
+        columns = (
+            column.tolist() for column in (acceptor.source, acceptor.word, acceptor.target, acceptor.cost)
+        )
+        arcs = [arc for arc in zip(*columns, strict=True) if math.isfinite(arc[3])]
+        useful = self._reaching_an_end(arcs)
+        if acceptor.start not in useful:
+            raise FormatError(f"{name}: the grammar allows no sentence; every path stops short of its end")
+        self._epsilons: dict[int, list[tuple[int, float]]] = defaultdict(list)
+        self._arcs: dict[int, list[tuple[int, int, float]]] = defaultdict(list)
+        for source, word, target, cost in arcs:
+            if target in useful and word == EPSILON:
+                self._epsilons[source].append((target, cost))
+            elif target in useful:
+                self._arcs[source].append((word, target, cost))
+
+    def _reaching_an_end(self, arcs: Iterable[tuple[int, int, int, float]]) -> set[int]:
+        before = defaultdict(list)
+        for source, _, target, _ in arcs:
+            before[target].append(source)
+        pending = [state for state, cost in enumerate(self._final_cost) if math.isfinite(cost)]
+        found = set(pending)
+        while pending:
+            fresh = set(before[pending.pop()]) - found
+            found |= fresh
+            pending += fresh
+        return found
+
+    def run(self, *, merge: bool, steps: int) -> WordAcceptor:
+        self._steps = steps
+        builder, words, places = AcceptorBuilder(self._name), self._acceptor.words, self._acceptor.places
+        first: Subset = ((self._acceptor.start, 0.0),)
+        numbers, pending = {first: 0}, deque([first])
+        while pending:
+            subset = pending.popleft()
+            reached, chain = self._closure(subset), [numbers[subset]]
+            if math.isfinite(
+                ending := min(cost + self._final_cost[state] for state, cost in reached.items())
+            ):
+                builder.final_costs[chain[0]] = ending
+            for word, targets in self._successors(reached).items():
+                for rank, group in enumerate(
+                    [targets] if merge else [dict([item]) for item in targets.items()]
+                ):
+                    best = min(group.values())
+                    following = tuple(
+                        sorted((state, round(cost - best, _DIGITS)) for state, cost in group.items())
+                    )
+                    if following not in numbers:
+                        numbers[following] = builder.new_state()
+                        pending.append(following)
+                    if rank == len(chain):
+                        chain.append(builder.new_state())
+                        builder.add(chain[-2], None, chain[-1])
+                    builder.add(
+                        chain[rank], words[word], numbers[following], best, places.get(words[word], "")
+                    )
+        return builder.finish()
+
+    def _closure(self, subset: Subset) -> dict[int, float]:
+        costs, pending = dict(subset), deque(state for state, _ in subset)
+        while pending:
+            state = pending.popleft()
+            self._spend(1 + len(arcs := self._epsilons.get(state, ())))
+            for target, cost in arcs:
+                if costs[state] + cost < costs.get(target, math.inf) - 1e-9:
+                    costs[target] = costs[state] + cost
+                    pending.append(target)
+        return costs
+
+    def _successors(self, reached: dict[int, float]) -> dict[int, dict[int, float]]:
+        """For each word, the cheapest way to each state that it leads to."""
+        successors: dict[int, dict[int, float]] = defaultdict(dict)
+        for state, owed in reached.items():
+            self._spend(len(arcs := self._arcs.get(state, ())))
+            for word, target, cost in arcs:
+                target, cost = self._past_idle_states(target, owed + cost)
+                successors[word][target] = min(cost, successors[word].get(target, math.inf))
+        return successors
+
+    def _past_idle_states(self, state: int, cost: float) -> tuple[int, float]:
+        """Follow epsilon arcs while there is no choice, so that the words of a tagged list share a target."""
+        while len(arcs := self._epsilons.get(state, ())) == 1:
+            if state in self._arcs or math.isfinite(self._final_cost[state]):
+                break
+            state, cost = arcs[0][0], cost + arcs[0][1]
+        return state, cost
+
+    def _spend(self, steps: int) -> None:
+        self._steps -= steps
+        if self._steps < 0:
+            raise too_large(self._name)

@@ -1,0 +1,93 @@
+"""Writing a linked grammar out in full, as one acceptor."""
+
+import math
+from functools import cache
+from typing import NamedTuple
+
+from nevisa_fst.grammar.acceptor import AcceptorBuilder
+from nevisa_fst.grammar.jsgf.linking import LinkedGrammar
+from nevisa_fst.grammar.jsgf.tree import Choice, Expansion, Reference, Repeat, Rule, Series, Tagged, Text
+from nevisa_fst.grammar.matching import Matcher
+from nevisa_fst.grammar.phrases import Normalize, spoken_words
+from nevisa_fst.grammar.tags import Action, Step
+
+_HALF = math.log(2)
+
+
+class _Entry(NamedTuple):
+    """Where a rule that is being written out begins, and how many scopes were open there."""
+
+    state: int
+    depth: int
+
+
+def expand(grammar: LinkedGrammar, normalize: Normalize) -> Matcher:
+    """Thompson's construction. An optional part, and each further repetition, has odds of one half."""
+    return _Expander(grammar, normalize).run()
+
+
+class _Expander:
+    """No part adds an arc into its source or out of its target, so parts that share them cannot mix."""
+
+    def __init__(self, grammar: LinkedGrammar, normalize: Normalize) -> None:
+        self._grammar, self._normalize = grammar, cache(normalize)
+        self._builder = AcceptorBuilder(str(grammar.path))
+        self._steps: dict[int, Step] = {}
+        self._entries: dict[Rule, _Entry] = {}
+        self._scopes: list[tuple[Action, ...]] = []
+
+    def run(self) -> Matcher:
+        end = self._builder.new_state()
+        self._builder.final_costs[end] = 0.0
+        for root in self._grammar.roots:
+            self._rule(root, 0, end, math.log(len(self._grammar.roots)))
+        return Matcher(self._builder.finish(), self._steps if any(self._steps.values()) else {})
+
+    def _write(self, node: Expansion, source: int, target: int, cost: float) -> None:
+        builder = self._builder
+        match node:
+            case Text(text, place):
+                builder.add_path(source, spoken_words(text, self._normalize), target, cost, place)
+            case Reference():
+                self._rule(self._grammar.targets[node], source, target, cost)
+            case Series(()):
+                builder.add(source, None, target, cost)
+            case Series(items):
+                for item in items[:-1]:
+                    self._write(item, source, source := builder.new_state(), 0.0)
+                self._write(items[-1], source, target, cost)
+            case Choice(items, weights):
+                for item, weight in zip(items, weights, strict=True):
+                    if weight:
+                        self._write(item, source, target, cost - math.log(weight))
+            case Repeat(item):
+                before, after = builder.new_state(), builder.new_state()
+                builder.add(source, None, before, cost)
+                self._write(item, before, after, 0.0)
+                builder.add(after, None, before, _HALF)
+                builder.add(after, None, target, _HALF)
+            case Tagged(item, actions):
+                self._scope(item, actions, self._step(source, None, builder.new_state(), cost), target)
+
+    def _rule(self, rule: Rule, source: int, target: int, cost: float) -> None:
+        if entry := self._entries.get(rule):
+            # Right recursion is a loop: close what was opened since the rule began, and begin it again.
+            for actions in reversed(self._scopes[entry.depth :]):
+                source = self._step(source, actions, self._builder.new_state())
+            self._builder.add(source, None, entry.state, cost)
+            return
+        self._entries[rule] = _Entry(
+            self._step(source, None, self._builder.new_state(), cost), len(self._scopes) + 1
+        )
+        self._scope(rule.body, (), self._entries[rule].state, target)
+        del self._entries[rule]
+
+    def _scope(self, node: Expansion, actions: tuple[Action, ...], inside: int, target: int) -> None:
+        self._scopes.append(actions)
+        self._write(node, inside, closing := self._builder.new_state(), 0.0)
+        self._step(closing, self._scopes.pop(), target)
+
+    def _step(self, source: int, step: Step, target: int, cost: float = 0.0) -> int:
+        self._steps[len(self._builder.arcs)] = step
+        self._builder.add(source, None, target, cost)
+        return target

@@ -1,0 +1,188 @@
+"""Following imports, and finding the rule that each reference means."""
+
+import difflib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from nevisa_fst.errors import FormatError
+from nevisa_fst.grammar.jsgf.syntax import parse_jsgf, rule_name
+from nevisa_fst.grammar.jsgf.tree import (
+    Expansion,
+    GrammarFile,
+    Reference,
+    Rule,
+    Tagged,
+    Text,
+    references,
+    uniform,
+)
+from nevisa_fst.grammar.tags import Action
+
+Lists = Mapping[str, Iterable[str] | Mapping[str, Any]]
+"""Phrases for rules, by the rule's name. A mapping gives each phrase its value."""
+
+_SUFFIXES = (".jsgf", ".gram")
+
+
+@dataclass(frozen=True)
+class LinkedGrammar:
+    path: Path
+    roots: tuple[Rule, ...]
+    """A sentence is any one of these."""
+    targets: Mapping[Reference, Rule]
+    files: tuple[Path, ...]
+    """Every file that was read, and every one that would have been read instead if it had existed."""
+
+
+def link(path: Path, library: Path, rule: str | None = None, lists: Lists | None = None) -> LinkedGrammar:
+    """Read a grammar and its imports, which are looked for beside it and then in `library`.
+
+    The roots are its public rules, or the one named. `lists` replaces or defines rules of this file.
+    """
+    linker, main = _Linker(library), parse_jsgf(path)
+    main = replace(main, rules=main.rules | _filled(main, lists or {}))
+    linker.link(main, ())
+    _check_recursion(linker.targets)
+    if rule is not None:
+        roots = [_named(rule_name(rule), main.rules, str(path))]
+    elif not (roots := [rule for rule in main.rules.values() if rule.public]):
+        raise FormatError(
+            f"{path}: no rule is public; write `public` before the one that is a whole sentence"
+        )
+    return LinkedGrammar(path, tuple(roots), linker.targets, tuple(dict.fromkeys([path, *linker.tried])))
+
+
+def _filled(grammar: GrammarFile, lists: Lists) -> dict[str, Rule]:
+    used = {
+        reference.name: rule for rule in grammar.rules.values() for reference, _, _ in references(rule.body)
+    }
+    rules = {}
+    for key, phrases in lists.items():
+        name = rule_name(key)
+        _named(name, used | grammar.rules, str(grammar.path))
+        if isinstance(phrases, str):
+            raise FormatError(f"the list for <{name}> is one string; give a list of phrases")
+        items: list[Expansion] = []
+        for number, phrase in enumerate(phrases, 1):
+            text = Text(phrase, f"item {number} of the list for <{name}>")
+            items.append(
+                Tagged(text, (Action("", "=", phrases[phrase]),)) if isinstance(phrases, Mapping) else text
+            )
+        public = name in grammar.rules and grammar.rules[name].public
+        rules[name] = Rule(name, public, uniform(tuple(items)), f"the list for <{name}>")
+    return rules
+
+
+@dataclass
+class _Linker:
+    library: Path
+    targets: dict[Reference, Rule] = field(default_factory=dict)
+    tried: list[Path] = field(default_factory=list)
+    linked: dict[Path, GrammarFile] = field(default_factory=dict)
+
+    def link(self, grammar: GrammarFile, importers: tuple[GrammarFile, ...]) -> None:
+        chain = (*importers, grammar)
+        imported: dict[str, set[Rule]] = {}
+        for statement in grammar.imports:
+            package, _, name = statement.name.rpartition(".")
+            if not package:
+                raise FormatError(f"{statement.place}: an import names a grammar and a rule: <{name}.*>")
+            other = self._open(package, statement, chain)
+            public = [rule for rule in other.rules.values() if rule.public]
+            for rule in public if name == "*" else [_public(name, other, statement)]:
+                for spelling in (rule.name, f"{package.rpartition('.')[2]}.{rule.name}"):
+                    imported.setdefault(spelling, set()).add(rule)
+        for rule in grammar.rules.values():
+            for reference, _, _ in references(rule.body):
+                self.targets[reference] = self._resolve(reference, imported, chain)
+
+    def _resolve(
+        self, reference: Reference, imported: dict[str, set[Rule]], chain: tuple[GrammarFile, ...]
+    ) -> Rule:
+        grammar = chain[-1]
+        package, _, name = reference.name.rpartition(".")
+        local = package in ("", grammar.name, grammar.name.rpartition(".")[2])
+        if local and name in grammar.rules:
+            return grammar.rules[name]
+        if len(candidates := imported.get(reference.name, ())) > 1:
+            places = " and ".join(sorted(rule.place for rule in candidates))
+            raise FormatError(
+                f"{reference.place}: <{name}> is imported from {places}; write <grammar.{name}>"
+            )
+        if candidates or local:
+            visible = {name: next(iter(rules)) for name, rules in imported.items()} | grammar.rules
+            return _named(reference.name, visible, reference.place)
+        return _public(name, self._open(package, reference, chain), reference)
+
+    def _open(self, package: str, reference: Reference, chain: tuple[GrammarFile, ...]) -> GrammarFile:
+        path = self._find(package, reference, chain[-1]).resolve()
+        paths = [grammar.path.resolve() for grammar in chain]
+        if path in paths:
+            circle = " → ".join(file.name for file in [*paths[paths.index(path) :], path])
+            raise FormatError(
+                f"{reference.place}: the import is circular ({circle}); move the shared rules to a third file"
+            )
+        if path not in self.linked:
+            self.linked[path] = parse_jsgf(path)
+            self.link(self.linked[path], chain)
+        return self.linked[path]
+
+    def _find(self, package: str, reference: Reference, importer: GrammarFile) -> Path:
+        """`a.b` is the file `a/b.jsgf` or `a.b.jsgf`, or `b.jsgf` beside a grammar of the same package."""
+        folder, parts = importer.path.resolve().parent, package.split(".")
+        stems = [folder.joinpath(*parts), folder / package]
+        if (own := importer.name.split(".")[:-1]) and own == parts[:-1]:
+            stems.append(folder / parts[-1])
+        if own and list(folder.parts[-len(own) :]) == own:
+            stems.append(folder.parents[len(own) - 1].joinpath(*parts))
+        for stem in [*stems, self.library.joinpath(*parts)]:
+            for suffix in _SUFFIXES:
+                self.tried.append(path := Path(f"{stem}{suffix}"))
+                if path.is_file():
+                    return path
+        shipped = [
+            ".".join(file.relative_to(self.library).with_suffix("").parts)
+            for file in self.library.rglob("*.jsgf")
+        ]
+        close = difflib.get_close_matches(package, shipped, 1)
+        cure = f"did you mean {close[0]}?" if close else f"put it in {stems[0]}.jsgf"
+        raise FormatError(f"{reference.place}: the grammar {package} is not found; {cure}")
+
+
+def _named(name: str, rules: Mapping[str, Rule], place: str) -> Rule:
+    if name not in rules:
+        close = difflib.get_close_matches(name, rules, 1)
+        cure = f"did you mean <{close[0]}>?" if close else "define it, or import it"
+        raise FormatError(f"{place}: rule <{name}> is not defined; {cure}")
+    return rules[name]
+
+
+def _public(name: str, grammar: GrammarFile, reference: Reference) -> Rule:
+    rule = _named(name, grammar.rules, reference.place)
+    if not rule.public:
+        raise FormatError(f"{reference.place}: <{name}> is private; write `public` before it at {rule.place}")
+    return rule
+
+
+def _check_recursion(targets: Mapping[Reference, Rule]) -> None:
+    """A finite-state machine can return to a rule only as the very last thing that the rule does."""
+    uses = {rule: list(references(rule.body)) for rule in dict.fromkeys(targets.values())}
+    callers: dict[Rule, set[Rule]] = {rule: set() for rule in uses}
+    for rule, used in uses.items():
+        for reference, _, _ in used:
+            callers[targets[reference]].add(rule)
+    for rule, used in uses.items():
+        leading_here, pending = {rule}, [rule]
+        while pending:
+            fresh = callers[pending.pop()] - leading_here
+            leading_here |= fresh
+            pending += fresh
+        for reference, first, last in used:
+            if not last and targets[reference] in leading_here:
+                through = "" if targets[reference] is rule else f" through <{reference.name}>"
+                raise FormatError(
+                    f"{reference.place}: <{rule.name}> is {'left' if first else 'centre'}-recursive{through}; "
+                    "a rule may come back to itself only at its very end, so repeat with + or * instead"
+                )

@@ -1,0 +1,126 @@
+"""Matching a sentence against a grammar, to find its slots. It needs no pynini."""
+
+import json
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nevisa_fst.grammar.acceptor import EPSILON, GARBAGE, WordAcceptor
+from nevisa_fst.grammar.tags import Action, Slots, Step, interpret
+
+_HALF_SPACE = "\u200c"
+_MOST_PIECES = 6
+_GARBAGE_COST = 20.0  # For each word, so that a keyword is never swallowed by the garbage beside it.
+_ARRAYS = ("source", "word", "target", "cost", "final_cost")
+
+
+class Match(NamedTuple):
+    slots: Slots | None
+    """`None` if the grammar does not allow the sentence."""
+    read: str
+    """The longest beginning of the sentence that the grammar can read."""
+    expected: list[str]
+    """The words that could come after that."""
+
+
+class _Token(NamedTuple):
+    cost: float
+    previous: "_Token | None"
+    item: str | Step | int
+    """The words or step of the arc that led here; `EPSILON` if it had neither."""
+
+
+@dataclass(frozen=True, eq=False)
+class Matcher:
+    """An acceptor as its source gave it, ambiguous or not, with the steps of its tags."""
+
+    acceptor: WordAcceptor
+    steps: Mapping[int, Step] = field(default_factory=dict)
+    """By the number of the epsilon arc that takes them."""
+    _index: dict[int, dict[str, list[tuple[int, int, float]]]] = field(default_factory=dict, repr=False)
+
+    def match(self, words: Sequence[str]) -> Match:
+        """Follow the cheapest path. A half-space in the sentence may also divide two words of the grammar."""
+        pieces = [piece for word in words for piece in word.replace(_HALF_SPACE, f"{_HALF_SPACE} ").split()]
+        columns: list[dict[int, _Token]] = [{} for _ in range(len(pieces) + 1)]
+        columns[0][self.acceptor.start] = _Token(0.0, None, EPSILON)
+        for position, column in enumerate(columns):
+            self._close(column)
+            for state, token in column.items():
+                for end, text, target, cost in self._readings(state, pieces, position):
+                    _offer(columns[end], target, _Token(token.cost + cost, token, text))
+
+        furthest = max(position for position, column in enumerate(columns) if column)
+        expected = sorted({word for state in columns[furthest] for word in self._arcs(state)} - {""})
+        endings = {
+            state: token.cost + self.acceptor.final_cost[state] for state, token in columns[-1].items()
+        }
+        if not math.isfinite(min(endings.values(), default=math.inf)):
+            return Match(None, _joined(pieces[:furthest]), expected)
+        path: list[str | Step] = []
+        link: _Token | None = columns[-1][min(endings, key=endings.__getitem__)]
+        while link:
+            if not isinstance(link.item, int):
+                path.append(link.item)
+            link = link.previous
+        return Match(interpret(reversed(path)), _joined(pieces), expected)
+
+    def _readings(
+        self, state: int, pieces: Sequence[str], start: int
+    ) -> Iterator[tuple[int, str, int, float]]:
+        """The end, text, target and cost of each way to read on from `pieces[start]`."""
+        arcs = self._arcs(state)
+        for end in range(start + 1, min(start + _MOST_PIECES, len(pieces)) + 1):
+            text = _joined(pieces[start:end])
+            yield from ((end, text, target, cost) for _, target, cost in arcs.get(text, ()))
+        for _, target, cost in arcs.get(GARBAGE, ()):
+            for end in range(start + 1, len(pieces) + 1):
+                yield end, GARBAGE, target, cost + _GARBAGE_COST * (end - start)
+
+    def _close(self, column: dict[int, _Token]) -> None:
+        pending = list(column)
+        for state in pending:
+            token = column[state]
+            for arc, target, cost in self._arcs(state).get("", ()):
+                if _offer(column, target, _Token(token.cost + cost, token, self.steps.get(arc, EPSILON))):
+                    pending.append(target)
+
+    def _arcs(self, state: int) -> dict[str, list[tuple[int, int, float]]]:
+        """The number, target and cost of a state's arcs, by word. Epsilon is the empty word."""
+        if state not in self._index:
+            arcs = defaultdict(list)
+            for arc, word, target, cost in self.acceptor.leaving(state):
+                arcs["" if word == EPSILON else self.acceptor.words[word]].append((arc, target, cost))
+            self._index[state] = dict(arcs)
+        return self._index[state]
+
+    def to_arrays(self) -> dict[str, NDArray[Any]]:
+        acceptor = self.acceptor
+        rest = json.dumps([acceptor.words, acceptor.start, list(self.steps.items())], ensure_ascii=False)
+        return {name: getattr(acceptor, name) for name in _ARRAYS} | {
+            "json": np.frombuffer(rest.encode(), "u1")
+        }
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, NDArray[Any]]) -> "Matcher":
+        words, start, steps = json.loads(arrays["json"].tobytes())
+        source, word, target, cost, final_cost = (arrays[name] for name in _ARRAYS)
+        return cls(
+            WordAcceptor(tuple(words), start, source, word, target, cost, final_cost),
+            {arc: None if step is None else tuple(Action(*action) for action in step) for arc, step in steps},
+        )
+
+
+def _offer(column: dict[int, _Token], state: int, token: _Token) -> bool:
+    if better := token.cost < (column[state].cost - 1e-9 if state in column else math.inf):
+        column[state] = token
+    return better
+
+
+def _joined(pieces: Sequence[str]) -> str:
+    return " ".join(pieces).replace(f"{_HALF_SPACE} ", _HALF_SPACE).removesuffix(_HALF_SPACE)

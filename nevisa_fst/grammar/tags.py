@@ -1,0 +1,118 @@
+"""What tags mean: how the tags along a sentence's path become slots. docs/grammars.md has the rules."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from nevisa_fst.grammar.acceptor import GARBAGE
+
+Slots = dict[str, Any]
+
+_STATEMENT = re.compile(r"(?P<name>[^=]*?)\s*(?P<operator>[+*.]?=)\s*(?P<constant>.*)", re.S)
+_STATEMENTS = re.compile(r'(?:"[^"]*"|[^;])+')
+_NUMBER = re.compile(r"-?(?:[0۰٠]|(?![0۰٠])\d{1,30})(?P<fraction>\.\d+)?")
+
+
+class Action(NamedTuple):
+    """`name operator constant`. With no name it acts on the value of what encloses it."""
+
+    name: str
+    operator: str = "="
+    constant: Any = None
+    """`None` stands for the value of what is tagged."""
+
+
+Step = tuple[Action, ...] | None
+"""On an arc: `None` opens a scope, and actions close it. A rule's scope closes with no actions."""
+
+
+def parse_tag(text: str) -> tuple[Action, ...]:
+    """Any text is a tag. What has no `=` in it is a slot's name."""
+    actions = []
+    for statement in filter(None, map(str.strip, _STATEMENTS.findall(text))):
+        match = _STATEMENT.fullmatch(statement)
+        if match is None:
+            actions.append(Action(statement))
+        else:
+            actions.append(Action(match["name"], match["operator"], parse_constant(match["constant"])))
+    return tuple(actions)
+
+
+def parse_constant(text: str) -> Any:
+    if number := _NUMBER.fullmatch(text):
+        return float(text) if number["fraction"] else int(text)
+    if len(text) > 1 and text[0] == text[-1] == '"':
+        return text[1:-1]
+    return {"": None, "true": True, "false": False}.get(text, text)
+
+
+@dataclass
+class _Scope:
+    words: list[str] = field(default_factory=list)
+    slots: Slots = field(default_factory=dict)
+    """The slot with the empty name is the scope's own value."""
+    inner_values: list[Any] = field(default_factory=list)
+
+    @property
+    def value(self) -> Any:
+        """What its tags set, or else the value of the one part that has any."""
+        return self.slots.get("", self.inner_values[0] if len(self.inner_values) == 1 else None)
+
+    def absorb(self, inner: "_Scope", actions: tuple[Action, ...]) -> None:
+        self.words += inner.words
+        named = {name: value for name, value in inner.slots.items() if name}
+        taking = [action for action in actions if action.constant is None]
+        operand = inner.value
+        if named and "" not in inner.slots and any(action.operator == "=" for action in taking):
+            operand = named
+        else:
+            for name, value in named.items():
+                self.slots[name] = self.slots.get(name, []) + value if name.endswith("[]") else value
+        if not taking and operand is not None:
+            self.inner_values.append(operand)
+        if operand is None and inner.words:
+            operand = " ".join(inner.words)
+        for action in actions:
+            if (value := operand if action.constant is None else action.constant) is not None:
+                self._apply(action, _finished(value) if value is named else value)
+
+    def _apply(self, action: Action, value: Any) -> None:
+        old = self.slots.get(action.name)
+        if action.name.endswith("[]"):
+            value = [*(old or []), value]
+        elif action.operator == ".=":
+            value = f"{'' if old is None else old}{value}"
+        elif action.operator != "=" and old is not None:
+            value = _combined(old, action.operator, value)
+        self.slots[action.name] = value
+
+
+def _combined(old: Any, operator: str, value: Any) -> Any:
+    """Arithmetic on numbers. Anything else is joined as text, since a tag must never fail mid-call."""
+    if not (isinstance(old, int | float) and isinstance(value, int | float)):
+        return f"{old} {value}"
+    result = old + value if operator == "+=" else old * value
+    with suppress(OverflowError, ValueError):
+        return round(result) if abs(result - round(result)) < 1e-6 else result
+    return result
+
+
+def _finished(slots: Slots) -> Slots:
+    return {name.removesuffix("[]") or "value": value for name, value in slots.items()}
+
+
+def interpret(path: Iterable[str | Step]) -> Slots:
+    """The slots of a path, given as its words and the steps between them."""
+    scopes = [_Scope()]
+    for item in path:
+        if item is None:
+            scopes.append(_Scope())
+        elif not isinstance(item, str):
+            inner = scopes.pop()
+            scopes[-1].absorb(inner, item)
+        elif item != GARBAGE:
+            scopes[-1].words.append(item)
+    (whole,) = scopes
+    return _finished(whole.slots or ({} if whole.value is None else {"": whole.value}))
