@@ -1,8 +1,12 @@
 """G, the weighted word acceptor, as plain arrays."""
 
+import gzip
+import zlib
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +21,11 @@ GARBAGE = "<garbage>"
 
 MOST_WORDS = 150_000
 """The limit on a closed grammar's word arcs. Compiling that many takes about 3 GB."""
+
+MOST_ARCS = 6 * MOST_WORDS
+"""The limit on all its arcs, most of which read no word."""
+
+MOST_BYTES, MOST_LINES = 16_000_000, 450_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +83,7 @@ class AcceptorBuilder:
         if word is not None:
             self._word_arcs += 1
             self.places.setdefault(word, place or self.name)
-        if self._word_arcs > MOST_WORDS or len(self.arcs) > 6 * MOST_WORDS:
+        if self._word_arcs > MOST_WORDS or len(self.arcs) > MOST_ARCS:
             raise too_large(place or self.name)
         label = EPSILON if word is None else self._labels.setdefault(word, len(self._labels))
         self.arcs.append((source, label, target, cost))
@@ -113,8 +122,22 @@ class AcceptorBuilder:
         )
 
 
+_CURE = "split it, or train an n-gram model on its sentences with `nevisa lm train`"
+
+
 def too_large(place: str) -> FormatError:
     return FormatError(
-        f"{place}: the grammar is too large: written out in full, it passes the limit of {MOST_WORDS:,} words; "
-        "split it, or train an n-gram model on its sentences with `nevisa lm train`"
+        f"{place}: the grammar is too large: written out in full, it passes the limit of "
+        f"{MOST_WORDS:,} words or {MOST_ARCS:,} arcs; {_CURE}"
     )
+
+
+def refuse_huge_file(path: Path, most_bytes: int = MOST_BYTES) -> None:
+    """Look at a file's size, unzipped, before it fills memory. Its reader reports any other trouble."""
+    with suppress(OSError, EOFError, zlib.error), path.open("rb") as file:
+        data = (gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file).read(most_bytes + 1)
+        if len(data) > most_bytes or data.count(b"\n") > MOST_LINES:
+            raise FormatError(
+                f"{path}: the file is too large: it passes the limit of {most_bytes / 1e6:g} MB "
+                f"or {MOST_LINES:,} lines; {_CURE}"
+            )

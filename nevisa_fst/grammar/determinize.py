@@ -3,7 +3,6 @@
 import math
 from collections import defaultdict, deque
 from collections.abc import Iterable
-from contextlib import suppress
 
 from nevisa_fst.errors import FormatError
 from nevisa_fst.grammar.acceptor import EPSILON, MOST_WORDS, AcceptorBuilder, WordAcceptor, too_large
@@ -12,6 +11,7 @@ Subset = tuple[tuple[int, float], ...]
 """States, each with the cost that is still owed on the way to it."""
 
 _DIGITS = 4  # Owed costs that agree this far count as equal.
+_MOST_STEPS = 15 * MOST_WORDS
 
 
 def determinized(acceptor: WordAcceptor, name: str) -> WordAcceptor:
@@ -21,9 +21,14 @@ def determinized(acceptor: WordAcceptor, name: str) -> WordAcceptor:
     arcs that read the same word are told apart by the number of epsilon arcs before them.
     """
     construction = _SubsetConstruction(acceptor, name)
-    with suppress(FormatError):
-        return construction.run(merge=True, steps=min(20_000 + 40 * len(acceptor.word), 15 * MOST_WORDS))
-    return construction.run(merge=False, steps=15 * MOST_WORDS)
+    try:
+        result = construction.run(merge=True, steps=min(20_000 + 40 * len(acceptor.word), _MOST_STEPS))
+    except FormatError:
+        result = None  # The second try waits until the exception has let go of the first one's memory.
+    result = result or construction.run(merge=False, steps=_MOST_STEPS)
+    if not result.words:
+        raise FormatError(f"{name}: the grammar allows only the empty sentence; give it some words")
+    return result
 
 
 class _SubsetConstruction:
@@ -36,7 +41,11 @@ class _SubsetConstruction:
         arcs = [arc for arc in zip(*columns, strict=True) if math.isfinite(arc[3])]
         useful = self._reaching_an_end(arcs)
         if acceptor.start not in useful:
-            raise FormatError(f"{name}: the grammar allows no sentence; every path stops short of its end")
+            raise FormatError(
+                f"{name}: the grammar allows no sentence; look for a <VOID>, an empty list, "
+                "a recursion with no way out or a final state that no path reaches"
+            )
+        self._shortcuts: dict[int, tuple[int, float]] = {}
         self._epsilons: dict[int, list[tuple[int, float]]] = defaultdict(list)
         self._arcs: dict[int, list[tuple[int, int, float]]] = defaultdict(list)
         for source, word, target, cost in arcs:
@@ -61,10 +70,10 @@ class _SubsetConstruction:
         self._steps = steps
         builder, words, places = AcceptorBuilder(self._name), self._acceptor.words, self._acceptor.places
         first: Subset = ((self._acceptor.start, 0.0),)
-        numbers, pending = {first: 0}, deque([first])
+        numbers, pending = {first: 0}, deque([(0, first)])
         while pending:
-            subset = pending.popleft()
-            reached, chain = self._closure(subset), [numbers[subset]]
+            number, subset = pending.popleft()
+            reached, chain = self._closure(subset), [number]
             if math.isfinite(
                 ending := min(cost + self._final_cost[state] for state, cost in reached.items())
             ):
@@ -74,28 +83,31 @@ class _SubsetConstruction:
                     [targets] if merge else [dict([item]) for item in targets.items()]
                 ):
                     best = min(group.values())
-                    following = tuple(
-                        sorted((state, round(cost - best, _DIGITS)) for state, cost in group.items())
-                    )
-                    if following not in numbers:
-                        numbers[following] = builder.new_state()
-                        pending.append(following)
+                    following = tuple(sorted((state, cost - best) for state, cost in group.items()))
+                    key = tuple((state, round(owed, _DIGITS)) for state, owed in following)
+                    if key not in numbers:
+                        numbers[key] = builder.new_state()
+                        pending.append((numbers[key], following))
                     if rank == len(chain):
                         chain.append(builder.new_state())
                         builder.add(chain[-2], None, chain[-1])
-                    builder.add(
-                        chain[rank], words[word], numbers[following], best, places.get(words[word], "")
-                    )
+                    builder.add(chain[rank], words[word], numbers[key], best, places.get(words[word], ""))
         return builder.finish()
 
     def _closure(self, subset: Subset) -> dict[int, float]:
         costs, pending = dict(subset), deque(state for state, _ in subset)
+        lengths: dict[int, int] = {}
         while pending:
             state = pending.popleft()
             self._spend(1 + len(arcs := self._epsilons.get(state, ())))
             for target, cost in arcs:
                 if costs[state] + cost < costs.get(target, math.inf) - 1e-9:
                     costs[target] = costs[state] + cost
+                    lengths[target] = lengths.get(state, 0) + 1
+                    if lengths[target] > len(costs):  # A cheapest path has met some state twice.
+                        raise FormatError(
+                            f"{self._name}: a cycle of epsilon arcs costs less than 0; raise its costs"
+                        )
                     pending.append(target)
         return costs
 
@@ -105,17 +117,22 @@ class _SubsetConstruction:
         for state, owed in reached.items():
             self._spend(len(arcs := self._arcs.get(state, ())))
             for word, target, cost in arcs:
-                target, cost = self._past_idle_states(target, owed + cost)
-                successors[word][target] = min(cost, successors[word].get(target, math.inf))
+                target, further = self._past_idle_states(target)
+                successors[word][target] = min(owed + cost + further, successors[word].get(target, math.inf))
         return successors
 
-    def _past_idle_states(self, state: int, cost: float) -> tuple[int, float]:
+    def _past_idle_states(self, state: int) -> tuple[int, float]:
         """Follow epsilon arcs while there is no choice, so that the words of a tagged list share a target."""
-        while len(arcs := self._epsilons.get(state, ())) == 1:
+        passed = []
+        while state not in self._shortcuts and len(arcs := self._epsilons.get(state, [])) == 1:
             if state in self._arcs or math.isfinite(self._final_cost[state]):
                 break
-            state, cost = arcs[0][0], cost + arcs[0][1]
-        return state, cost
+            passed.append((state, arcs[0][1]))
+            state = arcs[0][0]
+        end, cost = self._shortcuts.get(state, (state, 0.0))
+        for idle, step in reversed(passed):
+            self._shortcuts[idle] = end, (cost := cost + step)
+        return end, cost
 
     def _spend(self, steps: int) -> None:
         self._steps -= steps

@@ -5,16 +5,17 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from nevisa_fst.errors import FormatError
 from nevisa_fst.grammar.acceptor import EPSILON, GARBAGE, WordAcceptor
 from nevisa_fst.grammar.tags import Action, Slots, Step, interpret
 
 _HALF_SPACE = "\u200c"
-_MOST_PIECES = 6
 _GARBAGE_COST = 20.0  # For each word, so that a keyword is never swallowed by the garbage beside it.
 _ARRAYS = ("source", "word", "target", "cost", "final_cost")
 
@@ -70,12 +71,16 @@ class Matcher:
             link = link.previous
         return Match(interpret(reversed(path)), _joined(pieces), expected)
 
+    @cached_property
+    def _most_pieces(self) -> int:
+        return 1 + max((word.count(_HALF_SPACE) + word.count(" ") for word in self.acceptor.words), default=0)
+
     def _readings(
         self, state: int, pieces: Sequence[str], start: int
     ) -> Iterator[tuple[int, str, int, float]]:
         """The end, text, target and cost of each way to read on from `pieces[start]`."""
         arcs = self._arcs(state)
-        for end in range(start + 1, min(start + _MOST_PIECES, len(pieces)) + 1):
+        for end in range(start + 1, min(start + self._most_pieces, len(pieces)) + 1):
             text = _joined(pieces[start:end])
             yield from ((end, text, target, cost) for _, target, cost in arcs.get(text, ()))
         for _, target, cost in arcs.get(GARBAGE, ()):
@@ -101,7 +106,10 @@ class Matcher:
 
     def to_arrays(self) -> dict[str, NDArray[Any]]:
         acceptor = self.acceptor
-        rest = json.dumps([acceptor.words, acceptor.start, list(self.steps.items())], ensure_ascii=False)
+        try:
+            rest = json.dumps([acceptor.words, acceptor.start, list(self.steps.items())])
+        except (TypeError, ValueError) as error:
+            raise FormatError(f"a list's values cannot be stored ({error}); use numbers or text") from error
         return {name: getattr(acceptor, name) for name in _ARRAYS} | {
             "json": np.frombuffer(rest.encode(), "u1")
         }

@@ -1,13 +1,14 @@
 """Grammars made from plain lines of text. Lines that start with `#` are comments."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import pairwise
 from pathlib import Path
 
 from nevisa_fst.errors import FormatError
-from nevisa_fst.grammar.acceptor import GARBAGE, AcceptorBuilder, WordAcceptor
+from nevisa_fst.grammar.acceptor import GARBAGE, MOST_WORDS, AcceptorBuilder, WordAcceptor, too_large
 from nevisa_fst.lexicon import is_tag
 from nevisa_fst.progress import log
 from nevisa_fst.store import numbered_lines
@@ -16,10 +17,25 @@ Normalize = Callable[[str], str]
 Line = tuple[Sequence[str], str]
 """Words, and the place where they stand."""
 
+_SILENCE = re.compile(r"</?s>|<(?:eps|epsilon|sil)>|\[(?:sil|noise)\]|\+\+[a-z]+\+\+|!sil\b", re.I)
 
-def spoken_words(text: str, normalize: Normalize) -> list[str]:
-    """The normalised words of a text, less its tags. `GARBAGE` alone is kept."""
-    return [GARBAGE] if text == GARBAGE else [word for word in normalize(text).split() if not is_tag(word)]
+
+def spoken_words(text: str, normalize: Normalize, place: str = "the text") -> list[str]:
+    """The normalised words of a text, less its tags. `GARBAGE` alone is kept.
+
+    Only the usual marks of silence go without a warning, since `<name>` may have been meant as a rule.
+    """
+    if text == GARBAGE:
+        return [GARBAGE]
+    if text.count(" ") > MOST_WORDS:
+        raise too_large(place)
+    words = []
+    for word in normalize(_SILENCE.sub(" ", text)).split():
+        if is_tag(word):
+            log.warning("%s: %s is not a word and is left out", place, word)
+        else:
+            words.append(word)
+    return words
 
 
 def read_lines(path: Path, normalize: Normalize) -> Iterator[Line]:
@@ -31,7 +47,7 @@ def spoken_lines(lines: Iterable[tuple[str, str]], normalize: Normalize, name: s
     """The normalised words of each text that has any."""
     empty = True
     for text, place in lines:
-        if words := spoken_words(text, normalize):
+        if words := spoken_words(text, normalize, place):
             empty = False
             yield words, place
         else:
@@ -67,7 +83,7 @@ def word_loop(lines: Iterable[Line]) -> WordAcceptor:
     for word, place in places.items():
         builder.add(0, word, after, math.log(len(places)), place)
     # Ending is as likely as any one word.
-    builder.add(after, None, 0, math.log1p(1 / len(places)), place)
+    builder.add(after, None, 0, math.log1p(1 / len(places)))
     builder.final_costs[after] = math.log(len(places) + 1)
     return builder.finish()
 

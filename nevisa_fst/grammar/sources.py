@@ -8,7 +8,7 @@ from typing import Any
 
 from nevisa_fst.errors import FormatError
 from nevisa_fst.grammar import openfst
-from nevisa_fst.grammar.acceptor import WordAcceptor
+from nevisa_fst.grammar.acceptor import WordAcceptor, refuse_huge_file
 from nevisa_fst.grammar.determinize import determinized
 from nevisa_fst.grammar.fsg import read_fsg
 from nevisa_fst.grammar.matching import Matcher
@@ -22,7 +22,11 @@ _KINDS = {
     **dict.fromkeys((".fst", ".att"), "openfst"),
     **{f".{kind}": kind for kind in ("fsg", "arpa", "loop", "pairs")},
 }
-_SIGNS = {"jsgf": r"\A\s*#JSGF", "fsg": r"^\s*FSG_BEGIN\b", "arpa": r"^\s*\\data\\\s*$"}
+_SIGNS = {
+    "jsgf": r"^[ \t]*(#JSGF|public[ \t]*<[^<>\n]*>[ \t]*=)",
+    "fsg": r"^[ \t]*FSG_BEGIN\b",
+    "arpa": r"^[ \t]*\\data\\[ \t]*$",
+}
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,8 @@ class Grammar:
 
     @classmethod
     def of_phrases(cls, phrases: Iterable[str], normalize: Normalize) -> "Grammar":
+        if isinstance(phrases, str):
+            raise FormatError("the phrases are one string; give a list of them")
         lines = ((phrase, f"phrase {number}") for number, phrase in enumerate(phrases, 1))
         return cls.untagged(phrase_tree(spoken_lines(lines, normalize, "the list")))
 
@@ -73,15 +79,19 @@ def read_grammar(
     kind = _kind(path)
     if kind != "jsgf" and (rule or lists):
         raise FormatError(f"{path}: is not JSGF, so it has no rules to choose or fill")
+    if kind not in ("jsgf", "arpa"):
+        refuse_huge_file(path)
     match kind:
         case "jsgf":
             from nevisa_fst.grammar import jsgf
 
             try:
                 linked = jsgf.link(path, shipped("grammars"), rule, lists)
-                matcher = jsgf.expand(linked, normalize)
             except RecursionError:
-                raise FormatError(f"{path}: rules or brackets nest too deeply; keep to 100 levels") from None
+                raise FormatError(
+                    f"{path}: imports or operators nest too deeply; keep to 100 levels"
+                ) from None
+            matcher = jsgf.expand(linked, normalize)
             place = linked.roots[0].place
             return Grammar(determinized(matcher.acceptor, place), matcher, linked.files)
         case "arpa":
@@ -99,9 +109,10 @@ def _kind(path: Path) -> str:
     start = read_start(path)
     if start.startswith(openfst.MAGIC):
         return "openfst"
-    for suffix in reversed(path.suffixes):
-        if suffix.lower() in _KINDS:
-            return _KINDS[suffix.lower()]
+    if path.suffix.lower() in _KINDS:
+        return _KINDS[path.suffix.lower()]
     # The signs are ASCII, which shows through any of the encodings once NULs and marks are dropped.
     text = start.replace(b"\0", b"").decode("ascii", "ignore").replace("\r", "\n")
-    return next((kind for kind, sign in _SIGNS.items() if re.search(sign, text, re.M)), "phrases")
+    kinds = [kind for kind, sign in _SIGNS.items() if re.search(sign, text, re.M)]
+    kinds += [_KINDS[suffix] for suffix in map(str.lower, reversed(path.suffixes)) if suffix in _KINDS]
+    return kinds[0] if kinds else "phrases"

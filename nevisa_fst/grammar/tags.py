@@ -1,8 +1,8 @@
 """What tags mean: how the tags along a sentence's path become slots. docs/grammars.md has the rules."""
 
+import math
 import re
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -10,7 +10,7 @@ from nevisa_fst.grammar.acceptor import GARBAGE
 
 Slots = dict[str, Any]
 
-_STATEMENT = re.compile(r"(?P<name>[^=]*?)\s*(?P<operator>[+*.]?=)\s*(?P<constant>.*)", re.S)
+_STATEMENT = re.compile(r"(?P<name>[^=]*?)(?P<operator>[+*.]?=)(?P<constant>.*)", re.S)
 _STATEMENTS = re.compile(r'(?:"[^"]*"|[^;])+')
 _NUMBER = re.compile(r"-?(?:[0۰٠]|(?![0۰٠])\d{1,30})(?P<fraction>\.\d+)?")
 
@@ -36,7 +36,8 @@ def parse_tag(text: str) -> tuple[Action, ...]:
         if match is None:
             actions.append(Action(statement))
         else:
-            actions.append(Action(match["name"], match["operator"], parse_constant(match["constant"])))
+            name, operator, constant = map(str.strip, match.groups())
+            actions.append(Action(name, operator, parse_constant(constant)))
     return tuple(actions)
 
 
@@ -93,10 +94,11 @@ def _combined(old: Any, operator: str, value: Any) -> Any:
     """Arithmetic on numbers. Anything else is joined as text, since a tag must never fail mid-call."""
     if not (isinstance(old, int | float) and isinstance(value, int | float)):
         return f"{old} {value}"
-    result = old + value if operator == "+=" else old * value
-    with suppress(OverflowError, ValueError):
+    try:
+        result = old + value if operator == "+=" else old * value
         return round(result) if abs(result - round(result)) < 1e-6 else result
-    return result
+    except (OverflowError, ValueError):
+        return math.inf
 
 
 def _finished(slots: Slots) -> Slots:

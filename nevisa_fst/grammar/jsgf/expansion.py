@@ -4,12 +4,14 @@ import math
 from functools import cache
 from typing import NamedTuple
 
-from nevisa_fst.grammar.acceptor import AcceptorBuilder
+from nevisa_fst.errors import FormatError
+from nevisa_fst.grammar.acceptor import MOST_ARCS, AcceptorBuilder, too_large
 from nevisa_fst.grammar.jsgf.linking import LinkedGrammar
 from nevisa_fst.grammar.jsgf.tree import Choice, Expansion, Reference, Repeat, Rule, Series, Tagged, Text
 from nevisa_fst.grammar.matching import Matcher
 from nevisa_fst.grammar.phrases import Normalize, spoken_words
 from nevisa_fst.grammar.tags import Action, Step
+from nevisa_fst.progress import log
 
 _HALF = math.log(2)
 
@@ -31,7 +33,9 @@ class _Expander:
 
     def __init__(self, grammar: LinkedGrammar, normalize: Normalize) -> None:
         self._grammar, self._normalize = grammar, cache(normalize)
-        self._builder = AcceptorBuilder(str(grammar.path))
+        self._builder = AcceptorBuilder(grammar.roots[0].place)
+        self._words: dict[Text, list[str]] = {}
+        self._parts = 0
         self._steps: dict[int, Step] = {}
         self._entries: dict[Rule, _Entry] = {}
         self._scopes: list[tuple[Action, ...]] = []
@@ -40,14 +44,24 @@ class _Expander:
         end = self._builder.new_state()
         self._builder.final_costs[end] = 0.0
         for root in self._grammar.roots:
-            self._rule(root, 0, end, math.log(len(self._grammar.roots)))
+            try:
+                self._rule(root, 0, end, math.log(len(self._grammar.roots)))
+            except RecursionError:
+                raise FormatError(
+                    f"{root.place}: the rules under <{root.name}> nest too deeply; keep to 100 levels"
+                ) from None
         return Matcher(self._builder.finish(), self._steps if any(self._steps.values()) else {})
 
     def _write(self, node: Expansion, source: int, target: int, cost: float) -> None:
         builder = self._builder
+        # <VOID> and alternatives of no weight add no arcs, so the builder's limit would never stop them.
+        self._parts += 1 + (node.weights.count(0) if isinstance(node, Choice) else 0)
+        if self._parts > 2 * MOST_ARCS:
+            raise too_large(builder.name)
         match node:
-            case Text(text, place):
-                builder.add_path(source, spoken_words(text, self._normalize), target, cost, place)
+            case Text(_, place, listed):
+                if (words := self._spoken(node)) or not listed:
+                    builder.add_path(source, words, target, cost, place)
             case Reference():
                 self._rule(self._grammar.targets[node], source, target, cost)
             case Series(()):
@@ -68,6 +82,13 @@ class _Expander:
                 builder.add(after, None, target, _HALF)
             case Tagged(item, actions):
                 self._scope(item, actions, self._step(source, None, builder.new_state(), cost), target)
+
+    def _spoken(self, node: Text) -> list[str]:
+        if node not in self._words:
+            self._words[node] = spoken_words(node.text, self._normalize, node.place)
+            if not self._words[node]:
+                log.warning("%s: `%s` holds no words and is left out", node.place, node.text)
+        return self._words[node]
 
     def _rule(self, rule: Rule, source: int, target: int, cost: float) -> None:
         if entry := self._entries.get(rule):

@@ -1,12 +1,15 @@
 """Following imports, and finding the rule that each reference means."""
 
 import difflib
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from nevisa_fst.errors import FormatError
+from nevisa_fst.grammar.acceptor import MOST_WORDS, too_large
+from nevisa_fst.grammar.jsgf.recursion import check_recursion
 from nevisa_fst.grammar.jsgf.syntax import parse_jsgf, rule_name
 from nevisa_fst.grammar.jsgf.tree import (
     Expansion,
@@ -15,6 +18,7 @@ from nevisa_fst.grammar.jsgf.tree import (
     Rule,
     Tagged,
     Text,
+    literal,
     references,
     uniform,
 )
@@ -23,7 +27,9 @@ from nevisa_fst.grammar.tags import Action
 Lists = Mapping[str, Iterable[str] | Mapping[str, Any]]
 """Phrases for rules, by the rule's name. A mapping gives each phrase its value."""
 
-_SUFFIXES = (".jsgf", ".gram")
+_SUFFIXES = (".jsgf", ".gram", ".jsg")
+_GRAMMAR_NAME = re.compile(r"[^./\\]+(?:\.[^./\\]+)*")
+_MOST_NAME_BYTES = 240  # File systems allow 255.
 
 
 @dataclass(frozen=True)
@@ -44,7 +50,7 @@ def link(path: Path, library: Path, rule: str | None = None, lists: Lists | None
     linker, main = _Linker(library), parse_jsgf(path)
     main = replace(main, rules=main.rules | _filled(main, lists or {}))
     linker.link(main, ())
-    _check_recursion(linker.targets)
+    check_recursion(linker.targets)
     if rule is not None:
         roots = [_named(rule_name(rule), main.rules, str(path))]
     elif not (roots := [rule for rule in main.rules.values() if rule.public]):
@@ -62,11 +68,20 @@ def _filled(grammar: GrammarFile, lists: Lists) -> dict[str, Rule]:
     for key, phrases in lists.items():
         name = rule_name(key)
         _named(name, used | grammar.rules, str(grammar.path))
-        if isinstance(phrases, str):
-            raise FormatError(f"the list for <{name}> is one string; give a list of phrases")
+        if isinstance(phrases, str) or not isinstance(phrases, Iterable):
+            raise FormatError(
+                f"the list for <{name}> is one {type(phrases).__name__}; give a list of phrases"
+            )
         items: list[Expansion] = []
         for number, phrase in enumerate(phrases, 1):
-            text = Text(phrase, f"item {number} of the list for <{name}>")
+            place = f"item {number} of the list for <{name}>"
+            if not isinstance(phrase, str):
+                raise FormatError(
+                    f"{place}: {phrase!r} is not text; to give values, map each phrase to its own"
+                )
+            if number > MOST_WORDS:
+                raise too_large(place)
+            text = Text(literal(phrase), place, listed=True)
             items.append(
                 Tagged(text, (Action("", "=", phrases[phrase]),)) if isinstance(phrases, Mapping) else text
             )
@@ -81,16 +96,18 @@ class _Linker:
     targets: dict[Reference, Rule] = field(default_factory=dict)
     tried: list[Path] = field(default_factory=list)
     linked: dict[Path, GrammarFile] = field(default_factory=dict)
+    opened: dict[tuple[GrammarFile, str], GrammarFile] = field(default_factory=dict)
+    """By the importer and the name that it uses, to spare each reference a search of the disk."""
 
     def link(self, grammar: GrammarFile, importers: tuple[GrammarFile, ...]) -> None:
         chain = (*importers, grammar)
         imported: dict[str, set[Rule]] = {}
-        for statement in grammar.imports:
+        for statement in {statement.name: statement for statement in grammar.imports}.values():
             package, _, name = statement.name.rpartition(".")
             if not package:
                 raise FormatError(f"{statement.place}: an import names a grammar and a rule: <{name}.*>")
             other = self._open(package, statement, chain)
-            public = [rule for rule in other.rules.values() if rule.public]
+            public = (rule for rule in other.rules.values() if rule.public)
             for rule in public if name == "*" else [_public(name, other, statement)]:
                 for spelling in (rule.name, f"{package.rpartition('.')[2]}.{rule.name}"):
                     imported.setdefault(spelling, set()).add(rule)
@@ -104,6 +121,8 @@ class _Linker:
         grammar = chain[-1]
         package, _, name = reference.name.rpartition(".")
         local = package in ("", grammar.name, grammar.name.rpartition(".")[2])
+        if reference.name in grammar.rules:  # A list may stand in for an imported rule, under its long name.
+            return grammar.rules[reference.name]
         if local and name in grammar.rules:
             return grammar.rules[name]
         if len(candidates := imported.get(reference.name, ())) > 1:
@@ -111,12 +130,19 @@ class _Linker:
             raise FormatError(
                 f"{reference.place}: <{name}> is imported from {places}; write <grammar.{name}>"
             )
-        if candidates or local:
+        if candidates:
+            return next(iter(candidates))
+        if local:
+            for (importer, _), other in self.opened.items():
+                if importer is grammar and name in other.rules:
+                    _public(name, other, reference)
             visible = {name: next(iter(rules)) for name, rules in imported.items()} | grammar.rules
             return _named(reference.name, visible, reference.place)
         return _public(name, self._open(package, reference, chain), reference)
 
     def _open(self, package: str, reference: Reference, chain: tuple[GrammarFile, ...]) -> GrammarFile:
+        if known := self.opened.get((chain[-1], package)):
+            return known
         path = self._find(package, reference, chain[-1]).resolve()
         paths = [grammar.path.resolve() for grammar in chain]
         if path in paths:
@@ -127,10 +153,14 @@ class _Linker:
         if path not in self.linked:
             self.linked[path] = parse_jsgf(path)
             self.link(self.linked[path], chain)
-        return self.linked[path]
+        return self.opened.setdefault((chain[-1], package), self.linked[path])
 
     def _find(self, package: str, reference: Reference, importer: GrammarFile) -> Path:
         """`a.b` is the file `a/b.jsgf` or `a.b.jsgf`, or `b.jsgf` beside a grammar of the same package."""
+        if not _GRAMMAR_NAME.fullmatch(package) or len(package.encode()) > _MOST_NAME_BYTES:
+            raise FormatError(
+                f"{reference.place}: <{reference.name}> names no grammar; for the file a/b.jsgf write <a.b.*>"
+            )
         folder, parts = importer.path.resolve().parent, package.split(".")
         stems = [folder.joinpath(*parts), folder / package]
         if (own := importer.name.split(".")[:-1]) and own == parts[:-1]:
@@ -148,6 +178,8 @@ class _Linker:
         ]
         close = difflib.get_close_matches(package, shipped, 1)
         cure = f"did you mean {close[0]}?" if close else f"put it in {stems[0]}.jsgf"
+        if reference.name in shipped:
+            cure = f"import the rules of {reference.name} as <{reference.name}.*>"
         raise FormatError(f"{reference.place}: the grammar {package} is not found; {cure}")
 
 
@@ -164,25 +196,3 @@ def _public(name: str, grammar: GrammarFile, reference: Reference) -> Rule:
     if not rule.public:
         raise FormatError(f"{reference.place}: <{name}> is private; write `public` before it at {rule.place}")
     return rule
-
-
-def _check_recursion(targets: Mapping[Reference, Rule]) -> None:
-    """A finite-state machine can return to a rule only as the very last thing that the rule does."""
-    uses = {rule: list(references(rule.body)) for rule in dict.fromkeys(targets.values())}
-    callers: dict[Rule, set[Rule]] = {rule: set() for rule in uses}
-    for rule, used in uses.items():
-        for reference, _, _ in used:
-            callers[targets[reference]].add(rule)
-    for rule, used in uses.items():
-        leading_here, pending = {rule}, [rule]
-        while pending:
-            fresh = callers[pending.pop()] - leading_here
-            leading_here |= fresh
-            pending += fresh
-        for reference, first, last in used:
-            if not last and targets[reference] in leading_here:
-                through = "" if targets[reference] is rule else f" through <{reference.name}>"
-                raise FormatError(
-                    f"{reference.place}: <{rule.name}> is {'left' if first else 'centre'}-recursive{through}; "
-                    "a rule may come back to itself only at its very end, so repeat with + or * instead"
-                )

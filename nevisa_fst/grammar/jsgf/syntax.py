@@ -4,14 +4,16 @@ import codecs
 import math
 import re
 from functools import cache
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from lark import Lark, Token, Transformer_NonRecursive, UnexpectedCharacters, UnexpectedToken, v_args
+from lark import Lark, Token, Transformer_NonRecursive, Tree, UnexpectedCharacters, UnexpectedToken, v_args
 from lark.exceptions import VisitError
 
 from nevisa_fst.errors import FormatError
-from nevisa_fst.grammar.acceptor import GARBAGE
+from nevisa_fst.grammar.acceptor import GARBAGE, refuse_huge_file
+from nevisa_fst.grammar.jsgf.mistakes import misplaced_token, stray_character
 from nevisa_fst.grammar.jsgf.tree import (
     NULL,
     VOID,
@@ -24,12 +26,14 @@ from nevisa_fst.grammar.jsgf.tree import (
     Series,
     Tagged,
     Text,
+    literal,
     optional,
 )
 from nevisa_fst.grammar.tags import parse_tag
-from nevisa_fst.store import read_text
+from nevisa_fst.progress import log
+from nevisa_fst.store import read_start, read_text
 
-MOST_BYTES = 2_000_000
+MOST_BYTES, MOST_TOKENS, MOST_BRACKETS = 2_000_000, 250_000, 100
 
 _SYNTAX = r"""
     start: [HEADER] ["grammar" WORD ";"] imports rule*
@@ -43,49 +47,77 @@ _SYNTAX = r"""
          | "[" choice "]"       -> optional
          | item "*"             -> any_number
          | item "+"             -> repeat
-         | item TAG             -> tagged
+         | item TAG+            -> tagged
 
     HEADER.2: /#JSGF[^;\n]*;/i
     PUBLIC: "public"
     NAME: /<[^<>\s]+>/
     WEIGHT: /\/(?![\/*])[^\/\n]*\//
     QUOTED: /"(?:[^"\\\n]|\\.)*"/
-    TAG: /\{(?:[^}\\]|\\[\s\S])*\}/
-    WORD: /(?:[^\s;=|*+<>()\[\]{}"\/]|(?<=\d)\/(?=\d))+/
+    // A brace inside a tag needs its partner. Otherwise an unclosed tag would swallow all up to the next one.
+    TAG: /\{(?:[^{}\\]|\\[\s\S]|\{(?:[^{}\\]|\\[^}])*\\\})*\}/
+    // What is mistyped for `;`, `|` and `//` is no part of a word, or it would vanish as punctuation.
+    WORD: /(?!#)(?:[^\s;=|*+<>()\[\]{}"\/؛،¦│∣｜]|(?<=\d)[\/،](?=\d))+/
 
     %ignore /\s+/
     %ignore /\/\/[^\n]*/
-    %ignore /\/\*[\s\S]*?\*\//
+    // Likewise, a comment may not run into a line that begins another.
+    %ignore /\/\*(?:(?!\n[ \t]*\/\*)[\s\S])*?\*\//
 """
 
 _DIRECTION_MARKS = re.compile("(?<!\\w)[\u200e\u200f]|[\u200e\u200f](?!\\w)|[\u202a-\u202e\u2066-\u2069]")
 _NAME_LETTERS = str.maketrans("يىك", "ییک")
-_SPECIAL_RULES = {"NULL": NULL, "VOID": VOID}
-_UNCLOSED = {
-    '"': 'this quoted token has no closing "',
-    "{": "this tag has no closing }",
-    "<": "a rule's name is written <name>, with no spaces",
-    "/": "a weight is written /2/, and a comment // or /* */; quote a word that has a slash in it",
-}
+_SPECIAL_RULES: dict[str, Expansion] = {"NULL": NULL, "VOID": VOID}
+_MOST_WEIGHT = 1e100  # So that their sum is finite.
 
 
 def parse_jsgf(path: Path) -> GrammarFile:
     """The header and the grammar's name may be left out."""
-    if path.is_file() and path.stat().st_size > MOST_BYTES:
-        raise FormatError(
-            f"{path}: a JSGF file may be {MOST_BYTES / 1e6:g} MB at most; give it as a phrase list"
-        )
+    refuse_huge_file(path, MOST_BYTES)
     text = _DIRECTION_MARKS.sub("", read_text(path, _declared_charset(path)))
+    if (lost := text.find("\ufffd")) >= 0:
+        line = text.count("\n", 0, lost) + 1
+        raise FormatError(
+            f"{path}:{line}: a letter is damaged, or not of the header's character set; save as UTF-8"
+        )
     try:
-        parsed: GrammarFile = _Builder(path).transform(_parser().parse(text))
-    except UnexpectedCharacters as error:
-        cause = _UNCLOSED.get(error.char, f"{error.char} has no opening partner; remove it or quote it")
-        raise FormatError(f"{path}:{error.line}: {cause}") from error
-    except UnexpectedToken as error:
-        raise _syntax_error(path, text, error) from error
+        parsed: GrammarFile = _Builder(path).transform(_parse(path, text))
     except VisitError as error:
         raise error.orig_exc from None
     return parsed
+
+
+def _parse(path: Path, text: str) -> Tree[Token]:
+    """Token by token, to stop at the limits and to know what came before a mistake."""
+    parser: Any = _parser().parse_interactive(text)  # Lark gives its methods no types.
+    accepted: list[Token] = []
+    brackets: list[Token] = []
+    try:
+        for token in parser.lexer_thread.lex(parser.parser_state):
+            parser.feed_token(token)
+            accepted.append(token)
+            if token.type in ("LPAR", "LSQB"):
+                brackets.append(token)
+            elif token.type in ("RPAR", "RSQB"):
+                brackets.pop()
+            if len(brackets) > MOST_BRACKETS:
+                raise FormatError(
+                    f"{path}:{token.line}: brackets nest too deeply; keep to {MOST_BRACKETS} levels"
+                )
+            if len(accepted) > MOST_TOKENS:
+                raise FormatError(
+                    f"{path}:{token.line}: the file is too large: it passes the limit of {MOST_TOKENS:,} "
+                    "words and signs; give it as a phrase list"
+                )
+        tree: Tree[Token] = parser.feed_eof(accepted[-1] if accepted else None)
+    except UnexpectedCharacters as error:
+        raise FormatError(
+            f"{path}:{error.line}: {stray_character(text, error.pos_in_stream or 0)}"
+        ) from error
+    except UnexpectedToken as error:
+        line, cause = misplaced_token(error, accepted, brackets)
+        raise FormatError(f"{path}:{line}: {cause}") from error
+    return tree
 
 
 def rule_name(text: str) -> str:
@@ -99,45 +131,18 @@ def _parser() -> Lark:
 
 
 def _declared_charset(path: Path) -> str | None:
-    header = re.match(
-        rb"\s*#JSGF[ \t]+[^\s;]+[ \t]+([\w.:-]+)", path.read_bytes()[:100] if path.is_file() else b""
-    )
+    header = re.match(rb"(?i)\s*#JSGF[ \t]+[^\s;]+[ \t]+([\w.:-]+)[^;\n]*;", read_start(path)[:200])
     if header is None:
         return None
     name = header[1].decode()
     try:
-        return codecs.lookup(re.sub("(?i)^ms(?=125)", "cp", name)).name
-    except LookupError:
+        charset = codecs.lookup(re.sub("(?i)^ms(?=125)", "cp", name)).name
+        b"\xff".decode(charset, "replace")  # Some of Python's codecs, such as `hex`, are not for text.
+    except (LookupError, ValueError):
         raise FormatError(
             f"{path}:1: {name} is not a known character set; write `#JSGF V1.0 UTF-8;`"
         ) from None
-
-
-def _syntax_error(path: Path, text: str, error: UnexpectedToken) -> FormatError:
-    token, expected = error.token, error.accepts or error.expected
-    at_end = token.type == "$END"
-    line, found = token.line or 1, "the end of the file" if at_end else f"`{token}`"
-    if token.type == "EQUAL" and "NAME" in expected:  # The next rule's name was read as part of this one.
-        before = re.sub(r"(?:\s|//[^\n]*)*(?:public\s*)?<[^<>\s]+>\s*$", "", text[: token.start_pos][-2000:])
-        line -= text[: token.start_pos][-2000:].count("\n") - before.count("\n")
-        cause = "the rule does not end; put `;` after it"
-    elif closer := next((sign for name, sign in (("RPAR", ")"), ("RSQB", "]")) if name in expected), None):
-        cause = f"expected `{closer}` before {found}"
-    elif token.type in ("RPAR", "RSQB") and "SEMICOLON" in expected:
-        cause = f"{found} closes nothing; remove it, or add its partner"
-    elif token.type == "WEIGHT":
-        cause = f"the weight {found} must stand at the start of an alternative"
-    elif "SEMICOLON" in expected:
-        cause = f"expected `;` before {found}" + (", in Latin punctuation" if "؛" in text else "")
-    elif "QUOTED" in expected:
-        cause = f"expected a word or a <rule> before {found}; write <NULL> for an empty alternative"
-    elif "EQUAL" in expected:
-        cause = f"expected `=` before {found}"
-    elif token.startswith("#JSGF") or text.lstrip().startswith("#JSGF") and line == 1:
-        cause = "the header is written `#JSGF V1.0;`"
-    else:
-        cause = f"expected a rule, as in `public <name> = words;`, but found {found}; imports come first"
-    return FormatError(f"{path}:{line}: {cause}")
+    return charset
 
 
 @v_args(inline=True)
@@ -175,7 +180,7 @@ class _Builder(Transformer_NonRecursive[Token, Any]):
 
     def choice(self, *options: tuple[Token | None, Expansion]) -> Expansion:
         weights = [1.0 if token is None else self._weight(token) for token, _ in options]
-        if not 0 < (total := sum(weights)) < math.inf:
+        if not (total := sum(weights)):
             raise FormatError(
                 f"{self._place(options[0][0] or Token('', ''))}: give at least one weight above zero"
             )
@@ -187,7 +192,7 @@ class _Builder(Transformer_NonRecursive[Token, Any]):
             weight = float(token[1:-1].strip().rstrip("fFdD").replace("٫", "."))
         except ValueError:
             weight = math.nan
-        if not 0 <= weight < math.inf:
+        if not 0 <= weight < _MOST_WEIGHT:
             raise FormatError(
                 f"{self._place(token)}: {token} is no weight; write a number of 0 or more, as in /2.5/"
             )
@@ -195,20 +200,25 @@ class _Builder(Transformer_NonRecursive[Token, Any]):
 
     def option(self, weight: Token | None, *items: Expansion) -> tuple[Token | None, Expansion]:
         joined: list[Expansion] = []
-        for item in items:
-            if joined and isinstance(last := joined[-1], Text) and isinstance(item, Text):
-                joined[-1] = Text(f"{last.text} {item.text}", last.place)
-            elif item is not NULL:
-                joined.append(item)
+        for is_text, run in groupby(
+            (item for item in items if item is not NULL), lambda item: isinstance(item, Text)
+        ):
+            if is_text:
+                texts = [item for item in run if isinstance(item, Text)]
+                joined.append(Text(" ".join(item.text for item in texts), texts[0].place))
+            else:
+                joined += run
         return weight, joined[0] if len(joined) == 1 else Series(tuple(joined))
 
     def text(self, token: Token) -> Text:
-        return Text(_unescaped(token) if token.type == "QUOTED" else str(token), self._place(token))
+        if token.type == "WORD" and token.endswith(","):
+            log.warning("%s: the comma is ignored; alternatives are divided by |", self._place(token))
+        return Text(literal(_unescaped(token) if token.type == "QUOTED" else token), self._place(token))
 
     def reference(self, token: Token) -> Expansion:
         if (name := rule_name(token)) == "GARBAGE":
             return optional(Text(GARBAGE, self._place(token)))
-        return _SPECIAL_RULES.get(name) or Reference(name, self._place(token))
+        return _SPECIAL_RULES[name] if name in _SPECIAL_RULES else Reference(name, self._place(token))
 
     def optional(self, item: Expansion) -> Expansion:
         return optional(item)
@@ -219,12 +229,12 @@ class _Builder(Transformer_NonRecursive[Token, Any]):
     def repeat(self, item: Expansion) -> Expansion:
         return Repeat(item)
 
-    def tagged(self, item: Expansion, tag: Token) -> Expansion:
-        actions = parse_tag(_unescaped(tag))
+    def tagged(self, item: Expansion, *tags: Token) -> Expansion:
+        actions = tuple(action for tag in tags for action in parse_tag(_unescaped(tag)))
         return (
             Tagged(item.item, item.actions + actions) if isinstance(item, Tagged) else Tagged(item, actions)
         )
 
 
 def _unescaped(token: Token) -> str:
-    return re.sub(r"\\([\\\"}])", r"\1", token[1:-1])
+    return re.sub(r"\\([\\\"{}])", r"\1", token[1:-1])

@@ -1,5 +1,6 @@
 """What a JSGF file says. `place` is always `file:line`."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +14,8 @@ class Text:
 
     text: str
     place: str
+    listed: bool = False
+    """An item of a run-time list. If it has no words it is left out, so that silence cannot stand for it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +69,11 @@ class GrammarFile:
     name: str
     imports: tuple[Reference, ...]
     rules: dict[str, Rule]
+
+
+def literal(text: str) -> str:
+    """Without the brackets that would make a word look like a transcript's tag, which is not spoken."""
+    return re.sub(r"[<>\[\]]|\+\+|!(?=sil)", " ", text, flags=re.I)
 
 
 def optional(item: Expansion) -> Choice:
