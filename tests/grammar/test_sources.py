@@ -1,35 +1,63 @@
-import numpy as np
+"""Grammars made of lines of text, and telling one kind of source from another."""
+
+import itertools
+from pathlib import Path
+
 import pytest
 
 from nevisa_fst.errors import FormatError
-from nevisa_fst.grammar import EPSILON, phrases, read_grammar
+from nevisa_fst.grammar import EPSILON, acceptor, find_grammar, read_grammar
 from nevisa_fst.lm import estimate, write_arpa
 from nevisa_fst.persian import normalize
+from tests.grammar.enumeration import assert_compilable, odds, sentences
 
 
-def language_of(grammar, state=0, said=()):
-    if np.isfinite(grammar.final_cost[state]):
-        yield " ".join(said), float(np.exp(-grammar.final_cost[state]))
-    for arc in np.flatnonzero(grammar.source == state):
-        yield from language_of(grammar, grammar.target[arc], (*said, grammar.words[grammar.word[arc]]))
-
-
-def test_phrases_are_normalised_and_equally_likely(tmp_path):
+def test_phrases_are_normalised_and_equally_likely(read):
     text = "# a comment\n۲۵\n25\n بیست و پنج. \n\nبیست\n؟!\nكتاب ها را بده\n"
-    (tmp_path / "list.txt").write_text(text, encoding="utf-16")
-    found = dict(language_of(read_grammar(tmp_path / "list.txt", normalize)))
+    found = odds(read(text.encode("utf-16"), "list.txt", normalize=normalize))
     assert found == pytest.approx({"بیست و پنج": 1 / 3, "بیست": 1 / 3, "کتاب\u200cها را بده": 1 / 3})
+
+
+def test_only_marks_of_silence_are_dropped_without_a_warning(read, caplog):
+    grammar = read("<s> a [noise] </s>\ncall <name>\n", "list.txt", normalize=normalize)
+    assert sentences(grammar) == {"a", "call"}
+    (warning,) = caplog.messages
+    assert "list.txt:2: <name> is not a word" in warning
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("\n# nothing\n", "holds no phrases"), ("a b\nc d e\n", r"list.txt:2: .* may hold 4 words")],
+    [("\n# nothing\n", "holds no phrases"), ("a b\nc d e\n", r"list.txt:2: .* limit of 4 words")],
 )
-def test_a_list_that_cannot_be_used_says_why(tmp_path, monkeypatch, text, message):
-    monkeypatch.setattr(phrases, "MOST_WORDS", 4)
-    (tmp_path / "list.txt").write_text(text)
+def test_a_list_that_cannot_be_used_says_why(read, monkeypatch, text, message):
+    monkeypatch.setattr(acceptor, "MOST_WORDS", 4)
     with pytest.raises(FormatError, match=message):
-        read_grammar(tmp_path / "list.txt", str)
+        read(text, "list.txt")
+
+
+def test_a_word_loop_allows_any_order(read):
+    grammar = read("a b\nc a\n", "g.loop")
+    strings = (words for size in (1, 2, 3) for words in itertools.product("abc", repeat=size))
+    assert odds(grammar, 3) == pytest.approx({" ".join(words): 1 / 3 / 4 ** len(words) for words in strings})
+    assert_compilable(grammar.acceptor)
+
+
+def test_word_pairs_allow_what_was_seen_side_by_side(read):
+    grammar = read("a b\nb a c\na b\n", "g.pairs")
+    expected = {"b": 1 / 4, "a b": 1 / 8, "a c": 1 / 4, "b a b": 1 / 16, "b a c": 1 / 8}
+    assert odds(grammar, 3) == pytest.approx(expected)
+    assert_compilable(grammar.acceptor)
+
+
+@pytest.mark.parametrize("text", ["// a menu\n#JSGF V1.0;\npublic\n<s> = a | b;", "public <جمله> = a | b;"])
+def test_jsgf_is_known_by_its_contents(read, text):
+    assert sentences(read(text, "menu.txt")) == {"a", "b"}
+
+
+def test_a_grammar_is_found_in_the_package_by_its_name():
+    assert find_grammar(Path("digits")).name == "digits.jsgf"
+    with pytest.raises(FormatError, match=r"no such file.*digits"):
+        find_grammar(Path("digit"))
 
 
 def test_an_arpa_model_is_known_by_its_contents_and_respelled(tmp_path):
@@ -37,7 +65,7 @@ def test_an_arpa_model_is_known_by_its_contents_and_respelled(tmp_path):
         estimate([["كتاب", "25", "،"], ["کتاب", "<unk>"]], order=2, smoothing="witten-bell"),
         tmp_path / "lm.gz",
     )
-    grammar = read_grammar(tmp_path / "lm.gz", normalize)
+    grammar = read_grammar(tmp_path / "lm.gz", normalize).acceptor
     assert not grammar.closed
     assert sorted(grammar.words) == ["بیست و پنج", "کتاب", "کتاب"]
     assert set(grammar.word) == {EPSILON, 0, 1, 2}
