@@ -40,6 +40,8 @@ def symbol_files(path: Path) -> list[Path]:
 
 def read_openfst(path: Path, normalize: Normalize) -> WordAcceptor:
     machine = _read_binary(path) if read_start(path).startswith(MAGIC) else _read_text(path)
+    if not machine.arcs:
+        raise FormatError(f"{path}: holds no arcs; write `from to word [cost]` on each line")
     symbols = (machine.symbols or _separate_symbols(path)) | {"0": ""} if machine.numbered else None
     spoken: dict[str, list[str]] = {}
     for _, label, _, _, place in machine.arcs:
@@ -85,7 +87,7 @@ def _read_text(path: Path) -> _Machine:
             raise FormatError(
                 f"{path}:{number}: expected `from to {labels} [cost]`, or `state [cost]` for a final one"
             ) from None
-    numbered = bool(arcs) and all(_is_label_number(arc[1]) for arc in arcs)
+    numbered = all(_is_label_number(arc[1]) for arc in arcs)
     return _Machine(int(rows[0][1][0]) if rows else 0, arcs, finals, numbered)
 
 
@@ -139,7 +141,7 @@ class _BinaryFile:
                 raise too_large(place)
         if not all(arc[2] in finals for arc in arcs):
             raise ValueError
-        return _Machine(start, arcs, finals, bool(arcs), outputs or (inputs if same_sides else None))
+        return _Machine(start, arcs, finals, True, outputs or (inputs if same_sides else None))
 
     def _vector(self, states: int) -> Iterator[tuple[float, Iterator[tuple[Any, ...]]]]:
         for _ in range(states):

@@ -15,6 +15,7 @@ COLOURS = "grammar shop.colours; public <colour> = red | <dark>; <dark> = black;
     [
         ("a b | c d", {"a b", "c d"}),
         ("a b+", {"a b", "a b b"}),
+        ("a b /* x */ + | c d\n*", {"a b", "a b b", "c", "c d", "c d d"}),
         ("(a b)+|c", {"a b", "c"}),
         ("a[b]c(d|e)", {"a c d", "a c e"}),
         ("a {x} {y} b* {z}", {"a", "a b", "a b b"}),

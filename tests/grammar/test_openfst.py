@@ -70,6 +70,7 @@ def test_of_a_transducer_without_costs_the_output_is_read(read, text):
         ("0 1 a 0,5\n1\n", "g.fst:1: expected `from to word [cost]`"),
         ("0 1 a\n1 nan\n", "g.fst:2: expected"),
         ("0 1 7\n1\n", "put their symbol table in"),
+        ("", "holds no arcs"),
         ("0 1 a\n", "allows no sentence"),
         ("0 1 a\n1 2 <eps> -1\n2 1 <eps>\n2\n", "a cycle of epsilon arcs costs less than 0"),
         (machine(True).write_to_string()[:-3], "damaged"),

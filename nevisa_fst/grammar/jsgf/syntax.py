@@ -41,13 +41,13 @@ _SYNTAX = r"""
     rule: [PUBLIC] NAME "=" choice ";"
     choice: option ("|" option)*
     option: [WEIGHT] item+
-    ?item: (WORD | QUOTED)      -> text
-         | NAME                 -> reference
+    ?item: (WORDS | WORD | QUOTED) -> text
+         | NAME                    -> reference
          | "(" choice ")"
-         | "[" choice "]"       -> optional
-         | item "*"             -> any_number
-         | item "+"             -> repeat
-         | item TAG+            -> tagged
+         | "[" choice "]"          -> optional
+         | item "*"                -> any_number
+         | item "+"                -> repeat
+         | item TAG+               -> tagged
 
     HEADER.2: /#JSGF[^;\n]*;/i
     PUBLIC: "public"
@@ -58,6 +58,8 @@ _SYNTAX = r"""
     TAG: /\{(?:[^{}\\]|\\[\s\S]|\{(?:[^{}\\]|\\[^}])*\\\})*\}/
     // What is mistyped for `;`, `|` and `//` is no part of a word, or it would vanish as punctuation.
     WORD: /(?!#)(?:[^\s;=|*+<>()\[\]{}"\/؛،¦│∣｜]|(?<=\d)[\/،](?=\d))+/
+    // Words that end an alternative take no operator. As one token, long lists of them are read faster.
+    WORDS.2: WORD (" " WORD)~1..12 /(?=\s*[|;)\]])/
 
     %ignore /\s+/
     %ignore /\/\/[^\n]*/
@@ -211,7 +213,7 @@ class _Builder(Transformer_NonRecursive[Token, Any]):
         return weight, joined[0] if len(joined) == 1 else Series(tuple(joined))
 
     def text(self, token: Token) -> Text:
-        if token.type == "WORD" and token.endswith(","):
+        if token.type != "QUOTED" and ", " in f"{token} ":
             log.warning("%s: the comma is ignored; alternatives are divided by |", self._place(token))
         return Text(literal(_unescaped(token) if token.type == "QUOTED" else token), self._place(token))
 
