@@ -2,9 +2,15 @@
 
 import logging
 import sys
+import threading
 import time
-from collections.abc import Iterable, Iterator, Sized
-from typing import TypeVar
+from collections.abc import Callable, Iterable, Iterator, Sized
+from contextlib import contextmanager
+from functools import cache
+from typing import TYPE_CHECKING, TypeVar
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
 
 Item = TypeVar("Item")
 
@@ -12,6 +18,7 @@ log = logging.getLogger("nevisa_fst")
 
 _SECONDS_BEFORE_BAR = 0.5
 _SECONDS_BETWEEN_LINES = 10.0
+_bars_lock = threading.Lock()
 
 
 def report(message: str) -> None:
@@ -26,27 +33,65 @@ def track(items: Iterable[Item], description: str, total: int | None = None) -> 
     """Yield `items`, showing how many are done. Work that ends quickly shows nothing."""
     if total is None and isinstance(items, Sized):
         total = len(items)
-    remaining = iter(items)
-    terminal = sys.stderr.isatty() and log.level <= logging.INFO
+    display = _bar if sys.stderr.isatty() and log.level <= logging.INFO else _lines
+    with display(description, total) as show:
+        for done, item in enumerate(items, 1):
+            yield item
+            show(done)
+
+
+@contextmanager
+def _lines(description: str, total: int | None) -> Iterator[Callable[[int], None]]:
     shown = time.monotonic()
-    for done, item in enumerate(remaining, 1):
-        yield item
-        waited = time.monotonic() - shown
-        if terminal and waited > _SECONDS_BEFORE_BAR:
-            yield from _with_bar(remaining, description, done, total)
-        elif waited > _SECONDS_BETWEEN_LINES:
+
+    def show(done: int) -> None:
+        nonlocal shown
+        if time.monotonic() - shown > _SECONDS_BETWEEN_LINES:
             log.info("%s: %d%s", description, done, f" of {total}" if total else "")
             shown = time.monotonic()
 
+    yield show
 
-def _with_bar(items: Iterator[Item], description: str, done: int, total: int | None) -> Iterator[Item]:
+
+@contextmanager
+def _bar(description: str, total: int | None) -> Iterator[Callable[[int], None]]:
+    """One display holds the bars of all threads, and is up for as long as it has any."""
+
+    def appear() -> None:
+        with _bars_lock:
+            if bars.tasks:
+                bars.start()
+
+    with _bars_lock:
+        bars = _bars()
+        task = bars.add_task(description, total=total)
+    (timer := threading.Timer(_SECONDS_BEFORE_BAR, appear)).start()
+    try:
+        yield lambda done: bars.update(task, completed=done)
+    finally:
+        timer.cancel()
+        with _bars_lock:
+            bars.remove_task(task)
+            if not bars.tasks and bars.live.is_started:
+                bars.stop()
+                _bars.cache_clear()
+
+
+@cache
+def _bars() -> "Progress":
     from rich.console import Console
-    from rich.markup import escape
-    from rich.progress import Progress
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 
-    # Results that are piped must stay in the pipe; on a terminal they are printed above the bar.
-    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=sys.stdout.isatty()) as bar:
-        task = bar.add_task(escape(description), completed=done, total=total)
-        for item in items:
-            yield item
-            bar.advance(task)
+    class Terminal(Console):
+        def show_cursor(self, show: bool = True) -> bool:
+            return False  # A process that is killed would leave it hidden.
+
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn()
+    # Results that are piped must stay in the pipe; on a terminal they are printed above the bars.
+    return Progress(
+        *columns,
+        TimeRemainingColumn(),
+        console=Terminal(stderr=True),
+        transient=True,
+        redirect_stdout=sys.stdout.isatty(),
+    )

@@ -1,26 +1,29 @@
 """Audio files, in any format that libsndfile reads. The contents decide the format, not the name."""
 
-import io
+import os
 import re
 from pathlib import Path
+from tempfile import TemporaryFile
 
 import numpy as np
 import soundfile
 
+from nevisa_fst.audio.containers import CutOffError, whole_parts
 from nevisa_fst.audio.signal import Audio
 from nevisa_fst.errors import AudioError
 
 AUDIO_SUFFIXES = frozenset(
-    {".aif", ".aifc", ".aiff", ".au", ".caf", ".flac", ".m4a", ".mp3", ".oga", ".ogg", ".opus"}
+    {".aif", ".aifc", ".aiff", ".au", ".caf", ".flac", ".mp3", ".oga", ".ogg", ".opus"}
     | {".rf64", ".snd", ".sph", ".voc", ".w64", ".wav"}
+    | {".3gp", ".aac", ".amr", ".m4a", ".mkv", ".mov", ".mp4", ".webm", ".wma"}
 )
-"""What counts as a recording when a folder is searched."""
+"""What counts as a recording when a folder is searched. The last row cannot be read, and is reported."""
 
 _BLOCK_FRAMES = 1 << 20
 _UNRECOGNISED_FORMAT = 1  # libsndfile's SF_ERR_UNRECOGNISED_FORMAT
 _UNKNOWN_LENGTH = 0x7F000000  # Programs that write to a pipe claim about 2 or 4 GB.
 _SIZE_MISMATCH = re.compile(r"^ *(?:data|SSND|Data Size|riff|Riff size) *: (\d+) \(should be (\d+)\)", re.M)
-_OGG_WITHOUT_END = re.compile(r"end-of-stream", re.I)
+_TRUNCATED = re.compile(r"end-of-stream|seems to be a truncated file", re.I)
 
 
 def read_audio(path: Path) -> Audio:
@@ -37,17 +40,36 @@ def decode_audio(data: bytes, name: str) -> Audio:
     if not data:
         raise AudioError(f"{name}: the file is empty")
     try:
-        with soundfile.SoundFile(io.BytesIO(_with_open_length(data))) as file:
+        parts = [_decode_part(part, name) for part in whole_parts(data)]
+    except CutOffError:
+        raise AudioError(f"{name}: the file is cut off") from None
+    except soundfile.LibsndfileError as error:
+        raise AudioError(f"{name}: {_diagnosis(data, error.code)}") from error
+    rate = parts[0].rate
+    return (
+        parts[0]
+        if len(parts) == 1
+        else Audio(np.concatenate([p.resampled(rate).samples for p in parts]), rate)
+    )
+
+
+def _decode_part(data: bytes, name: str) -> Audio:
+    # Given bytes, libsndfile would call back into Python, where an interrupt passes for the end of the file.
+    with (
+        os.fdopen(os.memfd_create("audio"), "w+b") if hasattr(os, "memfd_create") else TemporaryFile() as copy
+    ):
+        copy.write(data)
+        copy.seek(0)
+        # It closes the descriptor if it fails to open the file, so it gets its own.
+        with soundfile.SoundFile(os.dup(copy.fileno())) as file:
             # Block by block, since a damaged header may promise any length.
             blocks = [file.read(_BLOCK_FRAMES, dtype="float32")]
             while len(blocks[-1]) == _BLOCK_FRAMES:
                 blocks.append(file.read(_BLOCK_FRAMES, dtype="float32"))
             samples = np.concatenate(blocks)
             if _is_cut_off(file, len(samples), data):
-                raise AudioError(f"{name}: the file is cut off after {len(samples) / file.samplerate:.1f} s")
+                raise CutOffError
             return Audio.from_array(samples, file.samplerate, name)
-    except soundfile.LibsndfileError as error:
-        raise AudioError(f"{name}: {_diagnosis(data, error.code)}") from error
 
 
 def _diagnosis(data: bytes, code: int) -> str:
@@ -58,20 +80,12 @@ def _diagnosis(data: bytes, code: int) -> str:
     return "the audio file is damaged or cut off"
 
 
-def _with_open_length(data: bytes) -> bytes:
-    """A streamed WAV header may give a length of zero, which libsndfile would believe."""
-    chunk = data.find(b"data\0\0\0\0", 0, 256) if data.startswith(b"RIFF") else -1
-    if chunk < 0 or data[chunk + 8 : chunk + 12] in (b"", b"LIST"):
-        return data
-    return data[: chunk + 4] + b"\xff\xff\xff\xff" + data[chunk + 8 :]
-
-
 def _is_cut_off(file: soundfile.SoundFile, frames_read: int, data: bytes) -> bool:
     """libsndfile reads what there is of a cut-off file, and only its log or the header tells."""
-    if file.format == "MP3":  # Without a Xing frame the length is a mere estimate.
-        return _has_xing_frame(data) and frames_read < file.frames - file.samplerate // 10
-    if file.format == "OGG":
-        return _OGG_WITHOUT_END.search(file.extra_info) is not None
+    if file.format == "MP3":
+        return bool(file.subtype == "MPEG_LAYER_III" and frames_read < file.frames - file.samplerate // 5)
+    if _TRUNCATED.search(file.extra_info):
+        return True
     if file.format == "NIST":
         count = re.search(rb"sample_count -i (\d+)", data[:1024])
         return count is not None and frames_read < int(count[1])
@@ -80,8 +94,3 @@ def _is_cut_off(file: soundfile.SoundFile, frames_read: int, data: bytes) -> boo
     return any(int(present) + 64 < int(promised) < _UNKNOWN_LENGTH for promised, present in sizes) or (
         frames_read < file.frames < _UNKNOWN_LENGTH
     )
-
-
-def _has_xing_frame(data: bytes) -> bool:
-    tag_size = sum(byte << 7 * place for place, byte in enumerate(data[9:5:-1])) if data[:3] == b"ID3" else 0
-    return re.search(rb"Xing|Info", data[tag_size : tag_size + 80]) is not None

@@ -25,7 +25,10 @@ class Audio:
     @classmethod
     def from_array(cls, samples: ArrayLike, rate: int, name: str = "audio") -> "Audio":
         """Check and mix down float or integer samples, shaped (frames,) or (frames, channels)."""
-        array = np.asarray(samples)
+        try:
+            array = np.asarray(samples)
+        except ValueError:  # Rows of different lengths.
+            array = np.empty((), object)
         if array.dtype.kind not in "fiu" or array.ndim not in (1, 2):
             raise AudioError(f"{name}: expected numbers shaped (frames,) or (frames, channels)")
         if array.size == 0:

@@ -10,7 +10,7 @@ from nevisa_fst.audio.signal import Audio, Samples
 Mask = NDArray[np.bool_]
 
 _FRAMES_A_BLOCK = 6000
-_FAINTEST_POWER = 1e-12
+_DIGITAL_SILENCE = 1e-12  # As a share of the power of the largest sample.
 
 
 @dataclass(frozen=True)
@@ -38,14 +38,15 @@ def detect_speech(audio: Audio, frame_shift: int, settings: VadSettings | None =
         return np.zeros(len(frames), bool)
     blocks = np.array_split(frames, 1 + len(frames) // _FRAMES_A_BLOCK)
     power, crossings = np.concatenate([_measure(block, audio.rate) for block in blocks], axis=1)
-    level = 10 * np.log10(np.maximum(_smoothed(power), _FAINTEST_POWER))
+    faintest = _DIGITAL_SILENCE * max(float(frames.max()), -float(frames.min()), 1e-30) ** 2
+    level = 10 * np.log10(np.maximum(_smoothed(power), faintest))
     # Padding of digital silence would make any steady noise beside it look loud.
-    sounding = level[power > _FAINTEST_POWER]
+    sounding = level[power > faintest]
     if len(sounding) < shortest:
         return np.zeros(len(frames), bool)
     floor = max(np.percentile(sounding, 5), np.percentile(sounding, 98) - settings.range_db)
 
-    loud = 10 * np.log10(np.maximum(power, _FAINTEST_POWER)) > floor + settings.onset_db
+    loud = 10 * np.log10(np.maximum(power, faintest)) > floor + settings.onset_db
     onsets = np.convolve(loud, np.ones(shortest), "same") > shortest - 0.5
     speech = _runs_touching(level > floor + settings.sustain_db, onsets)
     if speech.all() or not speech.any():

@@ -2,12 +2,13 @@
 
 from nevisa_fst.corpus.kaldi import read_table, table_key
 from nevisa_fst.corpus.layouts import is_corpus, read_corpus
-from nevisa_fst.corpus.records import Corpus, Problem, Recording, Utterance, batches, load_audio
+from nevisa_fst.corpus.records import Corpus, Problem, Recording, StrayText, Utterance, batches, load_audio
 
 __all__ = [
     "Corpus",
     "Problem",
     "Recording",
+    "StrayText",
     "Utterance",
     "batches",
     "is_corpus",

@@ -6,10 +6,7 @@ from typing import NamedTuple
 
 from nevisa_fst.corpus.records import Corpus, Problem, Recording, Utterance
 from nevisa_fst.errors import FormatError
-from nevisa_fst.store import numbered_lines
-
-# Editors put these before a line to set its direction.
-_DIRECTION_MARKS = "\u200e\u200f\u202a\u202b\u202c\u2066\u2067\u2068\u2069"
+from nevisa_fst.store import DIRECTION_MARKS, numbered_lines
 
 
 class _Segment(NamedTuple):
@@ -31,8 +28,8 @@ def table_key(id: str) -> str:
 def _numbered_table(path: Path) -> dict[str, tuple[int, str]]:
     table: dict[str, tuple[int, str]] = {}
     for number, line in numbered_lines(path):
-        if fields := line.strip(_DIRECTION_MARKS).split(maxsplit=1):
-            key = fields[0].strip(_DIRECTION_MARKS)
+        if fields := line.split(maxsplit=1):
+            key = fields[0].strip(DIRECTION_MARKS)
             if key in table:
                 raise FormatError(f"{path}:{number}: the id {key} is already used on line {table[key][0]}")
             table[key] = number, "".join(fields[1:])
@@ -69,13 +66,14 @@ def read_kaldi(folder: Path, *, allow_pipes: bool) -> Corpus:
 
 
 def _recording(folder: Path, entry: str, place: str, allow_pipes: bool) -> Recording:
+    """Paths are relative to the directory, or else, as in Kaldi's own recipes, to the current one."""
     if not entry:
         raise FormatError(f"{place}: expected `id path`, but the line has no path")
     if entry.endswith("|"):
         if not allow_pipes:
             raise FormatError(f"{place}: the entry is a shell command; if you trust it, pass --allow-pipes")
-        return Recording(folder, entry[:-1].strip())
-    # Paths are relative to the directory; Kaldi's own recipes write them relative to where they are run.
+        own = Recording(folder, entry[:-1].strip())
+        return own if own.files else Recording(Path(), own.command)
     path = Path(entry.strip('"'))
     for candidate in (folder / path, path, folder / str(path).replace("\\", "/")):
         if candidate.exists():

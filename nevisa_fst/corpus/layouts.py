@@ -1,11 +1,12 @@
 """Telling the corpus layouts apart, and the plainest of them: audio files with text files beside them."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 from nevisa_fst.audio import AUDIO_SUFFIXES
 from nevisa_fst.corpus.common_voice import choose_table, read_common_voice
 from nevisa_fst.corpus.kaldi import read_kaldi
-from nevisa_fst.corpus.records import Corpus, Problem, Recording, Utterance
+from nevisa_fst.corpus.records import Corpus, Problem, Recording, StrayText, Utterance
 from nevisa_fst.errors import FormatError
 from nevisa_fst.store import read_text
 
@@ -44,11 +45,7 @@ def read_corpus(path: Path, *, allow_pipes: bool = False) -> Corpus:
 
 def _read_folder(folder: Path) -> Corpus:
     """An utterance's id is its path without the suffix, and its speaker is the subfolder that it is in."""
-    files = sorted(
-        file
-        for file in folder.rglob("*")
-        if file.is_file() and not any(part.startswith(".") for part in file.relative_to(folder).parts)
-    )
+    files = sorted(_visible_files(folder, frozenset()))
 
     def key(file: Path) -> str:
         return file.relative_to(folder).with_suffix("").as_posix()
@@ -68,8 +65,16 @@ def _read_folder(folder: Path) -> Corpus:
             text = None
         utterances.append(Utterance(name, Recording(clip), text, name.rpartition("/")[0] or None))
     problems += [
-        Problem(name, f"{file.name} has no audio beside it")
+        StrayText(name, f"{file.name} has no audio beside it")
         for name, file in transcripts.items()
         if name not in clips
     ]
     return Corpus(tuple(utterances), tuple(problems))
+
+
+def _visible_files(folder: Path, above: frozenset[Path]) -> Iterator[Path]:
+    """Links to folders are followed, unless they lead back up. A broken link is listed, to be reported."""
+    if (real := folder.resolve()) not in above:
+        for entry in folder.iterdir():
+            if not entry.name.startswith("."):
+                yield from _visible_files(entry, above | {real}) if entry.is_dir() else [entry]

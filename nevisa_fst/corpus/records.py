@@ -1,5 +1,6 @@
 """What every corpus layout is read into."""
 
+import re
 import subprocess
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -19,6 +20,12 @@ class Recording:
 
     path: Path
     command: str | None = None
+
+    @property
+    def files(self) -> list[Path]:
+        """The files that it is read from, as far as a command shows them."""
+        words = re.findall(r"""[^\s"'<>|;=]+""", self.command) if self.command else [""]
+        return [file for word in words if len(word) < 250 and (file := self.path / word).is_file()]
 
     def read(self) -> Audio:
         if self.command is None:
@@ -58,6 +65,10 @@ class Problem(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.id}: {self.cause}"
+
+
+class StrayText(Problem):
+    """A text file with no audio beside it, which may never have been meant as a transcript."""
 
 
 @dataclass(frozen=True)

@@ -34,8 +34,14 @@ class Mfcc:
     lifter: float = 0.0
 
     def __post_init__(self) -> None:
-        if not 1 <= self.frame_shift <= self.frame_length:
-            raise ValueError("frame_shift_ms must be at least one sample and at most frame_length_ms")
+        if not (
+            1000 <= self.sample_rate <= 192_000 and 0 < self.frame_shift_ms <= self.frame_length_ms <= 100
+        ):
+            raise ValueError("sample_rate must be 1000 to 192000, and frame_shift_ms ≤ frame_length_ms ≤ 100")
+        if not (0 <= self.preemphasis <= 1 and 0 <= self.lifter <= 1000 and self.filters <= 256):
+            raise ValueError("preemphasis must be from 0 to 1, lifter at most 1000, and filters at most 256")
+        if self.frame_shift < 2:
+            raise ValueError("frame_shift_ms must be at least two samples")
         if not 1 <= self.cepstra <= self.filters:
             raise ValueError("cepstra must be between 1 and the number of filters")
         if not 0 <= self.low_hz < (self.high_hz or self.sample_rate / 2) <= self.sample_rate / 2:

@@ -4,10 +4,18 @@ from nevisa_fst.store.atomic import replacing_file, replacing_folder
 from nevisa_fst.store.folder import Folder, FolderFormat, fingerprint
 from nevisa_fst.store.places import DEFAULT_MODEL, cache_folder, shipped
 from nevisa_fst.store.settings import with_table
-from nevisa_fst.store.text import decode_text, numbered_lines, read_start, read_text, write_lines
+from nevisa_fst.store.text import (
+    DIRECTION_MARKS,
+    decode_text,
+    numbered_lines,
+    read_start,
+    read_text,
+    write_lines,
+)
 
 __all__ = [
     "DEFAULT_MODEL",
+    "DIRECTION_MARKS",
     "Folder",
     "FolderFormat",
     "cache_folder",

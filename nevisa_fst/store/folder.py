@@ -54,6 +54,10 @@ class FolderFormat:
 
     def check_replaceable(self, path: Path) -> None:
         """Refuse a destination whose contents are not ours to delete."""
+        if Path.cwd().is_relative_to(path.resolve()):
+            raise ModelError(
+                f"{path}: is replaced as a whole, so it cannot be the current folder; name a new one"
+            )
         if path.exists() and not self.holds(path) and (not path.is_dir() or any(path.iterdir())):
             raise ModelError(f"{path}: exists and is not a {self.kind} folder; choose a new or empty folder")
 

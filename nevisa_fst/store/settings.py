@@ -2,6 +2,7 @@
 
 import dataclasses
 import difflib
+import math
 import typing
 from typing import Any, TypeVar
 
@@ -37,6 +38,8 @@ def _checked(kind: Any, value: object, name: str) -> Any:
         return value
     if kind is float and type(value) is int:
         return float(value)
+    if isinstance(value, float) and math.isnan(value):
+        raise ValueError(f"{name} is not a number")
     if type(value) is kind:
         return value
     raise ValueError(f"{name} is {value!r}, but must be of type {kind.__name__}")

@@ -11,6 +11,9 @@ from nevisa_fst.errors import FormatError
 from nevisa_fst.progress import log
 from nevisa_fst.store.atomic import replacing_file
 
+DIRECTION_MARKS = "\u200e\u200f\u202a\u202b\u202c\u2066\u2067\u2068\u2069"
+"""Editors put these around a line to set its direction."""
+
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -69,10 +72,8 @@ def _wide_encoding(data: bytes) -> str | None:
             return encoding
     # Without a mark, UTF-16 shows in its high bytes: 00 for ASCII, 06 for Arabic script, 20 for ZWNJ.
     for high_bytes, encoding in ((data[1:512:2], "utf-16-le"), (data[0:512:2], "utf-16-be")):
-        if (
-            high_bytes.strip(b"\x20")
-            and len(high_bytes.translate(None, b"\x00\x06\x20")) <= len(high_bytes) // 10
-        ):
+        letters = high_bytes.count(0) + high_bytes.count(6)
+        if letters > len(high_bytes) / 2 and letters + high_bytes.count(0x20) >= 0.9 * len(high_bytes):
             return encoding
     return None
 
@@ -89,7 +90,7 @@ def _is_windows_1256(data: bytes) -> bool:
 def numbered_lines(path: Path, *, strip: bool = True) -> Iterator[tuple[int, str]]:
     """The lines of a file that are not blank, each with its number from 1."""
     for number, line in enumerate(read_text(path).split("\n"), 1):
-        if stripped := line.strip():
+        if stripped := line.strip().strip(DIRECTION_MARKS).strip():
             yield number, stripped if strip else line
 
 

@@ -1,8 +1,10 @@
+import io
+
 import numpy as np
 import pytest
 import soundfile
 
-from nevisa_fst.audio import Audio, read_audio
+from nevisa_fst.audio import Audio, decode_audio, read_audio
 from nevisa_fst.errors import AudioError
 
 
@@ -48,7 +50,7 @@ def test_integer_samples_are_scaled(kind, scale, zero):
 
 @pytest.mark.parametrize(
     ("container", "encoding"),
-    [(name, None) for name in ("WAV", "FLAC", "MP3", "OGG", "AIFF", "AU", "W64", "RF64", "NIST")]
+    [(name, None) for name in ("WAV", "FLAC", "MP3", "OGG", "AIFF", "AU", "W64", "RF64", "NIST", "VOC")]
     + [("OGG", "OPUS")],
 )
 def test_a_cut_off_file_is_refused_and_a_whole_one_is_not(tmp_path, container, encoding):
@@ -103,3 +105,29 @@ def test_what_is_not_audio_is_named(tmp_path, contents, message):
 def test_impossible_samples_are_refused(samples, rate, message):
     with pytest.raises(AudioError, match=message):
         Audio.from_array(samples, rate)
+
+
+def encoded(samples, rate, container, encoding=None):
+    buffer = io.BytesIO()
+    soundfile.write(buffer, samples, rate, encoding, format=container)
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize(("rate", "channels"), [(8000, 1), (22050, 2), (44100, 1), (48000, 2)])
+def test_an_mp3_that_does_not_state_its_length_is_read_to_its_end(rate, channels):
+    """It begins at a high bit rate, from which its length would be guessed far too short."""
+    loud = np.random.default_rng(0).normal(0, 0.2, rate // 2)
+    data = encoded(np.outer(np.concatenate([loud, tone(rate, 9.5)]), np.ones(channels)), rate, "MP3")
+    bare = b"ID3\4\0\0\0\0\0\4\xff\xfb\x90\0" + data[data.index(data[:2], data.index(b"Xing") + 140) :]
+    audio = decode_audio(bare + b"TAG" + b"\xff\xfb\x90" * 41, "bare")
+    assert audio.seconds == pytest.approx(10, abs=0.25)
+    assert audio.cut(9, 9.5).samples.std() == pytest.approx(0.5 / 2**0.5, rel=0.05)
+    with pytest.raises(AudioError, match="cut off"):
+        decode_audio(bare[:-7], "bare")
+
+
+@pytest.mark.parametrize(("container", "encoding"), [("MP3", None), ("OGG", "VORBIS"), ("OGG", "OPUS")])
+@pytest.mark.parametrize("second_rate", [16000, 48000])
+def test_joined_files_are_read_whole(container, encoding, second_rate):
+    first, second = (encoded(tone(rate, 3), rate, container, encoding) for rate in (16000, second_rate))
+    assert decode_audio(first + second, "joined").seconds == pytest.approx(6, abs=0.25)

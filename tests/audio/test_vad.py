@@ -18,7 +18,7 @@ def speech_seconds(samples, settings=None):
     return (frames[0] / 100, (frames[-1] + 1) / 100) if len(frames) else None
 
 
-@pytest.mark.parametrize("gain", [1, 1e-3])
+@pytest.mark.parametrize("gain", [1, 1e-3, 1e-7])
 @pytest.mark.parametrize(
     "background", [0 * WHITE, 0.01 * WHITE, RUMBLE + 0.3], ids=["none", "hiss", "offset"]
 )

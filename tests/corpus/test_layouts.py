@@ -82,3 +82,19 @@ def test_real_layouts_agree(data):
     assert len(clips[0]) == 45
     assert clips[0].keys() == clips[1].keys()
     assert not kaldi.problems + common_voice.problems
+
+
+def test_linked_folders_are_followed_and_unreadable_formats_kept_in_sight(tmp_path):
+    write(tmp_path, {"elsewhere/1.wav": RAMP, "corpus/memo.mp4": "no audio"})
+    (tmp_path / "corpus/speaker").symlink_to(tmp_path / "elsewhere")
+    (tmp_path / "corpus/again").symlink_to(tmp_path / "corpus")
+    assert [utterance.id for utterance in read_corpus(tmp_path / "corpus").utterances] == [
+        "memo",
+        "speaker/1",
+    ]
+
+
+def test_a_pipe_may_name_its_file_from_the_current_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(write(tmp_path, {"data/wav.scp": "a cat audio/a.wav |\n", "audio/a.wav": RAMP}))
+    (utterance,) = read_corpus(tmp_path / "data", allow_pipes=True).utterances
+    assert utterance.recording.read().seconds == 2

@@ -21,7 +21,7 @@ def test_text_reads_the_same_however_it_was_saved(encoding, line_end):
     assert decode_text(TEXT.replace("\n", line_end).encode(encoding), "file") == TEXT
 
 
-@pytest.mark.parametrize("text", ["a b c d e", "a\n", " ", "", "۱ ۲ ۳", "و و و و"])
+@pytest.mark.parametrize("text", ["a b c d e", "1 2 3 4 5 6 7 8 9 0\n", "a\n", " ", "", "۱ ۲ ۳", "و و و و"])
 def test_short_utf8_is_not_taken_for_utf16(text):
     assert decode_text(text.encode(), "file") == text
 

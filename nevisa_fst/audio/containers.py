@@ -1,0 +1,130 @@
+"""Files that libsndfile would read only the beginning of, recast as parts that it reads whole."""
+
+import re
+from collections.abc import Iterator
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+_KILOBITS = {
+    True: (0, 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 0),
+    False: (0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160, 0),
+}
+"""The bit rates of MPEG Layer III, for version 1 and for the later ones."""
+
+_RATES = {3: (44100, 48000, 32000, 0), 2: (22050, 24000, 16000, 0), 0: (11025, 12000, 8000, 0)}
+_MP3_START = re.compile(rb"\xff[\xe2\xe3\xf2\xf3\xfa\xfb]|ID3[\x02-\x04]\0")
+
+
+class CutOffError(Exception):
+    """The data ends before its container says that it does."""
+
+
+class _Frame(NamedTuple):
+    start: int
+    data: bytes
+    stream: tuple[int, bool]
+    """The sample rate, and whether it is mono."""
+
+
+def whole_parts(data: bytes) -> list[bytes]:
+    """Most files are one part, unchanged."""
+    if data.startswith(b"OggS"):
+        return _ogg_chain(data)
+    return _mp3_streams(data) if _MP3_START.match(data) else [_with_open_length(data)]
+
+
+def _with_open_length(data: bytes) -> bytes:
+    """A streamed WAV header may give a length of zero, which libsndfile would believe."""
+    chunk = data.find(b"data\0\0\0\0", 0, 256) if data.startswith(b"RIFF") else -1
+    if chunk < 0 or data[chunk + 8 : chunk + 12] in (b"", b"LIST"):
+        return data
+    return data[: chunk + 4] + b"\xff\xff\xff\xff" + data[chunk + 8 :]
+
+
+def _ogg_chain(data: bytes) -> list[bytes]:
+    """Joined Ogg files: a page that begins a stream, after one that ends one."""
+    starts = [
+        0,
+        *(page.start() for page in re.finditer(rb"OggS\0\x02", data) if _follows_an_end(data, page.start())),
+    ]
+    return [data[start:end] for start, end in pairwise([*starts, len(data)])]
+
+
+def _follows_an_end(data: bytes, position: int) -> bool:
+    previous = data.rfind(b"OggS\0", 0, position)
+    return previous >= 0 and bool(data[previous + 5] & 4)
+
+
+def _mp3_streams(data: bytes) -> list[bytes]:
+    """The decoder stops at the length that a Xing frame gives, or that it guesses from the first bit rate."""
+    if _states_its_size(data):
+        return [data]
+    frames = list(_mp3_frames(data))
+    if not frames or ((promised := _xing_count(frames[0].data)) and promised >= len(frames) - 2):
+        return [data]
+    sounding = (frame for frame in frames if _xing_count(frame.data) is None)
+    runs = ([frame.data for frame in run] for _, run in groupby(sounding, lambda frame: frame.stream))
+    return [_xing_frame(run[0], len(run)) + b"".join(run) for run in runs] or [data]
+
+
+def _states_its_size(data: bytes) -> bool:
+    """Whether a Xing frame counts just the bytes that there are, but for a closing tag. Most files do."""
+    start = next((frame.start for frame in _mp3_frames(data)), len(data))
+    tag = data[start + _xing_place(data[start : start + 4].ljust(4, b"\0")) :][:16]
+    counts = tag[:4] in (b"Xing", b"Info") and len(tag) == 16 and tag[7] & 3 == 3
+    return counts and 0 <= len(data) - start - int.from_bytes(tag[12:]) <= 128
+
+
+def _mp3_frames(data: bytes) -> Iterator[_Frame]:
+    position, in_step = 0, False
+    while found := _MP3_START.search(data, position):
+        start = found.start()
+        if found[0].startswith(b"ID3"):
+            size = sum(byte << 7 * place for place, byte in enumerate(data[start + 9 : start + 5 : -1]))
+            position, in_step = start + 10 + size, False
+            continue
+        header = data[start : start + 4].ljust(4, b"\0")
+        length, expected = _frame_length(header), in_step and start == position
+        if expected and start + length > len(data):
+            raise CutOffError
+        # Among tags and junk, the pattern is a frame only if another follows.
+        if in_step := length > 0 and (expected or _MP3_START.match(data, start + length) is not None):
+            yield _Frame(start, data[start : start + length], (_rate(header), header[3] >> 6 == 3))
+        position = start + (length if in_step else 1)
+
+
+def _rate(header: bytes) -> int:
+    return _RATES[header[1] >> 3 & 3][header[2] >> 2 & 3]
+
+
+def _frame_length(header: bytes) -> int:
+    """Zero for a header that is not valid."""
+    first_version = header[1] >> 3 & 3 == 3
+    kilobits, rate = _KILOBITS[first_version][header[2] >> 4], _rate(header)
+    return (
+        (144_000 if first_version else 72_000) * kilobits // rate + (header[2] >> 1 & 1)
+        if kilobits and rate
+        else 0
+    )
+
+
+def _xing_place(header: bytes) -> int:
+    """Just past the side information."""
+    first_version, mono = header[1] >> 3 & 3 == 3, header[3] >> 6 == 3
+    return 4 + (9, 17, 32)[first_version + (not mono)]
+
+
+def _xing_count(frame: bytes) -> int | None:
+    """The frames that a Xing frame promises, 0 if it does not say, and `None` for any other frame."""
+    tag = frame[_xing_place(frame) :][:12]
+    if tag[:4] not in (b"Xing", b"Info") or len(tag) < 12:
+        return None
+    return int.from_bytes(tag[8:]) if tag[7] & 1 else 0
+
+
+def _xing_frame(like: bytes, count: int) -> bytes:
+    header = bytes(
+        [0xFF, like[1] | 1, 9 << 4 | like[2] & 0x0C, like[3]]
+    )  # No checksum, and a roomy bit rate.
+    tagged = header.ljust(_xing_place(header), b"\0") + b"Xing\0\0\0\1" + count.to_bytes(4)
+    return tagged.ljust(_frame_length(header), b"\0")
