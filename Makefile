@@ -7,7 +7,11 @@ export NEVISA_DATA
 BIN := .venv/bin
 NEVISA := $(BIN)/nevisa
 
-.PHONY: demo test lint model bench clean
+# What every graph depends on: the model, and the Persian tables and G2P that pronounce its words.
+MODEL_FILES := $(or $(MODEL),nevisa_fst/models/fa)/model.json nevisa_fst/models/fa/g2p/g2p.json \
+	$(wildcard lexicon/*.* lexicon/*/*.* $(if $(MODEL),$(MODEL)/lexicon.txt))
+
+.PHONY: demo grammars test lint model bench clean
 .DELETE_ON_ERROR:
 
 # The file's name reaches the shell through the environment and unexpanded, so any name is safe.
@@ -15,16 +19,39 @@ override AUDIO := $(value AUDIO)
 export AUDIO
 
 ifeq ($(AUDIO),)
-demo: build/demo/graph.json
+demo: build/_demo/graph.json
 	@echo "Decoding synthetic clips. For a recording of your own: make demo AUDIO=file.mp3" >&2
-	@$(NEVISA) transcribe demo/synthetic --graph build/demo --format kaldi
+	@$(NEVISA) transcribe demo/synthetic --graph build/_demo --format kaldi
 else
 demo: .venv/installed
 	@$(NEVISA) transcribe -- "$$AUDIO"
 endif
 
-build/demo/graph.json: demo/phrases.txt $(wildcard nevisa_fst/models/fa/*.*) .venv/installed
+build/_demo/graph.json: demo/phrases.txt $(MODEL_FILES) | .venv/installed
 	$(NEVISA) compile $< -o $(@D)
+
+# Each grammar is compiled to build/NAME/. MODEL=DIR and LEXICON=FILE apply to all of them.
+SUFFIXES_READ := jsgf gram txt fsg fst att loop pairs arpa
+GRAMMARS := $(wildcard $(SUFFIXES_READ:%=grammars/*.%))
+OPTIONS := $(if $(MODEL),--model $(MODEL)) $(if $(LEXICON),--lexicon $(LEXICON))
+NAMES := $(basename $(notdir $(GRAMMARS)))
+
+grammars: $(NAMES:%=build/%/graph.json)
+
+ifneq ($(filter grammars,$(MAKECMDGOALS)),)
+$(if $(filter-out grammars/%,$(GRAMMARS)),$(error make cannot handle a space in a name in grammars/; rename the file))
+$(if $(filter $(words $(sort $(NAMES))),$(words $(NAMES))),,$(error two files in grammars/ differ only in their suffix))
+endif
+
+build/%/graph.json: build/_options $(MODEL_FILES) | .venv/installed
+	$(NEVISA) compile $(filter $(SUFFIXES_READ:%=grammars/$*.%),$(GRAMMARS)) -o $(@D) --depfile build/$*.d $(OPTIONS)
+
+# Rewritten only when the options change.
+build/_options: FORCE
+	@mkdir -p build && echo '$(OPTIONS)' | cmp -s - $@ || echo '$(OPTIONS)' > $@
+
+.PHONY: FORCE
+-include $(NAMES:%=build/%.d)
 
 test: .venv/installed-dev
 	$(BIN)/pytest
@@ -45,11 +72,12 @@ clean:
 	rm -rf build
 
 .venv/installed: pyproject.toml
+	@echo "Setting up .venv; this takes a minute or two" >&2
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --editable .
+	$(BIN)/pip install --quiet --editable .
 	$(BIN)/python -m compileall -q nevisa_fst
 	touch $@
 
 .venv/installed-dev: .venv/installed
-	$(BIN)/pip install --editable '.[dev]'
+	$(BIN)/pip install --quiet --editable '.[dev]'
 	touch $@

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks import accuracy, g2p, processes, search
+from benchmarks import accuracy, compiling, confidence, g2p, processes, search
 from benchmarks.figures import OUTPUT, Figure
 from nevisa_fst.cli.terminal import prepare_terminal
 from nevisa_fst.progress import report
@@ -17,6 +17,10 @@ BENCHMARKS: dict[str, Callable[[Path], Iterator[Figure]]] = {
     "dictation": accuracy.dictation,
     "phrases": accuracy.phrases,
     "words": accuracy.isolated_words,
+    "rejection": confidence.rejection,
+    "reliability": confidence.reliability,
+    "spotting": confidence.spotting,
+    "compiling": compiling.figures,
     "an4": accuracy.an4,
     "g2p": g2p.figures,
     "search": search.beside_kaldi,

@@ -28,12 +28,16 @@ def dictation(data: Path) -> Iterator[Figure]:
     run = _recognize(Recognizer(), data / "speech/fa-dev")
     yield Figure("`fa-dev` dictation WER", _error_rates(run.score), "under 85%")
     yield Figure("Dictation, audio to text, one core", f"{run.real_time_factor:.3f} × real time", "0.05")
+    run = _recognize(Recognizer(rescore=False), data / "speech/fa-dev", "-unrescored")
+    yield Figure(
+        "The same without rescoring", f"{_error_rates(run.score)}, {run.real_time_factor:.3f} × real time"
+    )
 
 
 def phrases(data: Path) -> Iterator[Figure]:
     run = _recognize(Recognizer(grammar=data / "tasks/phrases-1000.txt"), data / "speech/fa-phrases")
     yield Figure("`fa-phrases` among 1,000 phrases, right", _share_right(run.score), "80%")
-    yield Figure("1,000 phrases, audio to text, one core", f"{run.real_time_factor:.3f} × real time")
+    yield Figure("1,000 phrases, audio to text, one core", f"{run.real_time_factor:.4f} × real time", "0.01")
 
 
 def isolated_words(data: Path) -> Iterator[Figure]:
@@ -42,8 +46,16 @@ def isolated_words(data: Path) -> Iterator[Figure]:
         corpus, grammar = data / "speech" / name, OUTPUT / f"{name}.txt"
         choices = sorted({utterance.text or "" for utterance in read_corpus(corpus).utterances})
         write_lines(grammar, choices)
-        run = _recognize(Recognizer(grammar=grammar), corpus)
-        yield Figure(f"`{name}` among its {len(choices)} phrases, right", _share_right(run.score))
+        yield _forced_and_not(f"`{name}` among its {len(choices)} phrases", grammar, corpus)
+    for name in ("digits", "numbers"):
+        yield _forced_and_not(f"`fa-{name}` with the `{name}` grammar", name, data / f"speech/fa-{name}")
+
+
+def _forced_and_not(task: str, grammar: str | Path, corpus: Path) -> Figure:
+    forced, rejecting = (
+        _recognize(Recognizer(grammar=grammar, reject_below=t), corpus).score for t in (0, None)
+    )
+    return Figure(f"{task}, right", f"{_share_right(forced)} forced, {rejecting.right:.1f}% with rejection")
 
 
 def an4(data: Path) -> Iterator[Figure]:
@@ -55,8 +67,8 @@ def an4(data: Path) -> Iterator[Figure]:
     yield Figure("AN4 WER, with its own dictionary and LM", _error_rates(run.score), "10.5%")
 
 
-def _recognize(recognizer: Recognizer, corpus: Path) -> _Run:
-    """Also leaves the hypotheses in `build/bench`, for any other scorer."""
+def _recognize(recognizer: Recognizer, corpus: Path, variant: str = "") -> _Run:
+    """Also leaves the hypotheses in `build/_bench`, for any other scorer."""
     utterances = read_corpus(corpus).utterances
     recognizer.transcribe(utterances[0].recording.path)  # Loads the graph and the compiled search.
     heard, seconds, started = {}, 0.0, time.perf_counter()
@@ -65,7 +77,7 @@ def _recognize(recognizer: Recognizer, corpus: Path) -> _Run:
         heard[utterance.id] = recognizer.transcribe(audio).text
         seconds += audio.seconds
     elapsed = time.perf_counter() - started
-    write_lines(OUTPUT / f"{corpus.name}.hyp", (f"{id} {text}" for id, text in heard.items()))
+    write_lines(OUTPUT / f"{corpus.name}{variant}.hyp", (f"{id} {text}" for id, text in heard.items()))
     return _Run(score({u.id: u.text or "" for u in utterances}, heard, normalize), elapsed / seconds)
 
 

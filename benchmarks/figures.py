@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import NamedTuple
 
-OUTPUT = Path("build/bench")
+OUTPUT = Path("build/_bench")
 
 
 class Figure(NamedTuple):

@@ -19,7 +19,8 @@ from nevisa_fst.graph import Graph
 from nevisa_fst.graph.assembly import export_openfst
 from nevisa_fst.model import Model
 from nevisa_fst.progress import track
-from nevisa_fst.recognizer.graphs import cached_graph
+from nevisa_fst.recognizer.cache import cached_graph
+from nevisa_fst.recognizer.compiling import Task
 from nevisa_fst.search import Search, SearchSettings
 
 _ROUNDS = 3
@@ -41,14 +42,16 @@ def beside_kaldi(data: Path) -> Iterator[Figure]:
         ("1,000 phrases", data / "tasks/phrases-1000.txt", "fa-phrases", model.decoding.grammar),
     )
     for name, source, corpus, settings in tasks:
-        graph, acoustic = cached_graph(model, source), model.acoustic
+        graph, acoustic = cached_graph(model, Task(source)), model.acoustic
         # Both decoders get the scores already divided by the LM weight.
         matrices = [
             acoustic.gmm.score(acoustic.front_end(utterance.recording.read()).features) / settings.lm_weight
             for utterance in read_corpus(data / "speech" / corpus).utterances
         ]
         seconds = sum(map(len, matrices)) * acoustic.front_end.frame_seconds
-        races.append(race := _race(name, graph, matrices, replace(settings, lm_weight=1.0), seconds))
+        races.append(
+            race := _race(name, graph, matrices, replace(settings, lm_weight=1.0, lattice_beam=0.0), seconds)
+        )
         yield Figure(
             f"Search beside FasterDecoder, {name} (beam {settings.beam:g}, {settings.max_active} tokens)",
             f"{race.kaldi / race.ours:.1f}× faster ({race.ours:.4f} and {race.kaldi:.4f} × real time), "

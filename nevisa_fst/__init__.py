@@ -8,9 +8,19 @@ from typing import TYPE_CHECKING
 from nevisa_fst.errors import AudioError, FormatError, ModelError, NevisaError
 
 if TYPE_CHECKING:
-    from nevisa_fst.recognizer import Recognizer, Result, Word
+    from nevisa_fst.recognizer import Alternative, Link, Recognizer, Result, Word
 
-__all__ = ["AudioError", "FormatError", "ModelError", "NevisaError", "Recognizer", "Result", "Word"]
+__all__ = [
+    "Alternative",
+    "AudioError",
+    "FormatError",
+    "Link",
+    "ModelError",
+    "NevisaError",
+    "Recognizer",
+    "Result",
+    "Word",
+]
 
 
 def __getattr__(name: str) -> object:

@@ -7,13 +7,23 @@ import numpy as np
 
 from nevisa_fst.acoustic import FILLERS, AcousticModel
 from nevisa_fst.graph import GraphSettings
-from nevisa_fst.languages import named_language, with_user_lexicon
+from nevisa_fst.languages import named_language
 from nevisa_fst.lexicon import Language, read_lexicon, write_lexicon
 from nevisa_fst.lm import NgramModel
 from nevisa_fst.search import SearchSettings
+from nevisa_fst.search.confidence import Calibration
 from nevisa_fst.store import DEFAULT_MODEL, FolderFormat, fingerprint, with_table
 
 MODEL_FORMAT = FolderFormat("model", 1)
+
+
+@dataclass(frozen=True)
+class Confidence:
+    """The defaults are the weights that were fitted for the Persian model, rounded."""
+
+    ngram_word: Calibration = field(default=Calibration(-1.0, 0.4, -0.2, 0.3, -0.6))
+    grammar_word: Calibration = field(default=Calibration(1.8, 0.5, 1.9, 1.1, 3.5, -3.7, -0.1))
+    sentence: Calibration = field(default=Calibration(-3.3, 0.3, 0.0, 2.3, 10.3, -5.5, -0.3))
 
 
 @dataclass(frozen=True)
@@ -21,9 +31,18 @@ class Decoding:
     """The scales and beams that suit a model."""
 
     graph: GraphSettings = field(default_factory=GraphSettings)
-    ngram: SearchSettings = field(default_factory=SearchSettings)
-    grammar: SearchSettings = field(default_factory=lambda: SearchSettings(beam=40.0))
+    ngram: SearchSettings = field(default_factory=lambda: SearchSettings(lattice_beam=5.0))
+    grammar: SearchSettings = field(
+        default_factory=lambda: SearchSettings(beam=20.0, max_active=2500, lattice_beam=8.0)
+    )
     """A closed grammar cannot recover from a pruned word, but its graph is small, so its beam is wide."""
+    confidence: Confidence = field(default_factory=Confidence)
+    reject_below: float = 0.6
+    """Under a closed grammar, a sentence of less confidence is not understood."""
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.reject_below <= 1:
+            raise ValueError("reject_below must be from 0 to 1")
 
 
 @dataclass(frozen=True)
@@ -46,14 +65,16 @@ class Model:
                 language = language.with_lexicon(read_lexicon(path / "lexicon.txt"))
             return cls(path, language, acoustic, with_table(Decoding(), folder.header["decoding"]))
 
-    @staticmethod
-    def save(
-        path: Path, language: Language, acoustic: AcousticModel, decoding: Decoding, lm: NgramModel
-    ) -> None:
-        header = {"language": language.name, "lexicon": bool(language.lexicon), "decoding": asdict(decoding)}
-        with MODEL_FORMAT.writing(path, header | acoustic.header()) as folder:
-            acoustic.write_arrays(folder)
-            np.savez_compressed(folder / "lm.npz", allow_pickle=False, **lm.to_arrays())
+    def save(self, lm: NgramModel, rescoring: NgramModel | None = None) -> None:
+        """Write the model to its path, with the n-gram model of its graph and perhaps a larger one."""
+        language = self.language
+        header = {"language": language.name, "lexicon": bool(language.lexicon), "rescoring": bool(rescoring)}
+        header |= {"decoding": asdict(self.decoding), **self.acoustic.header()}
+        with MODEL_FORMAT.writing(self.path, header) as folder:
+            self.acoustic.write_arrays(folder)
+            for name, ngrams in (("lm", lm), ("rescoring", rescoring)):
+                if ngrams:
+                    np.savez_compressed(folder / f"{name}.npz", allow_pickle=False, **ngrams.to_arrays())
             if language.lexicon:
                 write_lexicon(language.lexicon, folder / "lexicon.txt")
 
@@ -62,10 +83,12 @@ class Model:
         with MODEL_FORMAT.reading(self.path) as folder:
             return NgramModel.from_arrays(folder.arrays("lm"))
 
-    def language_model_digest(self) -> str:
-        with MODEL_FORMAT.reading(self.path):
-            return fingerprint(self.path / "lm.npz")
+    def rescoring_model(self) -> NgramModel | None:
+        with MODEL_FORMAT.reading(self.path) as folder:
+            return NgramModel.from_arrays(folder.arrays("rescoring")) if folder.header["rescoring"] else None
 
-    def with_lexicon(self, path: Path | None) -> "Model":
-        """This model with the user's pronunciations before its own."""
-        return replace(self, language=with_user_lexicon(self.language, path))
+    def language_model_digest(self) -> str:
+        with MODEL_FORMAT.reading(self.path) as folder:
+            return fingerprint(
+                *(self.path / f"{name}.npz" for name in ("lm", "rescoring")[: 1 + folder.header["rescoring"]])
+            )

@@ -11,7 +11,8 @@ from nevisa_fst.features import Features
 Scores = NDArray[np.float32]
 """Frames × senones log-likelihoods: all that the search knows of an acoustic model."""
 
-_FLOATS_A_BLOCK = 1 << 19  # A block's densities stay in the processor's cache.
+_FRAMES_A_PRODUCT = 512  # BLAS is fastest on large blocks,
+_FLOATS_IN_CACHE = 1 << 17  # and the rest on those that stay in the processor's cache.
 _ABSENT = -1e30  # The log-weight of a component that a senone lacks; -inf would turn into NaN in BLAS.
 
 
@@ -44,15 +45,24 @@ class Gmm:
         components, count, terms = coefficients.shape
         flat = coefficients.reshape(-1, terms).T
         scores = np.empty((len(features), count), np.float32)
-        step = max(64, _FLOATS_A_BLOCK // (components * count))
-        for start in range(0, len(features), step):
-            densities = (quadratic(features[start : start + step]) @ flat).reshape(-1, components, count)
-            best = densities.max(axis=1)
-            densities -= best[:, None]
-            # Clipped because the exponential is slow where its result is denormal.
-            np.exp(np.maximum(densities, -40, out=densities), out=densities)
-            scores[start : start + step] = best + np.log(densities.sum(axis=1))
+        step = max(1, _FLOATS_IN_CACHE // (components * count))
+        for block in range(0, len(features), _FRAMES_A_PRODUCT):
+            densities = (quadratic(features[block : block + _FRAMES_A_PRODUCT]) @ flat).reshape(
+                -1, components, count
+            )
+            for start in range(0, len(densities), step):
+                some = densities[start : start + step]
+                scores[block + start :][: len(some)] = _log_sum(some)
         return scores
+
+
+def _log_sum(densities: NDArray[np.float32]) -> Scores:
+    """Over the components of frames × components × senones, which it overwrites."""
+    best = densities.max(axis=1)
+    densities -= best[:, None]
+    # Clipped because the exponential is slow where its result is denormal.
+    np.exp(np.maximum(densities, -40, out=densities), out=densities)
+    return np.asarray(best + np.log(densities.sum(axis=1)))
 
 
 def quadratic(features: Features) -> Features:

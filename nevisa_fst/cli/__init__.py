@@ -5,11 +5,11 @@ import gc
 import os
 import sys
 from types import ModuleType
-from typing import cast
+from typing import Annotated, cast
 
 import typer
 
-from nevisa_fst.cli import corpora, filters, lm, models, transcribe
+from nevisa_fst.cli import corpora, filters, grammar, lm, models, transcribe
 from nevisa_fst.cli.terminal import complain, prepare_terminal
 from nevisa_fst.errors import NevisaError
 
@@ -20,6 +20,25 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(version("nevisa-fst"))
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
 app.command()(transcribe.transcribe)
 app.command("compile")(models.compile_source)
 app.command()(models.train)
@@ -28,6 +47,7 @@ app.command()(corpora.score)
 app.command()(filters.normalize)
 app.command()(filters.pronounce)
 app.command()(models.info)
+app.add_typer(grammar.app, name="grammar")
 app.add_typer(lm.app, name="lm")
 
 

@@ -1,11 +1,15 @@
 """`nevisa lm`: train, mix, prune and measure n-gram language models."""
 
+import sys
 from collections.abc import Callable
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
+
+from nevisa_fst.errors import NevisaError
+from nevisa_fst.progress import track
 
 if TYPE_CHECKING:
     from nevisa_fst.lm import NgramModel
@@ -68,8 +72,9 @@ def train(
 ) -> None:
     """Estimate a model from text. Files are pooled, unless --weights or --held-out interpolates them."""
     from nevisa_fst import lm
-    from nevisa_fst.progress import track
 
+    if output.is_file() and any(text.is_file() and text.samefile(output) for text in texts):
+        raise NevisaError(f"{output}: is also a text to train on; write the model to another file")
     limits = _numbers(cutoffs, int, "--cutoffs") or []
     shares = _weights(weights, held_out, texts)
     corpora = [_sentences(path, language) for path in track(texts, "Reading text")]
@@ -97,7 +102,6 @@ def mix(
 ) -> None:
     """Interpolate models into one; equally, unless --weights or --held-out is given."""
     from nevisa_fst import lm
-    from nevisa_fst.progress import track
 
     shares = _weights(weights, held_out, models)
     parts = [lm.read_arpa(path) for path in track(models, "Reading models")]
@@ -177,7 +181,7 @@ def _mixed(
     if held_out is not None:
         weights = lm.fit_weights(models, _sentences(held_out, language))
         for path, weight in zip(files, weights, strict=True):
-            print(f"{path}: weight {weight:.4f}")
+            print(f"{path}: weight {weight:.4f}", file=sys.stderr)
     return lm.interpolate(models, weights)
 
 
@@ -185,4 +189,5 @@ def _write(model: "NgramModel", path: Path) -> None:
     from nevisa_fst import lm
 
     lm.write_arpa(model, path)
-    print(f"{path}: " + ", ".join(f"{size} {length}-grams" for length, size in enumerate(model.sizes, 1)))
+    sizes = ", ".join(f"{size} {length}-grams" for length, size in enumerate(model.sizes, 1))
+    print(f"{path}: {sizes}", file=sys.stderr)

@@ -1,12 +1,24 @@
 """`nevisa compile`, `train` and `info`: making and describing models and graphs."""
 
+import re
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from nevisa_fst.cli.options import JobsOption, LanguageOption, LexiconOption, ModelOption, PipesOption
-from nevisa_fst.cli.terminal import print_table, quiet_codecs
+from nevisa_fst.cli.options import (
+    JobsOption,
+    LanguageOption,
+    LexiconOption,
+    ListOption,
+    ModelOption,
+    PipesOption,
+    RescoreOption,
+    RuleOption,
+    read_lists,
+)
+from nevisa_fst.cli.terminal import die_on_interrupt, print_table, quiet_codecs
 from nevisa_fst.parallel import workers
 from nevisa_fst.progress import log, report
 
@@ -16,28 +28,54 @@ OutputOption = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", hel
 def compile_source(
     output: OutputOption,
     source: Annotated[
-        Path | None, typer.Argument(help="A phrase list or an ARPA file; by default the model's own LM.")
+        Path | None, typer.Argument(help="A grammar or an ARPA file; by default the model's own LM.")
     ] = None,
+    rule: RuleOption = None,
+    lists: ListOption = None,
+    rescore: RescoreOption = None,
     model: ModelOption = None,
     lexicon: LexiconOption = None,
     openfst: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Also write an OpenFst file, and its words to FILE.syms."),
     ] = None,
+    depfile: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write the files that it depends on, for make.")
+    ] = None,
 ) -> None:
     """Compile a graph for `transcribe --graph`, which needs no pynini."""
+    from nevisa_fst.grammar import find_grammar
     from nevisa_fst.graph import GRAPH_FORMAT
     from nevisa_fst.model import Model
-    from nevisa_fst.recognizer.graphs import compile_graph
+    from nevisa_fst.recognizer.compiling import Task, compile_task
+    from nevisa_fst.store import write_lines
 
+    die_on_interrupt()
     GRAPH_FORMAT.check_replaceable(output)
-    graph = compile_graph(Model.load(model).with_lexicon(lexicon), source)
+    task = Task(source and find_grammar(source), rule, read_lists(lists), lexicon, rescore)
+    graph, files = compile_task(Model.load(model), task)
+    if depfile:  # First, so that no graph is ever newer than what is known of its sources.
+        write_lines(depfile, _make_rules(output / "graph.json", files))
     graph.save(output)
     if openfst:
         from nevisa_fst.graph.assembly import export_openfst
 
         export_openfst(graph, openfst)
     report(f"{output}: {len(graph.words):,} words, {graph.states:,} states, {len(graph.arcs):,} arcs")
+
+
+def _make_rules(target: Path, files: Iterable[Path]) -> Iterator[str]:
+    """The target is stale once one of the files changes, goes away, or appears where there was none."""
+
+    def quoted(path: Path) -> str:
+        return re.sub(r"[ #:]", r"\\\g<0>", str(path)).replace("$", "$$")
+
+    for file in files:
+        if file.exists():
+            yield from (f"{quoted(target)}: {quoted(file)}", f"{quoted(file)}:")
+        else:
+            yield f"{quoted(target)}: $(if $(wildcard {quoted(file)}),FORCE)"
+    yield from (".PHONY: FORCE", "FORCE:")
 
 
 def train(
@@ -94,7 +132,7 @@ def _describe_graph(folder: Path) -> dict[str, object]:
     graph = Graph.load(folder)
     return {
         "graph": f"{folder} ({_megabytes(folder)})",
-        "source": "a phrase list" if graph.closed else "an n-gram model",
+        "source": "a grammar" if graph.closed else "an n-gram model",
         "size": f"{len(graph.words):,} words, {graph.states:,} states, {len(graph.arcs):,} arcs",
         "fingerprint": graph.hmms,
     }
@@ -103,12 +141,13 @@ def _describe_graph(folder: Path) -> dict[str, object]:
 def _describe_model(folder: Path | None) -> dict[str, object]:
     from nevisa_fst.lexicon import is_tag
     from nevisa_fst.model import Model
-    from nevisa_fst.recognizer.graphs import cache_path
+    from nevisa_fst.recognizer.cache import cache_path
+    from nevisa_fst.recognizer.compiling import Task
 
     model = Model.load(folder)
     front_end, hmms, lm = model.acoustic.front_end, model.acoustic.hmms, model.language_model()
     words = sum(not is_tag(word) for word in lm.words)
-    search, cached = model.decoding.ngram, cache_path(model, None)
+    search, cached = model.decoding.ngram, cache_path(model, Task())
     return {
         "model": f"{model.path} ({_megabytes(model.path)})",
         "language": model.language.name,

@@ -23,3 +23,33 @@ JobsOption = Annotated[
     int | None, typer.Option("--jobs", "-j", min=1, metavar="N", help="Work on this many cores, not all.")
 ]
 PipesOption = Annotated[bool, typer.Option("--allow-pipes", help="Run the shell commands in a wav.scp file.")]
+RuleOption = Annotated[
+    str | None, typer.Option("--rule", metavar="NAME", help="The one JSGF rule to use, not all public ones.")
+]
+ListOption = Annotated[
+    list[str] | None,
+    typer.Option("--list", metavar="RULE=FILE", help="Fill a JSGF rule with a file's lines."),
+]
+RescoreOption = Annotated[
+    Path | None,
+    typer.Option("--rescore", metavar="FILE.arpa", help="Rescore an n-gram model's lattices with this."),
+]
+Lines = Annotated[
+    list[str] | None, typer.Argument(metavar="[TEXT]...", help="One line each; by default standard input.")
+]
+
+
+def read_lists(options: list[str] | None) -> dict[str, dict[str, object] | list[str]] | None:
+    """The files of `--list`. A line is a phrase, or a phrase, a tab and its value."""
+    from nevisa_fst.grammar.tags import parse_constant
+    from nevisa_fst.store import numbered_lines
+
+    lists: dict[str, dict[str, object] | list[str]] = {}
+    for option in options or ():
+        name, _, file = option.partition("=")
+        if not (name and file):
+            raise typer.BadParameter(f"{option} is not RULE=FILE", param_hint="--list")
+        rows = [line.partition("\t") for _, line in numbered_lines(Path(file)) if not line.startswith("#")]
+        valued = {phrase: parse_constant(value.strip()) if tab else phrase for phrase, tab, value in rows}
+        lists[name] = valued if any(tab for _, tab, _ in rows) else list(valued)
+    return lists or None

@@ -3,6 +3,7 @@
 import io
 import logging
 import os
+import signal
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, redirect_stderr
@@ -26,6 +27,11 @@ def prepare_terminal() -> None:
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     log.handlers = [_StandardError()]
     log.setLevel(logging.INFO)
+
+
+def die_on_interrupt() -> None:
+    """Let Ctrl-C end the process at once. Python would wait for OpenFst, or for other threads."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def complain(message: str) -> None:
@@ -52,3 +58,12 @@ def print_table(rows: Mapping[str, object]) -> None:
     width = max(map(len, rows))
     for name, value in rows.items():
         print(f"{name:<{width}}  {value}")
+
+
+def standard_input() -> Iterator[str]:
+    """A person's lines are answered as they are typed; a pipe is read whole, to tell its encoding."""
+    from nevisa_fst.store import decode_text
+
+    for data in sys.stdin.buffer if sys.stdin.isatty() else [sys.stdin.buffer.read()]:
+        if text := decode_text(data, "standard input"):
+            yield from text.removesuffix("\n").split("\n")

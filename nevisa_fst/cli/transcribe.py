@@ -1,41 +1,54 @@
 """`nevisa transcribe`."""
 
-import json
-from collections.abc import Iterator, Sequence
-from dataclasses import asdict
-from enum import StrEnum
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from nevisa_fst.cli.options import JobsOption, LexiconOption, ModelOption, PipesOption
-from nevisa_fst.cli.terminal import complain, quiet_codecs
-from nevisa_fst.errors import AudioError, FormatError
+from nevisa_fst.cli.formats import Format, format_result
+from nevisa_fst.cli.options import (
+    JobsOption,
+    LexiconOption,
+    ListOption,
+    ModelOption,
+    PipesOption,
+    RescoreOption,
+    RuleOption,
+    read_lists,
+)
+from nevisa_fst.cli.terminal import complain, die_on_interrupt, quiet_codecs
+from nevisa_fst.errors import AudioError, FormatError, NevisaError
 from nevisa_fst.parallel import threads
-from nevisa_fst.progress import log, track
+from nevisa_fst.progress import log, report, track
 
 if TYPE_CHECKING:
     from nevisa_fst import Result
     from nevisa_fst.corpus import Utterance
 
 
-class Format(StrEnum):
-    TEXT = "text"
-    KALDI = "kaldi"
-    JSON = "json"
-    CTM = "ctm"
-
-
 def transcribe(
     inputs: Annotated[list[Path], typer.Argument(metavar="AUDIO...|CORPUS", help="Recordings or corpora.")],
     model: ModelOption = None,
     grammar: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="What may be said: a phrase list or an ARPA model.")
+        Path | None, typer.Option(metavar="FILE|NAME", help="What may be said: JSGF, a phrase list and more.")
     ] = None,
+    rule: RuleOption = None,
+    lists: ListOption = None,
     graph: Annotated[Path | None, typer.Option(metavar="DIR", help="A graph from `nevisa compile`.")] = None,
     lexicon: LexiconOption = None,
     output_format: Annotated[Format, typer.Option("--format", help="How results are printed.")] = Format.TEXT,
+    nbest: Annotated[int, typer.Option(min=0, metavar="N", help="Print up to N distinct sentences.")] = 0,
+    no_reject: Annotated[
+        bool, typer.Option("--no-reject", help="Force the grammar's nearest sentence.")
+    ] = False,
+    reject_below: Annotated[
+        float | None, typer.Option(min=0, max=1, help="Reject a grammar's sentence of less confidence.")
+    ] = None,
+    rescore: RescoreOption = None,
+    no_rescore: Annotated[bool, typer.Option("--no-rescore", help="Keep the graph's own LM scores.")] = False,
     lm_weight: Annotated[float | None, typer.Option(help="The weight of the LM against the sound.")] = None,
     insertion_penalty: Annotated[float | None, typer.Option(help="The cost of each word.")] = None,
     beam: Annotated[float | None, typer.Option(help="Drop paths this far behind the best.")] = None,
@@ -47,23 +60,37 @@ def transcribe(
     from nevisa_fst import Recognizer
     from nevisa_fst.corpus import batches, load_audio
 
+    die_on_interrupt()
+    if nbest and output_format in (Format.CTM, Format.LATTICE):
+        raise NevisaError(f"--nbest has no place in the format {output_format}; use text, kaldi or json")
     utterances, complaints = _gather(inputs, allow_pipes)
     for complaint in complaints:
         complain(complaint)
+    repeated = [id for id, count in Counter(utterance.id for utterance in utterances).items() if count > 1]
+    if repeated and output_format != Format.TEXT:
+        log.warning(
+            "several recordings have the id %s; give the folder above them, to tell them apart", repeated[0]
+        )
     recognizer = Recognizer(
         model,
         grammar=grammar,
+        rule=rule,
+        lists=read_lists(lists),
         graph=graph,
         lexicon=lexicon,
+        rescore=not no_rescore and (rescore or True),
+        reject_below=0.0 if no_reject else reject_below,
         lm_weight=lm_weight,
         insertion_penalty=insertion_penalty,
         beam=beam,
         max_active=max_active,
     )
 
+    decode = partial(recognizer.transcribe, nbest=nbest, lattice=output_format == Format.LATTICE)
+
     def recognize(run: Sequence["Utterance"]) -> list[tuple["Utterance", "Result | AudioError"]]:
         return [
-            (utterance, audio if isinstance(audio, AudioError) else recognizer.transcribe(audio))
+            (utterance, audio if isinstance(audio, AudioError) else decode(audio))
             for utterance, audio in load_audio(run)
         ]
 
@@ -71,8 +98,12 @@ def transcribe(
     with quiet_codecs(), threads(jobs) as pool:
         outcomes = (outcome for run in pool.map(recognize, runs) for outcome in run)
         for utterance, result in track(outcomes, "transcribing", len(utterances)):
+            if isinstance(result, AudioError) and output_format == Format.TEXT and len(utterances) > 1:
+                print(flush=True)  # Keeps the lines in step with the files.
             if not isinstance(result, AudioError):
-                for line in _lines(utterance.id, result, output_format):
+                if result.rejected:
+                    report(f"{utterance.id}: not understood")
+                for line in format_result(utterance.id, result, output_format):
                     print(line, flush=True)
             elif str(result) not in complaints[-1:]:  # The segments of one recording fail together.
                 complaints.append(str(result))
@@ -82,7 +113,7 @@ def transcribe(
 
 
 def _gather(inputs: Sequence[Path], allow_pipes: bool) -> tuple[list["Utterance"], list[str]]:
-    from nevisa_fst.corpus import Recording, Utterance, is_corpus, read_corpus
+    from nevisa_fst.corpus import Recording, StrayText, Utterance, is_corpus, read_corpus
 
     utterances, complaints = [], []
     for path in inputs:
@@ -96,20 +127,8 @@ def _gather(inputs: Sequence[Path], allow_pipes: bool) -> tuple[list["Utterance"
         else:
             utterances += corpus.utterances
             for problem in corpus.problems:
-                log.warning("%s", problem)
+                if isinstance(problem, StrayText):
+                    log.warning("%s", problem)
+                else:
+                    complaints.append(str(problem))
     return utterances, complaints
-
-
-def _lines(id: str, result: "Result", output_format: Format) -> Iterator[str]:
-    from nevisa_fst.corpus import table_key
-
-    key = table_key(id)
-    match output_format:
-        case Format.TEXT:
-            yield result.text
-        case Format.KALDI:
-            yield f"{key} {result.text}".rstrip()
-        case Format.JSON:
-            yield json.dumps({"id": id, "text": result.text, **asdict(result)}, ensure_ascii=False)
-        case Format.CTM:
-            yield from (f"{key} 1 {w.start:.2f} {w.end - w.start:.2f} {w.word}" for w in result.words)

@@ -27,6 +27,7 @@ class Match(NamedTuple):
     """The longest beginning of the sentence that the grammar can read."""
     expected: list[str]
     """The words that could come after that."""
+    cost: float = math.inf
 
 
 class _Token(NamedTuple):
@@ -69,7 +70,7 @@ class Matcher:
             if not isinstance(link.item, int):
                 path.append(link.item)
             link = link.previous
-        return Match(interpret(reversed(path)), _joined(pieces), expected)
+        return Match(interpret(reversed(path)), _joined(pieces), expected, float(min(endings.values())))
 
     @cached_property
     def _most_pieces(self) -> int:

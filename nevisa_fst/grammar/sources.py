@@ -59,9 +59,11 @@ def find_grammar(name: Path) -> Path:
     """A file, or else a grammar that ships in the package, such as `digits` or `std.dates`."""
     if name.is_file():
         return name
+    if name.exists() and not name.is_dir():
+        raise FormatError(f"{name}: is a pipe or a device; save the grammar to a file")
     library = shipped("grammars")
-    files = {".".join(file.relative_to(library).with_suffix("").parts): file for file in library.rglob("*.*")}
-    grammars = {key: file for key, file in sorted(files.items()) if file.suffix in (*_KINDS, ".txt")}
+    files = sorted(file for file in library.rglob("*.*") if file.suffix in (*_KINDS, ".txt"))
+    grammars = {".".join(file.relative_to(library).with_suffix("").parts): file for file in files}
     for key, file in grammars.items():
         if str(name) in (key, key + file.suffix):
             return file

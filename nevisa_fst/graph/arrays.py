@@ -1,18 +1,23 @@
 """A compiled graph as the flat arrays that the search reads, and its stored form."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from enum import IntEnum
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
+from nevisa_fst.grammar import Matcher
+from nevisa_fst.graph.rescoring import Rescoring
 from nevisa_fst.store import FolderFormat
 
 GRAPH_FORMAT = FolderFormat("graph", 1)
 
 ARC = np.dtype([("target", "<u4"), ("senone", "<u4"), ("cost", "<f4"), ("event", "<u4")])
 """An arc's event is `word << MARK_BITS | mark`, where words count from 1 and 0 is none."""
+
+_HEADER_FIELDS = ("start", "senones", "hmms", "closed", "sources")
 
 MARK_BITS = 2
 MARK_MASK = (1 << MARK_BITS) - 1
@@ -47,6 +52,11 @@ class Graph:
     """The fingerprint of the HMMs that it was compiled for."""
     closed: bool = True
     """Whether it came from a closed grammar rather than an n-gram model."""
+    matcher: Matcher | None = None
+    """Finds the slots of a closed grammar's sentences."""
+    rescoring: Rescoring | None = None
+    sources: Mapping[str, str | None] = field(default_factory=dict)
+    """In the cache: the digest of each file that it depends on, or `None` for one that did not exist."""
 
     @property
     def states(self) -> int:
@@ -58,22 +68,38 @@ class Graph:
         return np.repeat(np.tile([True, False], self.states), np.diff(self.bounds))
 
     def save(self, path: Path) -> None:
-        header = {name: getattr(self, name) for name in ("start", "senones", "hmms", "closed")}
+        header = {name: getattr(self, name) for name in _HEADER_FIELDS}
+        header["matcher"] = self.matcher is not None
+        header["rescoring"] = self.rescoring and [self.rescoring.old_start, self.rescoring.new_start]
         with GRAPH_FORMAT.writing(path, header) as folder:
             (folder / "words.txt").write_bytes("".join(f"{word}\n" for word in self.words).encode())
             for name in ("bounds", "arcs", "final_cost"):
                 np.save(folder / f"{name}.npy", getattr(self, name))
+            if self.matcher:
+                np.savez_compressed(folder / "matcher.npz", allow_pickle=False, **self.matcher.to_arrays())
+            if self.rescoring:
+                np.save(folder / "rescoring-states.npy", self.rescoring.states)
+                np.save(folder / "rescoring-arcs.npy", self.rescoring.arcs)
 
     @classmethod
     def load(cls, path: Path) -> "Graph":
         """Map a stored graph into memory."""
         with GRAPH_FORMAT.reading(path) as folder:
+            rescoring = None
+            if folder.header["rescoring"]:
+                old, new = folder.header["rescoring"]
+                rescoring = Rescoring(
+                    old, new, folder.mapped("rescoring-states"), folder.mapped("rescoring-arcs")
+                )
+                rescoring.check_indices()
             graph = cls(
                 words=tuple((path / "words.txt").read_bytes().decode().splitlines()),
                 bounds=folder.mapped("bounds"),
                 arcs=folder.mapped("arcs"),
                 final_cost=folder.mapped("final_cost"),
-                **{name: folder.header[name] for name in ("start", "senones", "hmms", "closed")},
+                matcher=Matcher.from_arrays(folder.arrays("matcher")) if folder.header["matcher"] else None,
+                rescoring=rescoring,
+                **{name: folder.header[name] for name in _HEADER_FIELDS},
             )
             graph._check_indices()
             return graph

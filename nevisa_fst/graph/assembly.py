@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nevisa_fst.graph.arrays import ARC, MARK_BITS, MARK_MASK, Graph, Mark
-from nevisa_fst.graph.machine import Machine, arcs
+from nevisa_fst.graph.machine import Machine, arcs, joined
 from nevisa_fst.graph.transducers import DISAMBIGUATION, senone_label
 from nevisa_fst.store import replacing_file, write_lines
 
@@ -15,7 +15,7 @@ _MOST_ARCS_COPIED = 2
 
 
 def without_disambiguation(machine: Machine) -> Machine:
-    table = machine.arcs.copy()
+    table = joined(machine.arcs)
     table["input"][table["input"] >= DISAMBIGUATION] = 0
     return Machine(machine.start, table, machine.final_cost)
 
@@ -26,7 +26,7 @@ def with_self_loops(machine: Machine, loop_costs: NDArray[np.floating]) -> Machi
     A state that is entered in several ways gets a twin for each senone. The twin has the loop, and
     either copies of the state's arcs, where those are few, or an epsilon arc to it.
     """
-    table, states = machine.arcs.copy(), machine.states
+    table, states = joined(machine.arcs), machine.states
     kinds = len(loop_costs) + 1
     entered_by = (table["input"] + MARK_MASK) >> MARK_BITS  # The senone + 1, or 0 for epsilon.
     keys = np.append(table["target"].astype(np.int64) * kinds + entered_by, machine.start * kinds)
@@ -37,7 +37,7 @@ def with_self_loops(machine: Machine, loop_costs: NDArray[np.floating]) -> Machi
     home = np.where(twinned, states + np.cumsum(twinned) - 1, state)
     table["target"] = home[entry_of_arc[:-1]]
 
-    table = table[np.argsort(table["source"], kind="stable")]
+    table = table.take(np.argsort(table["source"], kind="stable"))
     degree = np.bincount(table["source"], minlength=states)
     first_arc = np.cumsum(degree) - degree
     twin, original = home[twinned], state[twinned]
@@ -51,16 +51,16 @@ def with_self_loops(machine: Machine, loop_costs: NDArray[np.floating]) -> Machi
     ]
     for rank in range(_MOST_ARCS_COPIED):
         having = copies & (degree[original] > rank)
-        tables.append(table[first_arc[original[having]] + rank])
+        tables.append(table.take(first_arc[original[having]] + rank))
         tables[-1]["source"] = twin[having]
     final_cost = np.append(machine.final_cost, np.where(copies, machine.final_cost[original], np.inf))
-    return Machine(machine.start, np.concatenate(tables), final_cost)
+    return Machine(machine.start, joined(*tables), final_cost)
 
 
 def to_graph(machine: Machine, words: Sequence[str], senones: int) -> Graph:
     """The array form of a machine from `senone_label`s to words."""
     run = 2 * machine.arcs["source"] + (machine.arcs["input"] == 0)
-    table = machine.arcs[np.argsort(run, kind="stable")]
+    table = machine.arcs.take(np.argsort(run, kind="stable"))
     bounds = np.append(0, np.cumsum(np.bincount(run, minlength=2 * machine.states))).astype(np.uint32)
     marked_senone = np.maximum(table["input"] - 1, 0)
     packed = np.empty(len(table), ARC)

@@ -1,9 +1,9 @@
 """The one compiler: any word acceptor to H∘C∘L∘G."""
 
+import threading
 from collections.abc import Callable
 from dataclasses import replace
 
-import numpy as np
 import pywrapfst
 
 from nevisa_fst.acoustic import Hmms
@@ -14,6 +14,7 @@ from nevisa_fst.graph.assembly import to_graph, with_self_loops, without_disambi
 from nevisa_fst.graph.machine import Fst, Machine
 from nevisa_fst.graph.optimize import determinized, minimized, pushed
 from nevisa_fst.graph.settings import GraphSettings
+from nevisa_fst.graph.splicing import Parts
 from nevisa_fst.graph.transducers import (
     DISAMBIGUATION,
     context_transducer,
@@ -24,16 +25,17 @@ from nevisa_fst.graph.transducers import (
 from nevisa_fst.lexicon import Lexicon
 from nevisa_fst.store import fingerprint
 
+_STATES_WORTH_OPTIMISING = 8000  # Of L∘G. A smaller one is only determinised: it is searched in no time.
+
 
 class Compiler:
     """Keeps H and C, which depend on the model alone, from one graph to the next."""
 
     def __init__(self, hmms: Hmms, settings: GraphSettings) -> None:
         self._hmms, self._settings = hmms, settings
-        possible = hmms.transitions > 0
-        log_probabilities = np.log(np.where(possible, hmms.transitions, 1))
-        self._transition_costs = np.where(possible, -settings.transition_scale * log_probabilities, np.inf)
-        self._symbols = 0
+        self._transition_costs = settings.transition_costs(hmms.transitions)
+        self._parts = Parts(hmms, settings)
+        self._symbols, self._growing = 0, threading.Lock()
         self._h: Fst
         self._c: Fst
 
@@ -50,11 +52,14 @@ class Compiler:
             return fst
 
         fst = step("1/5 L∘G", self._lexicon_and_grammar(grammar, lexicon))
-        fst = step("2/5 determinised and minimised", minimized(determinized(fst)))
-        fst = pushed(Machine.from_fst(fst)).to_fst()
+        large = fst.num_states() > _STATES_WORTH_OPTIMISING
+        fst = determinized(fst)
+        if large:
+            fst = pushed(Machine.from_fst(step("2/5 determinised and minimised", minimized(fst)))).to_fst()
         fst = step("3/5 C∘L∘G", pywrapfst.compose(self._c, fst.arcsort("ilabel")))
         fst = step("4/5 H∘C∘L∘G", pywrapfst.compose(self._h, fst.arcsort("ilabel"), connect=False))
-        fst = step("5/5 determinised", determinized(fst))
+        if large:
+            fst = step("5/5 determinised", determinized(fst))
         return self._finish(fst, grammar)
 
     def alignment_graph(self, grammar: WordAcceptor, lexicon: Lexicon) -> Graph:
@@ -63,8 +68,7 @@ class Compiler:
         return self._finish(pywrapfst.compose(self._h, pywrapfst.compose(self._c, lg)), grammar)
 
     def _lexicon_and_grammar(self, grammar: WordAcceptor, lexicon: Lexicon) -> Fst:
-        entries = [lexicon.get(word, ()) for word in grammar.words]
-        words = lexicon_transducer(entries, self._hmms.phones, self._settings)
+        words = lexicon_transducer(grammar.words, lexicon, self._hmms.phones, self._settings)
         self._pass_symbols(int(words.arcs["input"].max()) - DISAMBIGUATION + 1)
         g = grammar_transducer(grammar).to_fst().arcsort("ilabel")
         lg = pywrapfst.compose(words.to_fst().arcsort("olabel"), g)
@@ -74,8 +78,10 @@ class Compiler:
 
     def _pass_symbols(self, symbols: int) -> None:
         """Make H and C, unless those at hand pass enough disambiguation symbols."""
-        if symbols > self._symbols:
-            self._symbols = max(8, 2 * symbols)
+        with self._growing:
+            if symbols <= self._symbols:
+                return
+            self._symbols = max(16, 2 * symbols)
             context = context_transducer(self._hmms, self._symbols)
             self._c = context.transducer.to_fst().arcsort("olabel")
             self._h = (
@@ -83,9 +89,8 @@ class Compiler:
             )
 
     def _finish(self, hclg: Fst, grammar: WordAcceptor) -> Graph:
-        machine = with_self_loops(
-            without_disambiguation(Machine.from_fst(hclg)), self._transition_costs[:, 0]
-        )
+        machine = self._parts.spliced_into(Machine.from_fst(hclg))
+        machine = with_self_loops(without_disambiguation(machine), self._transition_costs[:, 0])
         graph = to_graph(machine, grammar.words, self._hmms.senones)
         return replace(graph, hmms=self._hmms.fingerprint, closed=grammar.closed)
 

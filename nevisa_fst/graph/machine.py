@@ -2,13 +2,15 @@
 
 import struct
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
-import pywrapfst
 from numpy.typing import ArrayLike, NDArray
 
-Fst: TypeAlias = pywrapfst.MutableFst
+if TYPE_CHECKING:
+    import pywrapfst
+
+Fst: TypeAlias = "pywrapfst.MutableFst"
 Arcs = NDArray[np.void]
 
 _FST_ARC = np.dtype([("input", "<i4"), ("output", "<i4"), ("cost", "<f4"), ("target", "<i4")])
@@ -30,6 +32,15 @@ def arcs(source: ArrayLike, input: ArrayLike, output: ArrayLike, cost: ArrayLike
     return table
 
 
+def joined(*tables: Arcs) -> Arcs:
+    """A new table of all these arcs. `np.concatenate` would copy records field by field, which is slow."""
+    return np.concatenate([_numbers(table) for table in tables]).view(_ARC).ravel()
+
+
+def _numbers(table: Arcs) -> NDArray[np.int32]:
+    return table.view(np.int32).reshape(len(table), table.itemsize // 4)
+
+
 @dataclass(frozen=True)
 class Machine:
     """A transducer over the tropical semiring, its arcs in any order."""
@@ -44,21 +55,28 @@ class Machine:
 
     @classmethod
     def from_fst(cls, fst: Fst) -> "Machine":
+        import pywrapfst
+
         data = pywrapfst.convert(fst, "const").write_to_string()
         *_, start, state_count, arc_count = _HEADER.unpack_from(data)
         states = np.frombuffer(data, _CONST_STATE, state_count, _HEADER.size)
         table = np.frombuffer(data, _FST_ARC, arc_count, _HEADER.size + states.nbytes)
-        source = np.repeat(np.arange(state_count, dtype=np.int32), states["arcs"])
-        columns = (table[name] for name in _FST_ARC.names or ())
-        return cls(start, arcs(source, *columns), states["final_cost"].copy())
+        own = np.empty(arc_count, _ARC)
+        own["source"], _numbers(own)[:, 1:] = (
+            np.repeat(np.arange(state_count), states["arcs"]),
+            _numbers(table),
+        )
+        return cls(start, own, states["final_cost"].copy())
 
     def to_fst(self) -> Fst:
+        import pywrapfst
+
         states = np.zeros(self.states, _CONST_STATE)
         source = self.arcs["source"]
         states["final_cost"] = self.final_cost
         states["arcs"] = np.bincount(source, minlength=self.states)
         states["first"] = np.cumsum(states["arcs"]) - states["arcs"]
-        table = self.arcs[list(_FST_ARC.names or ())].astype(_FST_ARC)[np.argsort(source, kind="stable")]
+        table = _numbers(self.arcs.take(np.argsort(source, kind="stable")))[:, 1:]
         header = _HEADER.pack(
             _MAGIC, 5, b"const", 8, b"standard", 2, 0, _EXPANDED, self.start, self.states, len(table)
         )

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pywrapfst
 
-from nevisa_fst.graph.machine import Fst, Machine
+from nevisa_fst.graph.machine import Fst, Machine, joined
 
 _COST_STEP = 1 / 1024  # Costs this close count as equal, or hardly any states would merge.
 _PUSH_ITERATIONS = 100
@@ -42,6 +42,6 @@ def pushed(machine: Machine) -> Machine:
         mass = onward + 0.1 * mass  # The remainder damps the oscillation of periodic machines.
         mass = np.maximum(mass / mass.max(), 1e-200)
     potential = np.log(mass[machine.start] / mass)
-    table = machine.arcs.copy()
+    table = joined(machine.arcs)
     table["cost"] += potential[target] - potential[source]
     return replace(machine, arcs=table, final_cost=machine.final_cost - potential)

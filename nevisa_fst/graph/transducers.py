@@ -6,7 +6,8 @@
     G  words               →  words
 
 Disambiguation symbol #k is the label `DISAMBIGUATION + k` on every tape. #0 stands for a back-off arc of
-G, and the others end homophones. Positions already tell a word from the beginning of a longer one.
+G, #1 for garbage, and the others end homophones. Positions already tell a word from the beginning of a
+longer one.
 """
 
 from collections import Counter
@@ -17,19 +18,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nevisa_fst.acoustic import FILLERS, Hmms, Position
-from nevisa_fst.grammar import EPSILON, WordAcceptor
+from nevisa_fst.grammar import EPSILON, GARBAGE, WordAcceptor
 from nevisa_fst.graph.arrays import MARK_BITS, Mark
 from nevisa_fst.graph.machine import Machine, arcs, only_final
 from nevisa_fst.graph.settings import GraphSettings
-from nevisa_fst.lexicon import Pronunciation
+from nevisa_fst.lexicon import Lexicon
 
 DISAMBIGUATION = 1 << 28
+GARBAGE_SYMBOL = DISAMBIGUATION + 1
+FILLER_SYMBOL = DISAMBIGUATION - 2
+"""What H reads for an optional filler, until `splicing` puts the fillers in."""
 END = DISAMBIGUATION - 1
 """Follows the last phone, so that C learns its right context."""
 
 
 def phone_label(phone: int, position: int) -> int:
     return 1 + phone * len(Position) + position
+
+
+_ANY_FILLER = phone_label(0, Position.INSIDE)  # Free, since a filler is always alone.
 
 
 def senone_label(senone: NDArray[np.integer], mark: NDArray[np.integer] | int) -> NDArray[np.integer]:
@@ -44,23 +51,26 @@ def grammar_transducer(grammar: WordAcceptor) -> Machine:
 
 
 def lexicon_transducer(
-    entries: Sequence[Sequence[Pronunciation]], phones: Sequence[str], settings: GraphSettings
+    words: Sequence[str], lexicon: Lexicon, phones: Sequence[str], settings: GraphSettings
 ) -> Machine:
-    """L for the words whose variants are listed, with optional fillers at every word boundary.
+    """L for the words that `lexicon` has, with optional fillers at every word boundary.
 
     A word's likeliest variant costs nothing, so that having many does not count against it.
     """
     boundary, end = 0, 1
     index = {phone: number for number, phone in enumerate(phones)}
     rows = [(boundary, END, 0, 0.0, end), (boundary, DISAMBIGUATION, DISAMBIGUATION, 0.0, boundary)]
-    rows += [
-        (boundary, phone_label(filler, Position.ALONE), 0, -np.log(probability), boundary)
-        for filler, probability in enumerate(settings.filler_probabilities)
-        if probability
-    ]
+    rows.append((boundary, _ANY_FILLER, 0, -np.log(sum(settings.filler_probabilities)), boundary))
+    entries = [lexicon.get(word, ()) for word in words]
     sharing = Counter(variant.phones for variants in entries for variant in variants)
     seen = Counter[tuple[str, ...]]()
-    states = 2
+    states = 3
+    if GARBAGE in words:
+        # A filler gives the word before it a right context. C delays that filler until after the symbol.
+        rows += [
+            (boundary, _ANY_FILLER, words.index(GARBAGE) + 1, 0.0, 2),
+            (2, GARBAGE_SYMBOL, 0, 0.0, boundary),
+        ]
     for word, variants in enumerate(entries, 1):
         for spoken, weight in variants:
             last = len(spoken) - 1
@@ -70,7 +80,7 @@ def lexicon_transducer(
             ]
             if sharing[spoken] > 1:
                 seen[spoken] += 1
-                labels.append(DISAMBIGUATION + seen[spoken])
+                labels.append(GARBAGE_SYMBOL + seen[spoken])
             path = [*range(states, states + len(labels) - 1), boundary]
             cost = np.log(max(variant.weight for variant in variants) / weight)
             rows.append((boundary, labels[0], word, cost, path[0]))
@@ -86,6 +96,7 @@ class Context(NamedTuple):
     senones: NDArray[np.integer]
     """HMMs × states: label h + 1 is the HMM with the senones of row h. Short HMMs are padded with -1."""
     marks: NDArray[np.integer]
+    """The one HMM without a mark stands for any filler."""
 
 
 def context_transducer(hmms: Hmms, symbols: int) -> Context:
@@ -95,9 +106,12 @@ def context_transducer(hmms: Hmms, symbols: int) -> Context:
     phone. Triphones that are tied in every state share one label.
     """
     speech = np.arange(len(FILLERS), len(hmms.phones))
-    phone = np.concatenate([np.arange(len(FILLERS)), np.repeat(speech, len(Position))])
-    position = np.concatenate([np.full(len(FILLERS), Position.ALONE), np.tile(list(Position), len(speech))])
+    phone = np.concatenate([[0], np.arange(len(FILLERS)), np.repeat(speech, len(Position))])
+    position = np.concatenate(
+        [np.full(1 + len(FILLERS), Position.ALONE), np.tile(list(Position), len(speech))]
+    )
     label = 1 + phone * len(Position) + position
+    label[0] = _ANY_FILLER
     filler = phone < len(FILLERS)
     as_context = np.where(filler, 0, phone)
     opens, closes = position & Position.FIRST > 0, position & Position.LAST > 0
@@ -116,7 +130,7 @@ def context_transducer(hmms: Hmms, symbols: int) -> Context:
     ending = following == len(phone)
     unit, following = waiting[state], np.where(ending, 0, following)
     senones = hmms.tying[phone[unit], :, left[state], as_context[following], position[unit]]
-    marks = np.select([filler[unit], opens[unit]], [Mark.FILLER, Mark.WORD], Mark.PHONE)
+    marks = np.select([unit == 0, filler[unit], opens[unit]], [Mark.NONE, Mark.FILLER, Mark.WORD], Mark.PHONE)
     first, hmm = _distinct_rows(np.column_stack([marks, senones + 1]))
 
     between_words = np.append(2 + np.flatnonzero(closes[waiting]), start)[:, None]
@@ -154,12 +168,13 @@ def hmm_transducer(context: Context, transition_costs: NDArray[np.floating], sym
     An arc consumes the first frame of a state and already pays for leaving it, by a step or a skip.
     """
     hub = 0
-    hmm, state = np.nonzero(context.senones >= 0)
+    hmm, state = np.nonzero((context.senones >= 0) & (context.marks != Mark.NONE)[:, None])
     senone, length = context.senones[hmm, state], np.bincount(hmm)[hmm]
     before = np.where(state == 0, hub, np.cumsum(state > 0))
     label = senone_label(senone, np.where(state == 0, context.marks[hmm], Mark.NONE))
     passed = DISAMBIGUATION + np.arange(symbols)
-    tables = [arcs(hub, passed, passed, 0, hub)]
+    any_filler = np.flatnonzero(context.marks == Mark.NONE) + 1
+    tables = [arcs(hub, passed, passed, 0, hub), arcs(hub, FILLER_SYMBOL, any_filler, 0, hub)]
     for step in (1, 2):
         after = np.where(state + step < length, np.roll(before, -step), hub)
         table = arcs(before, label, np.where(state == 0, hmm + 1, 0), transition_costs[senone, step], after)

@@ -16,6 +16,10 @@ def _guess_nothing(words: Sequence[str]) -> Lexicon:
     return {}
 
 
+def _lists_nothing(word: str) -> bool:
+    return False
+
+
 @dataclass(frozen=True)
 class Language:
     """A normaliser, a phone set and a pronouncer."""
@@ -30,6 +34,8 @@ class Language:
     """Pronounces the normalised words that `lexicon` lacks, leaving out those that it cannot."""
     lexicon: Lexicon = field(default_factory=dict)
     """The user's entries, which come before everything else."""
+    lists: Callable[[str], bool] = _lists_nothing
+    """Whether the language's own dictionary has a word, so that `guess` does not have to guess."""
     revision: str = ""
     """Changes whenever `normalize` or `guess` may answer differently, so that cached graphs are rebuilt."""
 

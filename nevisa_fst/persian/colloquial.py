@@ -45,6 +45,7 @@ _RULES = (
     _rule(r"w(?=-?V)", "v", 1, 1),  # now-e, nov-e
     _rule(r"w", "v", 0.14, 0.08),  # What is left of w is silent.
 )
+_ANY_RULE = re.compile("|".join(rule.pattern.pattern for rule in _RULES))
 
 
 def spoken(phones: str, casual_share: float, casual_verb: str | None = None) -> Readings:
@@ -53,6 +54,8 @@ def spoken(phones: str, casual_share: float, casual_verb: str | None = None) -> 
     A speaker keeps to one register throughout a word, so forms that mix the two are rare. `casual_verb` is
     the conversational form if the word is a verb.
     """
+    if casual_verb is None and not _ANY_RULE.search(phones) and not _is_listed(phones):
+        return {plain(phones): 1.0}
     shares = {Register.CAREFUL: 1 - casual_share, Register.CASUAL: casual_share}
     return pooled(
         (plain(variant), share * weight)
@@ -64,6 +67,10 @@ def spoken(phones: str, casual_share: float, casual_verb: str | None = None) -> 
 def has_colloquial_form(stem: str) -> bool:
     """Whether the table lists another way to say this stem before suffixes."""
     return stem in _words()
+
+
+def _is_listed(phones: str) -> bool:
+    return plain(phones) + "$" in _words() or plain(phones.partition("-")[0]) in _words()
 
 
 def _in_register(phones: str, register: Register, casual_verb: str | None) -> list[tuple[str, float]]:

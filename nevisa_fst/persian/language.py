@@ -20,7 +20,7 @@ def persian() -> Language:
     """The Persian normaliser, phone set and pronouncer. Their tables load when they are first needed."""
     phones, classes = phone_set()
     revision = fingerprint(_RULES_VERSION, table_folder(), _g2p_revision())
-    return Language("fa", phones, classes, _normalize, _guess, revision=revision)
+    return Language("fa", phones, classes, _normalize, _guess, lists=_lists, revision=revision)
 
 
 def _g2p_revision() -> str:
@@ -39,6 +39,10 @@ def _guess(words: Sequence[str]) -> Lexicon:
     from nevisa_fst.persian.pronouncer import pronounce
 
     return pronounce(words, _analyser(_g2p_revision()))
+
+
+def _lists(word: str) -> bool:
+    return _analyser(_g2p_revision()).lists(word)
 
 
 @lru_cache(maxsize=1)

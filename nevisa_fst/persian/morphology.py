@@ -56,6 +56,10 @@ class Analyser:
             self._readings[word] = _likeliest(found)
         return self._readings[word]
 
+    def lists(self, word: str) -> bool:
+        """Whether the tables have the word: the core lexicon, or the conjugation of the verbs."""
+        return word in core_lexicon() or any(_verb_forms(word))
+
     def _core(self, word: str) -> list[Reading]:
         if (entry := core_lexicon().get(word)) is None:
             return []
@@ -169,7 +173,7 @@ class Analyser:
         ]
 
     def _is_known(self, word: str) -> bool:
-        return word in core_lexicon() or word in self.learned.taught or any(_verb_forms(word))
+        return word in self.learned.taught or self.lists(word)
 
     def _guesses(self, word: str) -> Readings:
         """The transducer's readings and their posteriors, less those that no Persian could say."""

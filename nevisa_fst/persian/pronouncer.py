@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 from nevisa_fst.lexicon import Lexicon, Pronunciation
 from nevisa_fst.persian.colloquial import spoken
@@ -20,12 +21,13 @@ _LATIN = re.compile("[a-z\u00e0-\u024f]")
 
 def pronounce(words: Sequence[str], analyser: Analyser) -> Lexicon:
     """The variants of each word that can be read: the citation form, then the others by weight."""
-    lexicon = {}
-    for word in words:
-        is_latin = _LATIN.search(word) and word not in core_lexicon()
-        if variants := read_latin(word) if is_latin else _read_persian(word, analyser):
-            lexicon[word] = _pruned(variants)
-    return lexicon
+    return {word: variants for word in words if (variants := _variants(word, analyser))}
+
+
+@lru_cache(maxsize=1 << 15)  # A program that fills lists compiles the same grammar again and again.
+def _variants(word: str, analyser: Analyser) -> tuple[Pronunciation, ...]:
+    is_latin = _LATIN.search(word) and word not in core_lexicon()
+    return _pruned(read_latin(word) if is_latin else _read_persian(word, analyser))
 
 
 def _read_persian(word: str, analyser: Analyser) -> Readings:

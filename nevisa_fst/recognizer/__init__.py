@@ -1,6 +1,6 @@
 """The public face: audio in, words out."""
 
 from nevisa_fst.recognizer.recognizer import Recognizer
-from nevisa_fst.recognizer.result import Result, Word
+from nevisa_fst.recognizer.result import Alternative, Link, Result, Word
 
-__all__ = ["Recognizer", "Result", "Word"]
+__all__ = ["Alternative", "Link", "Recognizer", "Result", "Word"]

@@ -1,40 +1,46 @@
 """The recognizer: one model and one graph, for any number of utterances and threads."""
 
+import copy
 import threading
-from collections.abc import Callable
+from collections.abc import Iterable
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from nevisa_fst.audio import Audio, read_audio
 from nevisa_fst.errors import AudioError, NevisaError
-from nevisa_fst.grammar import phrase_acceptor
+from nevisa_fst.grammar import find_grammar, phrase_acceptor
+from nevisa_fst.grammar.phrases import spoken_words
 from nevisa_fst.graph import Graph
-from nevisa_fst.lexicon import is_tag
+from nevisa_fst.languages import with_user_lexicon
 from nevisa_fst.model import Model
-from nevisa_fst.recognizer.graphs import cached_graph, load_graph, pronounce_grammar, require_pynini
-from nevisa_fst.recognizer.result import Result, Word
-from nevisa_fst.search import search
+from nevisa_fst.recognizer.cache import cached_graph, load_graph
+from nevisa_fst.recognizer.compiling import Lists, Task, pronounce_grammar, require_pynini
+from nevisa_fst.recognizer.decoding import Decoder
+from nevisa_fst.recognizer.result import Result
 
 File = str | PathLike[str]
 
-_MARGIN_SECONDS = 0.5  # What is searched beyond the end points that the voice activity detector finds.
+_MOST_ALTERNATIVES = 1000
 
 
 class Recognizer:
-    """Turns recordings into words.
+    """Turns recordings into words and slots.
 
     With no arguments it takes Persian dictation. A graph is compiled on first use and then cached.
 
     Args:
         model: A folder that `nevisa train` wrote, in place of the default Persian model.
-        grammar: A phrase list or an ARPA file that says what may be said.
+        grammar: What may be said: a file, the name of a grammar in the package, or a list of phrases.
+        rule: The rule of a JSGF grammar that is a sentence, in place of all its public rules.
+        lists: Phrases for rules of a JSGF grammar, by the rule's name. A dict gives each phrase a value.
         graph: A folder that `nevisa compile` wrote, in place of `grammar`.
         lexicon: A file of pronunciations that come before the model's own.
+        rescore: An ARPA file to rescore an n-gram grammar with, or `False` for dictation without rescoring.
+        reject_below: Under a grammar, a sentence of less confidence is rejected. 0 forces the nearest one.
         lm_weight, insertion_penalty, beam, max_active: In place of the values that the model carries.
 
     Raises:
@@ -45,17 +51,19 @@ class Recognizer:
         self,
         model: File | None = None,
         *,
-        grammar: File | None = None,
+        grammar: File | Iterable[str] | None = None,
+        rule: str | None = None,
+        lists: Lists | None = None,
         graph: File | None = None,
         lexicon: File | None = None,
+        rescore: File | bool = True,
+        reject_below: float | None = None,
         lm_weight: float | None = None,
         insertion_penalty: float | None = None,
         beam: float | None = None,
         max_active: int | None = None,
     ) -> None:
-        if graph is not None and (grammar is not None or lexicon is not None):
-            raise NevisaError("a compiled graph already holds its grammar and lexicon; give it alone")
-        self._model = Model.load(_path(model)).with_lexicon(_path(lexicon))
+        loaded, self._lexicon = Model.load(_path(model)), _path(lexicon)
         given = {
             "lm_weight": lm_weight,
             "insertion_penalty": insertion_penalty,
@@ -64,24 +72,65 @@ class Recognizer:
         }
         changes: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
         try:
-            self._ngram_settings = replace(self._model.decoding.ngram, **changes)
-            self._grammar_settings = replace(self._model.decoding.grammar, **changes)
+            decoding = replace(
+                loaded.decoding,
+                ngram=replace(loaded.decoding.ngram, **changes),
+                grammar=replace(loaded.decoding.grammar, **changes),
+                reject_below=loaded.decoding.reject_below if reject_below is None else reject_below,
+            )
         except ValueError as error:
             raise NevisaError(str(error)) from error
-        self._graph: Graph | None = None
-        self._compiling = threading.Lock()
-        if graph is not None:
-            self._graph = load_graph(self._model, Path(graph))
-        elif grammar is not None:
-            self._graph = cached_graph(self._model, Path(grammar))
+        self._model = replace(loaded, decoding=decoding)
+        self._language = with_user_lexicon(loaded.language, self._lexicon)
+        self._rescoring = rescore is not False
+        larger = None if isinstance(rescore, bool) else Path(rescore)
+        self._choose(Task(_source(grammar), rule, lists, self._lexicon, larger), graph)
 
-    def transcribe(self, audio: File | ArrayLike | Audio, sample_rate: int | None = None) -> Result:
+    def with_grammar(
+        self,
+        grammar: File | Iterable[str] | None = None,
+        *,
+        rule: str | None = None,
+        lists: Lists | None = None,
+        graph: File | None = None,
+    ) -> "Recognizer":
+        """A recognizer that shares this one's model and settings. With no grammar it takes dictation.
+
+        Keep one for each turn of a dialogue: switching is then only a choice of which to call.
+        """
+        other = copy.copy(self)
+        other._choose(Task(_source(grammar), rule, lists, None if graph else self._lexicon), graph)
+        return other
+
+    def transcribe(
+        self,
+        audio: File | ArrayLike | Audio,
+        sample_rate: int | None = None,
+        *,
+        nbest: int = 0,
+        lattice: bool = False,
+    ) -> Result:
         """Recognize a file, or samples shaped (frames,) or (frames, channels) at `sample_rate`.
+
+        Args:
+            nbest: Give up to this many distinct sentences as `alternatives`.
+            lattice: Give the word lattice too.
 
         Raises:
             AudioError: The file is missing, empty, cut off or not audio.
         """
-        return self._decode(_as_audio(audio, sample_rate), self._own_graph)
+        if not 0 <= nbest <= _MOST_ALTERNATIVES:
+            raise NevisaError(f"nbest must be from 0 to {_MOST_ALTERNATIVES}")
+        recording, threshold = _as_audio(audio, sample_rate), self._model.decoding.reject_below
+        if self._decoder is None and not self._model.acoustic.front_end(recording).speech.any():
+            return Result()
+        return self._own_decoder().decode(recording, reject_below=threshold, nbest=nbest, lattice=lattice)
+
+    def parse(self, text: str) -> dict[str, Any] | None:
+        """The slots of a typed sentence, or `None` if the grammar does not allow it."""
+        if self._decoder is None or self._decoder.graph.matcher is None:
+            raise NevisaError("an n-gram model has no slots; give the recognizer a grammar")
+        return self._decoder.graph.matcher.match(spoken_words(text, self._language.normalize)).slots
 
     def align(self, audio: File | ArrayLike | Audio, text: str, sample_rate: int | None = None) -> Result:
         """Find when each word of `text` is said in one utterance. The words come back normalised.
@@ -90,44 +139,41 @@ class Recognizer:
             AudioError: As for `transcribe`, or the audio cannot hold the text.
         """
         require_pynini()
-        from nevisa_fst.graph.compiler import Compiler
+        from nevisa_fst.graph.compiler import compiler_for
 
-        model = self._model
-        grammar = phrase_acceptor(
-            [[word for word in model.language.normalize(text).split() if not is_tag(word)]]
-        )
-        lexicon = pronounce_grammar(model, grammar)
-        graph = Compiler(model.acoustic.hmms, model.decoding.graph).alignment_graph(grammar, lexicon)
-        result = self._decode(_as_audio(audio, sample_rate), lambda: graph)
+        grammar = phrase_acceptor([spoken_words(text, self._language.normalize)])
+        compiler = compiler_for(self._model.acoustic.hmms, self._model.decoding.graph)
+        graph = compiler.alignment_graph(grammar, pronounce_grammar(self._language, grammar))
+        result = self._decoder_for(graph).decode(_as_audio(audio, sample_rate))
         if grammar.words and not result.words:
             raise AudioError("the audio is silent, or too short for the text")
         return result
 
-    def _own_graph(self) -> Graph:
+    def _choose(self, task: Task, graph: File | None) -> None:
+        self._task, self._compiling = task, threading.Lock()
+        self._decoder: Decoder | None = None
+        if graph is not None:
+            if task != Task():
+                raise NevisaError("a compiled graph already holds its grammar and lexicon; give it alone")
+            self._decoder = self._decoder_for(load_graph(self._model, Path(graph)))
+        elif task != Task(lexicon=task.lexicon):
+            self._own_decoder()
+
+    def _own_decoder(self) -> Decoder:
         """Dictation's graph takes a while to compile, so that waits until there is speech to decode."""
         with self._compiling:
-            self._graph = self._graph or cached_graph(self._model, None)
-            return self._graph
+            self._decoder = self._decoder or self._decoder_for(cached_graph(self._model, self._task))
+            return self._decoder
 
-    def _decode(self, audio: Audio, get_graph: Callable[[], Graph]) -> Result:
-        acoustic = self._model.acoustic
-        features, speech = acoustic.front_end(audio)
-        if not speech.any():
-            return Result()
-        seconds = acoustic.front_end.frame_seconds
-        spoken, margin = np.flatnonzero(speech), round(_MARGIN_SECONDS / seconds)
-        first, last = max(0, int(spoken[0]) - margin), spoken[-1] + margin
-        graph = get_graph()
-        settings = self._grammar_settings if graph.closed else self._ngram_settings
-        path = search(graph, features[first : last + 1], settings, score=acoustic.gmm.score)
-        if graph.closed and not path.complete:
-            return Result()
-        return Result(
-            tuple(
-                Word(word, round((first + start) * seconds, 3), round((first + end) * seconds, 3))
-                for word, start, end in path.timed_words
-            )
-        )
+    def _decoder_for(self, graph: Graph) -> Decoder:
+        settings = self._model.decoding.grammar if graph.closed else self._model.decoding.ngram
+        return Decoder(self._model, graph if self._rescoring else replace(graph, rescoring=None), settings)
+
+
+def _source(grammar: File | Iterable[str] | None) -> Path | tuple[str, ...] | None:
+    if isinstance(grammar, str | PathLike):
+        return find_grammar(Path(grammar))
+    return None if grammar is None else tuple(grammar)
 
 
 def _path(file: File | None) -> Path | None:

@@ -1,22 +1,55 @@
 """What recognition returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 
 @dataclass(frozen=True)
 class Word:
-    """A word, with its times in seconds from the start of the audio."""
+    """A word, with its times in seconds from the start of the audio, and the probability that it is right."""
 
     word: str
     start: float
     end: float
+    confidence: float
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """One sentence of an N-best list. The list is in the order of `acoustic_score / lm_weight + lm_score`."""
+
+    text: str
+    acoustic_score: float
+    """The natural log-likelihood of the audio."""
+    lm_score: float
+    """The log-probability of the words, with their pronunciations, pauses, transitions and penalties."""
+    slots: dict[str, Any] = field(default_factory=dict)
+
+
+class Link(NamedTuple):
+    """An arc of a word lattice, whose paths lead from node 0 to the highest. Scores add along a path."""
+
+    source: int
+    target: int
+    word: str
+    """Empty on the last link of a path."""
+    acoustic_score: float
+    lm_score: float
 
 
 @dataclass(frozen=True)
 class Result:
-    """The words of one utterance. Silence has none."""
+    """One utterance. Silence and rejected speech have no words."""
 
     words: tuple[Word, ...] = ()
+    confidence: float = 0.0
+    """Under a grammar, the probability that the whole sentence is right. In dictation, the words' mean."""
+    slots: dict[str, Any] = field(default_factory=dict)
+    rejected: bool = False
+    """There was speech, but it was not understood."""
+    alternatives: tuple[Alternative, ...] = ()
+    """If they were asked for, the best first. Rejected speech has them too."""
+    lattice: tuple[Link, ...] = field(default=(), repr=False)
 
     @property
     def text(self) -> str:

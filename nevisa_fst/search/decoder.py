@@ -9,12 +9,13 @@ from numpy.typing import NDArray
 
 from nevisa_fst.acoustic import Scores
 from nevisa_fst.graph import Graph, Mark
-from nevisa_fst.search import kernels
+from nevisa_fst.search.lattice import Lattice
+from nevisa_fst.search.passing import LIMITS, STATUS, advance
 from nevisa_fst.search.paths import BestPath
+from nevisa_fst.search.tokens import JOIN_RECORDS, NO_ARC, RECORD, TOKEN, Table, collect, join_all, trace_back
 
-_FIRST_RECORDS = 1 << 16
+_FIRST_RECORDS = 1 << 17
 _FRAMES_A_BLOCK = 1024
-_RETRIES = 2
 
 
 @dataclass(frozen=True)
@@ -28,30 +29,39 @@ class SearchSettings:
     beam: float = 13.0
     max_active: int = 5000
     min_active: int = 200
+    lattice_beam: float = 0.0
+    """Alternatives that cost less than this much more are kept for the lattice."""
 
     def __post_init__(self) -> None:
         if not (0 < self.lm_weight < math.inf and self.beam > 0 and math.isfinite(self.insertion_penalty)):
             raise ValueError("lm_weight and beam must be above 0, and insertion_penalty a finite number")
-        if self.max_active < 1 or self.min_active < 0:
-            raise ValueError("max_active must be at least 1, and min_active at least 0")
+        if self.max_active < 1 or self.min_active < 0 or not 0 <= self.lattice_beam < math.inf:
+            raise ValueError("max_active must be at least 1, and min_active and lattice_beam at least 0")
 
 
 class Search:
     """One utterance's way through a graph. How the frames are split into blocks changes nothing."""
 
-    def __init__(self, graph: Graph, settings: SearchSettings, *, every_arc: bool = False) -> None:
-        """Only word labels and boundaries are traced back, unless `every_arc` asks for an alignment."""
-        self._graph, self._settings = graph, settings
-        self._least_event = int(Mark.NONE if every_arc else Mark.WORD)
-        self._mark_costs = np.zeros(len(Mark), np.float32)
-        self._mark_costs[Mark.WORD] = settings.insertion_penalty
+    def __init__(self, graph: Graph, settings: SearchSettings, *, trace: Mark = Mark.WORD) -> None:
+        """Word labels are traced back, and marks from `trace` up. `Mark.NONE` traces every frame."""
+        self._graph = graph
+        self._limits = np.zeros(1, LIMITS)
+        self._limits[0] = (
+            *(1 / settings.lm_weight, settings.insertion_penalty, settings.beam, settings.lattice_beam),
+            *(
+                min(settings.min_active, settings.max_active, graph.states),
+                min(settings.max_active, graph.states),
+            ),
+            trace,
+        )
         # Room for every state at once, so that nothing can overflow. Only the pages in use take memory.
-        self._tokens = np.empty((2, graph.states), kernels.TOKEN)
-        self._slots, self._stack = np.zeros(graph.states, np.uint32), np.empty(graph.states, np.uint32)
-        self._stacked = np.empty(graph.states, bool)
-        self._records = np.zeros(_FIRST_RECORDS, kernels.RECORD)
-        self._status = np.array([(-1, 1, 1, 0.0)], kernels.STATUS)
-        self._tokens[1, 0] = (graph.start, 0.0, 0, kernels.NO_ARC)
+        self._tokens = np.empty((2, graph.states), TOKEN)
+        self._slots = np.zeros(graph.states, np.uint32)
+        self._queue, self._queued = np.empty(graph.states + 1, np.uint32), np.empty(graph.states, bool)
+        self._records = np.empty(_FIRST_RECORDS, RECORD)
+        self._records[0] = 0
+        self._status = np.array([(-1, 1, 1, 0.0)], STATUS)
+        self._tokens[1, 0] = (graph.start, 0.0, 0, NO_ARC, 0, 0.0)
         # numba compiles anew for read-only arrays, which mapped graphs are, so every graph is made so.
         self._bounds, self._arcs = graph.bounds.view(), graph.arcs.view()
         self._bounds.flags.writeable = self._arcs.flags.writeable = False
@@ -61,47 +71,73 @@ class Search:
         """Consume the next frames."""
         if scores.ndim != 2 or scores.shape[1] != self._graph.senones:
             raise ValueError(f"the graph needs frames × {self._graph.senones} scores, not {scores.shape}")
-        scores, settings = np.ascontiguousarray(scores, np.float32), self._settings
+        scores = np.ascontiguousarray(scores, np.float32)
         while True:
-            done = kernels.advance(
-                self._bounds, self._arcs, scores, 1 / settings.lm_weight, self._mark_costs,
-                float(settings.beam), min(settings.min_active, settings.max_active), settings.max_active,
-                self._least_event, self._tokens, self._slots, self._stack, self._stacked, self._records,
-                self._status,
+            done = advance(
+                self._bounds, self._arcs, scores, self._limits, self._tokens, self._slots,
+                self._queue, self._queued, self._records, self._status,
             )  # fmt: skip
             scores = scores[done:]
-            if not len(scores) and self._status["frames"][0] >= 0:
+            if not len(scores) and self._frames >= 0:
                 return
-            self._make_room(stuck=done == 0)
+            kept = self._collect()
+            if done == 0 or 4 * (kept + len(self._active_tokens)) > len(self._records):
+                self._records = np.concatenate([self._records, np.empty_like(self._records)])
+
+    @property
+    def complete(self) -> bool:
+        """Whether any path ends in a final state."""
+        return bool(np.isfinite(self._graph.final_cost[self._active_tokens["state"]]).any())
 
     def best_path(self) -> BestPath:
         """The best path through the frames so far."""
-        tokens, frames = self._active_tokens, int(self._status["frames"][0])
-        if not len(tokens):
-            return BestPath(self._graph, self._arcs[:0], np.empty(0, int), frames, math.inf, complete=False)
-        costs = tokens["cost"] + self._graph.final_cost[tokens["state"]]
-        complete = bool(np.isfinite(costs).any())
-        costs = costs if complete else tokens["cost"]
-        _, _, record, noted = tokens[costs.argmin()].item()
-        crossed = self._records[kernels.trace_back(self._records, record)]
-        arcs, times = crossed["arc"], crossed["frames"].astype(int)
-        if noted != kernels.NO_ARC:
-            arcs, times = np.append(arcs, noted), np.append(times, frames)
-        cost = float(costs.min()) + float(self._status["offset"][0])
-        return BestPath(self._graph, self._arcs[arcs], times, frames, cost, complete)
+        endings = self._endings()
+        if not len(endings):
+            return BestPath(
+                self._graph, self._arcs[:0], np.empty(0, int), np.zeros(1), self._frames, math.inf, False
+            )
+        _, cost, record, noted, _, acoustic = endings.item(0)
+        crossed = self._records[trace_back(self._records, record)]
+        if noted != NO_ARC:
+            crossed = np.append(crossed, np.array((0, noted, self._frames, acoustic, 0, 0), RECORD))
+        return BestPath(
+            self._graph,
+            arcs=self._arcs[crossed["arc"]],
+            consumed=crossed["frames"].astype(int),
+            acoustic=np.append(crossed["acoustic"], acoustic),
+            frames=self._frames,
+            cost=cost + self._status["offset"].item(),
+            complete=self.complete,
+        )
+
+    def lattice(self) -> Lattice:
+        """The best path, and the alternatives within the lattice beam of it."""
+        beam, used = self._limits["lattice_beam"].item(), self._collect()
+        endings = self._endings() if len(self._active_tokens) else np.array([(0, 0, 0, NO_ARC, 0, 0)], TOKEN)
+        endings = endings[: max(1, int(np.searchsorted(endings["cost"], endings["cost"][0] + beam)))]
+        records = np.concatenate([self._records[:used], np.zeros(JOIN_RECORDS * len(endings), RECORD)])
+        extras = collect(endings[:1], records, join_all(endings, records, used, self._frames), beam)
+        return Lattice.of_records(records[: len(extras)], extras, beam, self.best_path())
 
     @property
-    def _active_tokens(self) -> kernels.Table:
-        frames, count, _, _ = self._status.item(0)
-        return self._tokens[frames & 1, :count]
+    def _frames(self) -> int:
+        return int(self._status["frames"][0])
 
-    def _make_room(self, *, stuck: bool) -> None:
-        tokens = self._active_tokens
-        self._status["records"] = kept = kernels.collect(
-            tokens, self._records, int(self._status["records"][0])
-        )
-        if stuck or 4 * (kept + len(tokens)) > len(self._records):
-            self._records = np.concatenate([self._records, np.zeros_like(self._records)])
+    @property
+    def _active_tokens(self) -> Table:
+        return self._tokens[self._frames & 1, : self._status["tokens"][0]]
+
+    def _endings(self) -> Table:
+        """Copies of the tokens, best first, with their final costs if any is final."""
+        tokens = self._active_tokens.copy()
+        if self.complete:
+            tokens["cost"] += self._graph.final_cost[tokens["state"]]
+        return tokens[np.argsort(tokens["cost"], kind="stable")]
+
+    def _collect(self) -> int:
+        used, beam = self._status["records"].item(), self._limits["lattice_beam"].item()
+        self._status["records"] = kept = len(collect(self._active_tokens, self._records, used, beam))
+        return kept
 
 
 def search(
@@ -110,18 +146,18 @@ def search(
     settings: SearchSettings,
     *,
     score: Callable[[NDArray[np.float32]], Scores] = np.asarray,
-    every_arc: bool = False,
-) -> BestPath:
+    trace: Mark = Mark.WORD,
+    retries: int = 2,
+) -> Search:
     """Search a whole utterance, and again with wider limits if pruning has lost every complete path.
 
     `score` turns a block of `frames` into scores, so that those of a long recording are never all held.
     """
-    for _ in range(1 + _RETRIES):
-        attempt = Search(graph, settings, every_arc=every_arc)
+    for _ in range(1 + retries):
+        attempt = Search(graph, settings, trace=trace)
         for start in range(0, len(frames), _FRAMES_A_BLOCK):
             attempt.advance(score(frames[start : start + _FRAMES_A_BLOCK]))
-        path = attempt.best_path()
-        if path.complete:
+        if attempt.complete:
             break
         settings = replace(settings, beam=3 * settings.beam, max_active=3 * settings.max_active)
-    return path
+    return attempt

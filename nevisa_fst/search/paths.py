@@ -1,8 +1,7 @@
 """What the search finds."""
 
 from dataclasses import dataclass
-from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,26 +25,40 @@ class BestPath:
     arcs: NDArray[np.void]
     consumed: NDArray[np.integer]
     """The frames consumed once each arc had been crossed."""
+    acoustic: NDArray[np.floating]
+    """The acoustic part of the cost by then, and last that of the whole path."""
     frames: int
     cost: float
-    """Graph cost + (insertion penalties − log-likelihood) / LM weight; infinite if every token died."""
+    """Graph cost + insertion penalties − log-likelihood / LM weight; infinite if every token died."""
     complete: bool
     """Whether it ends in a final state. If none was reached, this is the best path that was left."""
 
     @property
-    def words(self) -> list[str]:
+    def labels(self) -> NDArray[np.uint32]:
         labels = self.arcs["event"] >> MARK_BITS
-        return [self.graph.words[label - 1] for label in labels[labels > 0].tolist()]
+        return np.asarray(labels[labels > 0])
+
+    @property
+    def words(self) -> list[str]:
+        return [self.graph.words[label - 1] for label in self.labels.tolist()]
 
     @property
     def timed_words(self) -> list[TimedWord]:
-        """A word lasts until the next word or filler begins."""
-        marks = self.arcs["event"] & MARK_MASK
-        begins = marks >= Mark.WORD
-        spans = pairwise([*(self.consumed[begins] - 1).tolist(), self.frames])
-        spoken = [span for span, mark in zip(spans, marks[begins], strict=True) if mark == Mark.WORD]
+        starts, ends = self._across_words(np.append(self.consumed - 1, self.frames)).tolist()
+        return list(map(TimedWord, self.words, starts, ends))
+
+    @property
+    def word_acoustic_costs(self) -> NDArray[np.floating]:
+        before, after = self._across_words(self.acoustic)
+        return np.asarray(after - before)
+
+    def _across_words(self, values: NDArray[Any]) -> NDArray[Any]:
+        """2 × words: of the values of the arcs and the end, those where each word begins and ends."""
+        marks = np.append(self.arcs["event"] & MARK_MASK, Mark.FILLER)
+        begins = np.flatnonzero(marks >= Mark.WORD)
         # An incomplete path may have begun a word that is not yet identified.
-        return [TimedWord(word, *span) for word, span in zip(self.words, spoken, strict=False)]
+        words = np.flatnonzero(marks[begins] == Mark.WORD)[: len(self.labels)]
+        return np.array([values[begins[words]], values[begins[words + 1]]])
 
     @property
     def alignment(self) -> tuple[NDArray[np.uint32], NDArray[np.uint32]]:

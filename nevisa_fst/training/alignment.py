@@ -103,4 +103,4 @@ def _search_own_senones(graph: Graph, gmm: Gmm, features: Features) -> tuple[NDA
     arcs = graph.arcs.copy()
     used, arcs["senone"] = np.unique(arcs["senone"], return_inverse=True)
     renumbered = replace(graph, arcs=arcs, senones=len(used))
-    return used, search(renumbered, gmm.score(features, used), _SEARCH, every_arc=True)
+    return used, search(renumbered, gmm.score(features, used), _SEARCH, trace=Mark.NONE).best_path()

@@ -1,8 +1,10 @@
 """From a corpus to a model folder."""
 
+import re
 import shutil
 from collections.abc import Sequence
 from concurrent.futures import Executor
+from contextlib import suppress
 from pathlib import Path
 
 from nevisa_fst.acoustic import FILLERS
@@ -36,6 +38,8 @@ def train(
     """
     MODEL_FORMAT.check_replaceable(output)
     scratch = work or output.resolve().with_name(f"{output.resolve().name}.checkpoints")
+    if scratch.resolve().is_relative_to(output.resolve()):
+        raise NevisaError(f"{scratch}: is inside the model's folder; keep the work beside it")
     transcripts = prepare_transcripts(corpus, language)
     shards, unreadable = make_shards(
         transcripts.corpus.utterances, transcripts.lexicon, recipe.front_end, scratch, executor
@@ -54,13 +58,22 @@ def train(
     sentences = (
         [word for word in words if not is_tag(word)] for shard in shards for words in shard.transcripts
     )
-    Model.save(
-        output, language, acoustic, recipe.decoding, lm or estimate(sentences, smoothing="witten-bell")
+    Model(output, language, acoustic, recipe.decoding).save(
+        lm or estimate(sentences, smoothing="witten-bell")
     )
     write_lines(output / "skipped.txt", map(str, skipped + unaligned))
     if work is None:
-        shutil.rmtree(scratch)
+        _remove_checkpoints(scratch)
     return skipped + unaligned
+
+
+def _remove_checkpoints(scratch: Path) -> None:
+    """Only what training wrote, with the hidden drafts of any run that was killed."""
+    for entry in scratch.iterdir():
+        if re.search(r"(features|pass)-[0-9a-f]{24}$", entry.name):
+            shutil.rmtree(entry)
+    with suppress(OSError):
+        scratch.rmdir()
 
 
 def _unheard_phones(language: Language, shards: Sequence[Shard]) -> list[str]:

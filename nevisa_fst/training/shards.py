@@ -1,5 +1,7 @@
 """A corpus as shards of features on disk: the unit that every pass maps over."""
 
+import re
+import shutil
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -98,15 +100,9 @@ def _extract(front_end: FrontEnd, work: Path, utterances: Sequence[Utterance]) -
 
 
 def _identity(utterance: Utterance) -> tuple[object, ...]:
-    """Changes when the utterance's audio may have."""
+    """Changes when the utterance's audio, or the reason why it cannot be read, may have."""
     recording = utterance.recording
-    status = recording.path.stat() if recording.path.is_file() else None
-    stamp = status and (status.st_size, status.st_mtime_ns)
-    return (
-        utterance.id,
-        str(recording.path.resolve()),
-        recording.command,
-        stamp,
-        utterance.start,
-        utterance.end,
-    )
+    stamps = [(s.st_size, s.st_mtime_ns, s.st_mode) for s in map(Path.stat, recording.files)]
+    programs = [shutil.which(word) for word in re.findall(r"(?:^|\|)\s*(\S+)", recording.command or "")]
+    place = str(recording.path.resolve()), recording.command, utterance.start, utterance.end
+    return utterance.id, place, stamps, programs

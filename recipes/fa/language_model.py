@@ -10,8 +10,10 @@ import tempfile
 import zlib
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+
+import numpy as np
 
 from nevisa_fst import lm, persian
 from nevisa_fst.errors import FormatError
@@ -21,6 +23,7 @@ from nevisa_fst.store import numbered_lines, read_text
 VOCABULARY_SIZE = 30_000
 NGRAMS = 300_000
 SMOOTHING = "katz"  # Kneser-Ney is better before pruning, and worse after it.
+WEIGHT_STEP = 1 / 32  # Rounding the unpruned model's logarithms to this halves its file.
 
 CONVERSATIONAL = ("blog-mehdix", "commonvoice-prompts", "shekasteh", "tatoeba")
 CONVERSATIONAL_BOOST = 3.0
@@ -120,9 +123,16 @@ def mixture(corpora: Corpora, smoothing: str) -> lm.NgramModel:
     return lm.interpolate(corpora.models(vocabulary, smoothing), weights)
 
 
-def build(data: Path) -> lm.NgramModel:
-    """The dictation model."""
-    return lm.prune(mixture(Corpora.read(data), SMOOTHING), size=NGRAMS)
+def build(data: Path) -> tuple[lm.NgramModel, lm.NgramModel]:
+    """The pruned model that the graph is compiled from, and the unpruned one that rescores its lattices."""
+    corpora = Corpora.read(data)
+    whole = mixture(corpora, "kneser-ney")
+    log_probability, log_backoff = (
+        np.round(weights / WEIGHT_STEP) * WEIGHT_STEP
+        for weights in (whole.log_probability, whole.log_backoff)
+    )
+    rounded = replace(whole, log_probability=log_probability, log_backoff=log_backoff)
+    return lm.prune(mixture(corpora, SMOOTHING), size=NGRAMS), rounded
 
 
 def compare_smoothings(corpora: Corpora, held_out: list[Sentence]) -> None:

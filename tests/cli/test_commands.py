@@ -45,7 +45,8 @@ def test_every_format_tells_the_same_story(nevisa, hum_model, corpus):
     assert {entry["id"]: entry["text"] for entry in objects} == transcripts(corpus)
     assert printed("text") == list(transcripts(corpus).values())
     assert printed("ctm") == [
-        f"{entry['id']} 1 {word['start']:.2f} {word['end'] - word['start']:.2f} {word['word']}"
+        f"{entry['id']} 1 {word['start']:.2f} {word['end'] - word['start']:.2f} {word['word']} "
+        f"{word['confidence']:.2f}"
         for entry in objects
         for word in entry["words"]
     ]
@@ -55,7 +56,7 @@ def test_compile_then_transcribe_then_score(nevisa, hum_model, corpus, tmp_path)
     (tmp_path / "phrases.txt").write_text("\n".join(transcripts(corpus).values()))
     graph, fst = tmp_path / "graph", tmp_path / "HCLG.fst"
     nevisa("compile", tmp_path / "phrases.txt", "-o", graph, "--model", hum_model, "--openfst", fst)
-    assert "a phrase list" in nevisa("info", graph).stdout
+    assert "a grammar" in nevisa("info", graph).stdout
     assert fst.read_bytes()[8:14] == b"vector"
     assert (tmp_path / "HCLG.fst.syms").read_text().startswith("<eps> 0\n")
     heard = nevisa("transcribe", corpus, "--model", hum_model, "--graph", graph, "--format", "kaldi").stdout
@@ -100,7 +101,7 @@ def test_filters_answer_line_for_line_in_any_locale(nevisa):
     [
         (["transcribe", "x.wav", "--model", "nowhere"], "nowhere: not a model: no such folder"),
         (["transcribe", "x.wav", "--grammar", "absent.txt"], "absent.txt: no such file"),
-        (["transcribe", "x.wav", "--grammar", "a", "--graph", "b"], "give it alone"),
+        (["transcribe", "x.wav", "--grammar", "digits", "--graph", "b"], "give it alone"),
         (["train", "nowhere", "-o", "out"], "nowhere: no such corpus"),
         (["lm", "perplexity", "absent.arpa", "absent.txt"], "absent.arpa: no such file"),
     ],

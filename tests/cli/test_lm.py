@@ -20,7 +20,7 @@ def texts(tmp_path, monkeypatch):
 def run(command):
     result = CliRunner().invoke(app, command.split(), catch_exceptions=False)
     assert result.exit_code == 0, result.output
-    return result.stdout
+    return result.output
 
 
 def split(lines):

@@ -69,3 +69,13 @@ def test_an_arpa_model_is_known_by_its_contents_and_respelled(tmp_path):
     assert not grammar.closed
     assert sorted(grammar.words) == ["بیست و پنج", "کتاب", "کتاب"]
     assert set(grammar.word) == {EPSILON, 0, 1, 2}
+
+
+def test_a_tag_around_a_tagged_group_takes_its_value(tmp_path):
+    (tmp_path / "g.jsgf").write_text("public <s> = (one {=1}) {x};")
+    assert read_grammar(tmp_path / "g.jsgf", str).matcher.match(["one"]).slots == {"x": 1}
+
+
+@pytest.mark.parametrize("name", ["digits", "numbers", "travel", "std.places"])
+def test_a_shipped_grammar_is_found_by_name_and_not_its_lexicon(name):
+    assert find_grammar(Path(name)).suffix == ".jsgf"

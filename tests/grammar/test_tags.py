@@ -56,7 +56,7 @@ def test_arithmetic_that_overflows_does_not_fail(read):
 
 
 def test_a_refusal_says_how_far_it_read_and_what_could_follow(read):
-    assert read("public <s> = a b (c | d);").matcher.match(["a", "b", "x"]) == (None, "a b", ["c", "d"])
+    assert read("public <s> = a b (c | d);").matcher.match(["a", "b", "x"])[:3] == (None, "a b", ["c", "d"])
 
 
 def test_a_half_space_may_divide_two_words_or_join_many_pieces(read):

@@ -17,9 +17,8 @@ from nevisa_fst.graph.machine import Machine, arcs
 from nevisa_fst.graph.optimize import pushed
 from nevisa_fst.lexicon import Pronunciation
 from nevisa_fst.lm import estimate, perplexity
-from nevisa_fst.search import SearchSettings, search
+from tests.search.problems import UNPRUNED, best_path
 
-UNPRUNED = SearchSettings(lm_weight=1.0, beam=math.inf, max_active=10**9)
 SETTINGS = GraphSettings(0.5, 0.2, 0.0, transition_scale=0.7)
 
 
@@ -107,6 +106,11 @@ def viterbi(hmms, scores, units):
     return paths.get(len(states), (math.inf, []))
 
 
+@pytest.fixture(autouse=True, params=[0, math.inf], ids=["as large", "as small"])
+def optimisation(request, monkeypatch):
+    monkeypatch.setattr("nevisa_fst.graph.compiler._STATES_WORTH_OPTIMISING", request.param)
+
+
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize(
     ("topology", "frames"), [(Topology(1, 2), 5), (Topology(2, 3), 8), (Topology(3, 3, skips=True), 6)]
@@ -118,7 +122,7 @@ def test_a_phrase_graph_equals_enumeration(seed, topology, frames):
     cost, words, starts = best_by_enumeration(hmms, scores, [(phrase, math.log(4)) for phrase in phrases])
     compiler = Compiler(hmms, SETTINGS)
     for build in (compiler.decoding_graph, compiler.alignment_graph):
-        path = search(build(phrase_acceptor(phrases), LEXICON), scores, UNPRUNED)
+        path = best_path(build(phrase_acceptor(phrases), LEXICON), scores, UNPRUNED)
         assert path.cost == pytest.approx(cost, abs=0.01)
         assert [(word.word, word.start) for word in path.timed_words] == list(zip(words, starts, strict=True))
 
@@ -147,7 +151,7 @@ def test_a_trigram_graph_equals_enumeration(seed):
     sentences = [words for length in range(4) for words in itertools.product(LEXICON, repeat=length)]
     scores = rng.uniform(-12, 0, (6, hmms.senones)).astype(np.float32)
     cost, _, starts = best_by_enumeration(hmms, scores, [(s, lm_cost(automaton.start, s)) for s in sentences])
-    path = search(
+    path = best_path(
         Compiler(hmms, SETTINGS).decoding_graph(ngram_acceptor(model, str), LEXICON), scores, UNPRUNED
     )
     assert path.cost == pytest.approx(cost, abs=0.01)

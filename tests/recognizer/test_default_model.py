@@ -44,3 +44,29 @@ def test_a_recorded_pause_gives_no_dictation(data, number):
     """The digit recordings end in the room's own silence."""
     audio = read_corpus(data / "speech/fa-digits").utterances[120 * number].recording.read()
     assert Recognizer().transcribe(audio.cut(audio.seconds - 0.4, None)).text == ""
+
+
+def test_a_task_grammar_gives_slots_from_synthetic_speech():
+    result = Recognizer(grammar="smart_home").transcribe(DEMO / "synthetic/lights.flac")
+    assert result.slots == {"device": "light", "room": "kitchen", "intent": "turn_on"}
+
+
+def test_sentences_outside_the_list_are_rejected_and_those_in_it_are_not(data):
+    utterances = read_corpus(data / "speech/fa-phrases").utterances
+    phrases = (data / "tasks/phrases-1000.txt").read_text(encoding="utf-8").splitlines()
+    spoken = {normalize(utterance.text) for utterance in utterances}
+    with_them, without = (
+        sum(recognizer.transcribe(utterance.recording.path).rejected for utterance in utterances)
+        / len(utterances)
+        for recognizer in (
+            Recognizer(grammar=phrases),
+            Recognizer(grammar=[phrase for phrase in phrases if normalize(phrase) not in spoken]),
+        )
+    )
+    assert with_them <= 0.1
+    assert without >= 0.9
+
+
+def test_real_noise_is_not_taken_for_a_command(data):
+    recognizer = Recognizer(grammar=DEMO / "phrases.txt")
+    assert [recognizer.transcribe(file).text for file in (data / "noise").glob("*.opus")] == [""] * 7

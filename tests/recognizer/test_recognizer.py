@@ -12,7 +12,8 @@ import soxr
 from nevisa_fst import AudioError, FormatError, ModelError, NevisaError, Recognizer
 from nevisa_fst.graph.compiler import Compiler
 from nevisa_fst.model import Model
-from nevisa_fst.recognizer import graphs
+from nevisa_fst.recognizer import cache
+from nevisa_fst.recognizer.compiling import Task, compile_task
 from tests import hums
 
 WORDS = ["Dace", "Ab", "Cad", "Be"]
@@ -121,16 +122,18 @@ def test_the_cache_is_rebuilt_only_when_stale_or_damaged(hum_model, phrases, com
     ]
     phrases.write_text(TEXT)
     assert [compiled(), compiled()] == [1, 0]
-    (graphs.cache_path(Model.load(hum_model), phrases) / "graph.json").write_text("")
+    (cache.cache_path(Model.load(hum_model), Task(phrases)) / "graph.json").write_text("")
     assert [compiled(), compiled()] == [1, 0]
 
 
 def test_the_cache_keeps_to_its_size(hum_model, phrases, compilations, tmp_path, monkeypatch):
-    monkeypatch.setattr(graphs, "_CACHE_BYTES", 1)
+    monkeypatch.setattr(cache, "_CACHE_BYTES", 1)
     for text in ("Ab", "Ed", "Be"):
         phrases.write_text(text)
         Recognizer(hum_model, grammar=phrases)
-    assert list((tmp_path / "cache/graphs").iterdir()) == [graphs.cache_path(Model.load(hum_model), phrases)]
+    assert list((tmp_path / "cache/graphs").iterdir()) == [
+        cache.cache_path(Model.load(hum_model), Task(phrases))
+    ]
 
 
 def test_a_cache_that_cannot_be_written_only_warns(hum_model, phrases, monkeypatch, caplog):
@@ -140,7 +143,7 @@ def test_a_cache_that_cannot_be_written_only_warns(hum_model, phrases, monkeypat
 
 
 def test_a_compiled_graph_decodes_without_pynini(hum_model, phrases, tmp_path):
-    graphs.compile_graph(Model.load(hum_model), phrases).save(tmp_path / "graph")
+    compile_task(Model.load(hum_model), Task(phrases))[0].save(tmp_path / "graph")
     soundfile.write(tmp_path / "clip.wav", SAMPLES, hums.RATE)
     program = (
         "import sys; sys.modules.update(pynini=None, pywrapfst=None); from nevisa_fst import Recognizer;"

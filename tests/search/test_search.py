@@ -10,25 +10,8 @@ from nevisa_fst.graph import MARK_BITS, MARK_MASK, Mark
 from nevisa_fst.graph.assembly import export_openfst, to_graph, to_machine
 from nevisa_fst.graph.machine import Machine, arcs
 from nevisa_fst.graph.transducers import senone_label
-from nevisa_fst.search import Search, SearchSettings, decoder, search
-
-SENONES = 6
-WORDS = tuple("abcdefgh")
-UNPRUNED = SearchSettings(lm_weight=1.0, beam=math.inf, max_active=10**9)
-
-
-def random_problem(seed, states=40, frames=30):
-    """Epsilon arcs only lead to later states, so that their costs may be negative."""
-    rng = np.random.default_rng(seed)
-    count = 5 * states
-    source, target = rng.integers(states, size=(2, count))
-    epsilon = (rng.random(count) < 0.4) & (source < target)
-    label = np.where(epsilon, 0, senone_label(rng.integers(SENONES, size=count), rng.integers(4, size=count)))
-    word = rng.integers(1, len(WORDS) + 1, count) * (rng.random(count) < 0.4)
-    table = arcs(source, label, word, rng.uniform(0, 3, count) - epsilon, target)
-    final_cost = np.where(rng.random(states) < 0.3, rng.random(states), np.inf)
-    graph = to_graph(Machine(0, table, final_cost), WORDS, SENONES)
-    return graph, rng.uniform(-6, 0, (frames, SENONES)).astype(np.float32)
+from nevisa_fst.search import Search, SearchSettings, decoder
+from tests.search.problems import SENONES, UNPRUNED, WORDS, best_path, random_problem
 
 
 def reference_decode(graph, scores, settings):
@@ -69,13 +52,13 @@ def test_the_unpruned_search_equals_the_reference(seed):
     graph, scores = random_problem(seed)
     settings = SearchSettings(1.0 + seed % 3, seed % 4 - 1.0, math.inf, 10**9)
     cost, indices = reference_decode(graph, scores, settings)
-    path = search(graph, scores, settings, every_arc=True)
+    path = best_path(graph, scores, settings, trace=Mark.NONE)
     assert path.complete == math.isfinite(cost)
     if path.complete:
         assert path.cost == pytest.approx(cost, abs=1e-3)
         assert path.arcs.tolist() == graph.arcs[list(indices)].tolist()
         assert len(path.alignment[0]) == len(scores)
-        assert search(graph, scores, settings).timed_words == path.timed_words
+        assert best_path(graph, scores, settings).timed_words == path.timed_words
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -87,7 +70,7 @@ def test_the_search_finds_pyninis_shortest_path(seed):
     )
     left, right = (pynini.Fst.from_pywrapfst(machine.to_fst()) for machine in (sausage, to_machine(graph)))
     best = pynini.shortestpath(left @ right).paths()
-    path = search(graph, scores, UNPRUNED)
+    path = best_path(graph, scores, UNPRUNED)
     assert path.complete != best.done()
     if path.complete:
         assert path.words == [WORDS[label - 1] for label in best.olabels() if label]
@@ -122,7 +105,7 @@ def test_histogram_pruning_keeps_exactly_the_best(limits, survivors):
     )
     graph = to_graph(Machine(0, table, np.array([np.inf] * 501 + [0])), [str(i) for i in range(500)], 1)
     settings = SearchSettings(**{"min_active": 1} | limits)
-    assert search(graph, np.zeros((2, 1), np.float32), settings).words == [str(survivors - 1)]
+    assert best_path(graph, np.zeros((2, 1), np.float32), settings).words == [str(survivors - 1)]
 
 
 def test_pruned_words_equal_kaldis(tmp_path):
@@ -134,9 +117,9 @@ def test_pruned_words_equal_kaldis(tmp_path):
         kaldi = kaldi_decoder.FasterDecoder(fst, kaldi_decoder.FasterDecoderOptions(8.0, 100, 20))
         kaldi.decode(kaldi_decoder.DecodableCtc(scores))
         labels = kaldifst.get_linear_symbol_sequence(kaldi.get_best_path()[1])[2]
-        words = search(graph, scores, SearchSettings(1.0, 0.0, 8.0, 100, 20)).words
+        words = best_path(graph, scores, SearchSettings(1.0, 0.0, 8.0, 100, 20)).words
         same += words == [WORDS[label - 1] for label in labels]
-        pruned += words != search(graph, scores, UNPRUNED).words
+        pruned += words != best_path(graph, scores, UNPRUNED).words
     # Which tokens sit just past the cutoff depends on the order of expansion, so a few may differ.
     assert same >= 27
     assert pruned >= 10
@@ -146,9 +129,9 @@ def test_pruned_words_equal_kaldis(tmp_path):
 def test_blocks_and_garbage_collection_change_nothing(seed, monkeypatch):
     graph, scores = random_problem(seed, states=200, frames=400)
     settings = SearchSettings(1.0, 0.0, 6.0, 50, 5)
-    expected = search(graph, scores, settings, every_arc=True)
+    expected = best_path(graph, scores, settings, trace=Mark.NONE)
     monkeypatch.setattr(decoder, "_FIRST_RECORDS", 1)
-    piecemeal = Search(graph, settings, every_arc=True)
+    piecemeal = Search(graph, settings, trace=Mark.NONE)
     for block in np.split(scores, np.sort(np.random.default_rng(seed).integers(400, size=30))):
         piecemeal.advance(block)
         piecemeal.best_path()
@@ -166,18 +149,18 @@ def test_a_pruned_away_ending_is_found_by_widening():
     narrow = Search(graph, settings)
     narrow.advance(scores)
     assert (narrow.best_path().words, narrow.best_path().complete) == (["a"], False)
-    assert search(graph, scores, settings).words == ["b"]
+    assert best_path(graph, scores, settings).words == ["b"]
 
 
 @pytest.mark.parametrize("value", [-np.inf, np.nan])
 def test_impossible_scores_give_no_path(value):
     graph, scores = random_problem(0)
     scores[10] = value
-    path = search(graph, scores, SearchSettings())
+    path = best_path(graph, scores, SearchSettings())
     assert (path.complete, path.words) == (False, [])
 
 
 def test_scores_of_another_width_are_refused():
     graph, scores = random_problem(0)
     with pytest.raises(ValueError, match="frames × 6"):
-        search(graph, scores[:, :3], UNPRUNED)
+        best_path(graph, scores[:, :3], UNPRUNED)

@@ -7,7 +7,7 @@ import soundfile
 from nevisa_fst import Recognizer
 from nevisa_fst.acoustic import BREATH, FILLERS, NOISE, Topology
 from nevisa_fst.audio import Audio
-from nevisa_fst.corpus import load_audio, read_corpus
+from nevisa_fst.corpus import Recording, Utterance, load_audio, read_corpus
 from nevisa_fst.corpus.scoring import score
 from nevisa_fst.errors import FormatError, ModelError, NevisaError
 from nevisa_fst.languages import choose_language
@@ -16,6 +16,7 @@ from nevisa_fst.parallel import workers
 from nevisa_fst.training import stages
 from nevisa_fst.training.pipeline import train
 from nevisa_fst.training.recipe import Recipe, Stage, read_recipe
+from nevisa_fst.training.shards import make_shards
 from tests import hums
 
 
@@ -132,6 +133,8 @@ def test_training_refuses_at_once_what_cannot_work(corpus):
         ("topology.states = 0", "between 1 and 12"),
         ('stages = [{tying = "tree"}]', "first stage"),
         ("stages = [", "recipe.toml: "),
+        ("front_end.mfcc.frame_length_ms = inf", "frame_length_ms"),
+        ("front_end.dynamic_range_db = nan", "not a number"),
     ],
 )
 def test_a_wrong_recipe_is_named(tmp_path, text, message):
@@ -157,3 +160,19 @@ def test_real_speech_in_another_language(data, tmp_path):
     recognizer, test = Recognizer(tmp_path), read_corpus(data / "speech/ar-commands-test").utterances
     heard = {utterance.id: recognizer.transcribe(audio).text for utterance, audio in load_audio(test)}
     assert score({utterance.id: utterance.text for utterance in test}, heard, str).wer < 15
+
+
+def test_only_its_own_checkpoints_are_removed(corpus, tmp_path):
+    (tmp_path / "model.checkpoints").mkdir()
+    (tmp_path / "model.checkpoints/notes.txt").write_text("mine")
+    run(corpus, tmp_path / "model", stages=(Stage("monophone", passes=1),))
+    assert [entry.name for entry in (tmp_path / "model.checkpoints").iterdir()] == ["notes.txt"]
+
+
+def test_features_are_made_again_when_a_piped_file_appears(corpus, tmp_path):
+    utterances = [Utterance("a", Recording(tmp_path, "cat late.wav"), "Ab")]
+    with workers(1) as pool:
+        arguments = utterances, {"Ab": ()}, Recipe().front_end, tmp_path / "work", pool
+        assert "late.wav" in make_shards(*arguments)[1][0].cause
+        (corpus / "000.wav").rename(tmp_path / "late.wav")
+        assert make_shards(*arguments)[1] == []

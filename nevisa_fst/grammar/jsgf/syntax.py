@@ -233,9 +233,7 @@ class _Builder(Transformer_NonRecursive[Token, Any]):
 
     def tagged(self, item: Expansion, *tags: Token) -> Expansion:
         actions = tuple(action for tag in tags for action in parse_tag(_unescaped(tag)))
-        return (
-            Tagged(item.item, item.actions + actions) if isinstance(item, Tagged) else Tagged(item, actions)
-        )
+        return Tagged(item, actions)
 
 
 def _unescaped(token: Token) -> str:

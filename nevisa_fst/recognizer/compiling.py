@@ -1,0 +1,118 @@
+"""From what the user names to a graph for a model."""
+
+import importlib.util
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from nevisa_fst.errors import FormatError, NevisaError
+from nevisa_fst.grammar import GARBAGE, Grammar, WordAcceptor, ngram_acceptor, read_grammar
+from nevisa_fst.graph import Graph
+from nevisa_fst.graph.rescoring import Rescoring
+from nevisa_fst.languages import with_user_lexicon
+from nevisa_fst.lexicon import Language, Lexicon
+from nevisa_fst.lm import read_arpa
+from nevisa_fst.model import Model
+from nevisa_fst.progress import log, report
+
+Lists = Mapping[str, Iterable[str] | Mapping[str, Any]]
+
+_ARCS_WORTH_REPORTING = 20_000
+_WORDS_LISTED = 10
+
+
+@dataclass(frozen=True)
+class Task:
+    """What may be said, and how its words are pronounced."""
+
+    grammar: Path | tuple[str, ...] | None = None
+    """A file, phrases, or `None` for the model's own n-gram model."""
+    rule: str | None = None
+    lists: Lists | None = None
+    lexicon: Path | None = None
+    rescore: Path | None = None
+    """An ARPA file to rescore lattices with. The model's own dictation has its own."""
+
+
+class ReadTask(NamedTuple):
+    grammar: Grammar
+    language: Language
+    """With the entries of the task's lexicons."""
+    files: tuple[Path, ...]
+    """Those that were read, and those that would have been if they existed."""
+
+
+def read_task(model: Model, task: Task) -> ReadTask:
+    """A grammar file, or an imported one, brings the lexicon that has its name and the suffix `.dic`."""
+    language = model.language
+    if isinstance(task.grammar, Path):
+        grammar = read_grammar(task.grammar, language.normalize, rule=task.rule, lists=task.lists)
+    elif task.rule or task.lists:
+        raise NevisaError("only a JSGF grammar has rules to choose or fill; name one")
+    elif task.grammar is None:
+        grammar = Grammar.of_ngrams(model.language_model(), language.normalize)
+    else:
+        grammar = Grammar.of_phrases(task.grammar, language.normalize)
+    beside = [file.with_suffix(".dic") for file in grammar.files if file.is_file()]
+    for lexicon in [*filter(Path.is_file, reversed(beside)), task.lexicon]:
+        language = with_user_lexicon(language, lexicon)
+    named = filter(None, (task.lexicon, task.rescore))
+    return ReadTask(grammar, language, (*grammar.files, *beside, *named))
+
+
+def compile_task(model: Model, task: Task) -> tuple[Graph, tuple[Path, ...]]:
+    """The graph, and the files that it depends on besides the model's."""
+    require_pynini()
+    from nevisa_fst.graph.compiler import compiler_for
+
+    grammar, language, files = read_task(model, task)
+    acceptor = grammar.acceptor
+    if acceptor.closed and task.rescore:
+        raise NevisaError("rescoring replaces an n-gram model's scores, and this grammar is not one")
+    tell = report if len(acceptor.word) >= _ARCS_WORTH_REPORTING else log.debug
+    tell(f"compiling the {'grammar' if task.grammar else 'dictation graph'}: {len(acceptor.words):,} words")
+    lexicon = pronounce_grammar(language, acceptor)
+    if acceptor.closed and (guessed := guessed_words(language, lexicon)):
+        report(f"pronounced by G2P (`nevisa grammar info` shows how): {_listed(guessed)}")
+    compiler = compiler_for(model.acoustic.hmms, model.decoding.graph)
+    graph = compiler.decoding_graph(acceptor, lexicon, lambda step: tell(f"  {step}"))
+    if acceptor.closed:
+        return replace(graph, matcher=grammar.matcher), files
+    larger = read_arpa(task.rescore) if task.rescore else None if task.grammar else model.rescoring_model()
+    if larger:
+        graph = replace(
+            graph, rescoring=Rescoring.between(acceptor, ngram_acceptor(larger, language.normalize))
+        )
+    return graph, files
+
+
+def require_pynini() -> None:
+    if importlib.util.find_spec("pynini") is None:
+        raise NevisaError(
+            "compiling a graph needs pynini (`conda install -c conda-forge pynini`); "
+            "without it, pass a graph that `nevisa compile` made elsewhere"
+        )
+
+
+def pronounce_grammar(language: Language, grammar: WordAcceptor) -> Lexicon:
+    """A closed grammar must be pronounced in full. An n-gram model can spare some words."""
+    words = [word for word in grammar.words if word != GARBAGE]
+    lexicon = language.pronounce(words)
+    if missing := [word for word in words if word not in lexicon]:
+        if grammar.closed:
+            place = grammar.places[missing[0]]
+            raise FormatError(
+                f"{place}: no pronunciation for {_listed(missing)}; add it to a lexicon (--lexicon)"
+            )
+        log.warning("left out for want of a pronunciation: %s", _listed(missing))
+    return lexicon
+
+
+def guessed_words(language: Language, lexicon: Lexicon) -> list[str]:
+    return [word for word in lexicon if word not in language.lexicon and not language.lists(word)]
+
+
+def _listed(words: list[str]) -> str:
+    more = len(words) - _WORDS_LISTED
+    return ", ".join(words[:_WORDS_LISTED]) + (f" and {more:,} more" if more > 0 else "")

@@ -1,0 +1,172 @@
+"""One recording through one graph: search, rescoring, confidence, slots and N-best."""
+
+import heapq
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice, product
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nevisa_fst.acoustic import Scores
+from nevisa_fst.audio import Audio
+from nevisa_fst.features import Features
+from nevisa_fst.grammar import GARBAGE, Slots
+from nevisa_fst.graph import Graph, Mark
+from nevisa_fst.graph.splicing import Parts
+from nevisa_fst.model import Model
+from nevisa_fst.progress import track
+from nevisa_fst.recognizer.result import Alternative, Link, Result, Word
+from nevisa_fst.search import BestPath, Lattice, SearchSettings, search
+from nevisa_fst.search.confidence import Evidence, contrasts, phone_loop_scores, weigh
+from nevisa_fst.search.rescoring import rescored
+
+_MARGIN_SECONDS = 0.5  # What is searched beyond the end points that the voice activity detector finds.
+_LONGEST_SECONDS = 30  # Longer dictation is cut at pauses, since a lattice takes memory for every frame.
+
+
+class Stretch(NamedTuple):
+    """What the search made of some frames."""
+
+    first_frame: int
+    lattice: Lattice
+    path: BestPath
+    evidence: Evidence
+    loop_score: float
+    """The phone loop's log-likelihood, which the acoustic costs are relative to."""
+
+
+@dataclass(frozen=True)
+class Decoder:
+    model: Model
+    graph: Graph
+    settings: SearchSettings
+
+    def decode(
+        self, audio: Audio, *, reject_below: float = 0.0, nbest: int = 0, lattice: bool = False
+    ) -> Result:
+        rejecting = self.graph.closed and reject_below > 0
+        # When no sentence of the grammar comes near the sound, a wider search only finds one to reject.
+        stretches = list(self.stretches(audio, retries=0 if rejecting else 2))
+        if not stretches:
+            return Result()
+        if self.graph.closed and not stretches[0].path.complete:
+            return Result(rejected=True)
+
+        words = tuple(word for stretch in stretches for word in self._words(stretch))
+        if self.graph.closed:
+            confidence = float(self.model.decoding.confidence.sentence(stretches[0].evidence.sentence))
+        else:
+            confidence = sum(word.confidence for word in words) / max(len(words), 1)
+        rejected = rejecting and (confidence < reject_below or not words)
+        return Result(
+            words=() if rejected else words,
+            confidence=round(confidence, 4) if words else 0.0,
+            slots={} if rejected else self._slots(stretches[0].path),
+            rejected=rejected,
+            alternatives=self._alternatives(stretches, nbest),
+            lattice=tuple(self._links(stretches)) if lattice else (),
+        )
+
+    def stretches(self, audio: Audio, retries: int) -> Iterator[Stretch]:
+        """Search the speech in a recording. Under a closed grammar that is one stretch, however long."""
+        front_end = self.model.acoustic.front_end
+        features, speech = front_end(audio)
+        longest = len(speech) if self.graph.closed else round(_LONGEST_SECONDS / front_end.frame_seconds)
+        spans = list(_spans(speech, 0, longest, round(_MARGIN_SECONDS / front_end.frame_seconds)))
+        for span in track(spans, "long recording") if len(spans) > 1 else spans:
+            yield self._search(span.start, features[span], speech[span], retries)
+
+    def _search(
+        self, first_frame: int, features: Features, speech: NDArray[np.bool_], retries: int
+    ) -> Stretch:
+        references: list[tuple[NDArray[np.float32], NDArray[np.float32]]] = []
+
+        def score(block: Features) -> Scores:
+            scores = self.model.acoustic.gmm.score(block)
+            loop = phone_loop_scores(self._phone_loop, scores)
+            scores -= loop[:, None]
+            references.append((loop, contrasts(scores)))
+            return scores
+
+        trace = Mark.PHONE if self.graph.closed else Mark.WORD
+        lattice = search(
+            self.graph, features, self.settings, score=score, trace=trace, retries=retries
+        ).lattice()
+        if self.graph.rescoring:
+            lattice = rescored(lattice, self.graph.rescoring, self.settings.lattice_beam)
+        path = lattice.path(next(lattice.sentences()))
+        loop, contrast = np.concatenate(references, axis=1)[:, -len(features) :]  # Of the last attempt.
+        evidence = weigh(lattice, path, self.settings.lm_weight, float(contrast[speech].mean()))
+        return Stretch(first_frame, lattice, path, evidence, float(loop.sum(dtype=float)))
+
+    @cached_property
+    def _phone_loop(self) -> Graph:
+        return Parts(self.model.acoustic.hmms, self.model.decoding.graph).phone_loop()
+
+    def _words(self, stretch: Stretch) -> Iterator[Word]:
+        calibrations, seconds = self.model.decoding.confidence, self.model.acoustic.front_end.frame_seconds
+        calibration = calibrations.grammar_word if self.graph.closed else calibrations.ngram_word
+        spoken = (timed for timed in stretch.path.timed_words if timed.word != GARBAGE)
+        for (word, *frames), confidence in zip(
+            spoken, calibration(stretch.evidence.words).tolist(), strict=True
+        ):
+            start, end = (round((stretch.first_frame + frame) * seconds, 3) for frame in frames)
+            yield Word(word, start, end, round(confidence, 4))
+
+    def _slots(self, path: BestPath) -> Slots:
+        matcher = self.graph.matcher
+        return matcher.match(path.words).slots or {} if matcher and matcher.steps else {}
+
+    def _alternatives(self, stretches: Sequence[Stretch], count: int) -> tuple[Alternative, ...]:
+        weight, best = self.settings.lm_weight, [Alternative("", 0.0, 0.0)]
+        for stretch in stretches:
+            paths = map(stretch.lattice.path, islice(stretch.lattice.sentences(), count))
+            joined = [
+                Alternative(
+                    " ".join(word for word in (before.text, *path.words) if word not in ("", GARBAGE)),
+                    before.acoustic_score + stretch.loop_score - weight * float(path.acoustic[-1]),
+                    before.lm_score + float(path.acoustic[-1]) - path.cost,
+                    slots,
+                )
+                for before, (path, slots) in product(best, [(path, self._slots(path)) for path in paths])
+            ]
+            best = heapq.nlargest(
+                count, joined, lambda entry: round(entry.acoustic_score / weight + entry.lm_score, 4)
+            )
+        return tuple(best)
+
+    def _links(self, stretches: Sequence[Stretch]) -> Iterator[Link]:
+        """The lattices one after another. What all paths of one share is put on its last links."""
+        weight, words, offset = self.settings.lm_weight, ("", *self.graph.words), 0
+        for _, lattice, _, _, loop_score in stretches:
+            last = len(lattice.nodes) - 1
+            for source, target, cost, acoustic, _ in lattice.links.tolist():
+                if target == last:
+                    cost, acoustic = cost + lattice.origin.cost, acoustic + float(lattice.origin.acoustic[-1])
+                score = loop_score * (target == last) - weight * acoustic
+                yield Link(
+                    offset + source,
+                    offset + target,
+                    words[lattice.nodes["word"][target]],
+                    score,
+                    acoustic - cost,
+                )
+            offset += last
+
+
+def _spans(speech: NDArray[np.bool_], offset: int, longest: int, margin: int) -> Iterator[slice]:
+    """The speech with its margins, in spans of at most `longest` frames, cut in the longest pauses."""
+    if not len(spoken := np.flatnonzero(speech)):
+        return
+    first, end = max(0, int(spoken[0]) - margin), min(len(speech), int(spoken[-1]) + 1 + margin)
+    if end - first <= longest:
+        yield slice(offset + first, offset + end)
+        return
+    middles = (spoken[1:] + spoken[:-1] + 1) // 2
+    # Among pauses of one length, prefer the central one, so that the recursion stays shallow.
+    cut = int(middles[np.argmax(np.diff(spoken) * np.minimum(middles - first, end - middles) ** 0.25)])
+    yield from _spans(speech[:cut], offset, longest, margin)
+    yield from _spans(speech[cut:], offset + cut, longest, margin)

@@ -1,0 +1,81 @@
+"""Replacing one n-gram model's costs in a lattice with another's."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from nevisa_fst.graph.rescoring import Rescoring
+from nevisa_fst.jit import kernel
+from nevisa_fst.search.lattice import LINK, Lattice
+from nevisa_fst.search.tokens import Indices, Table
+
+_COPY = np.dtype([("node", "u4"), ("old", "u4"), ("new", "u4"), ("cost", "f4")])
+"""A node in one history of each model, and the best cost of getting there."""
+
+
+def rescored(lattice: Lattice, models: Rescoring, beam: float) -> Lattice:
+    """Split each node by the histories that reach it. Those `beam` behind the node's best go no further."""
+    capacity, words = 4 * len(lattice.links), np.ascontiguousarray(lattice.nodes["word"])
+    tables = [table.view() for table in (models.states, models.arcs)]
+    for table in tables:  # So that one compiled kernel serves mapped and fresh arrays alike.
+        table.flags.writeable = False
+    while True:
+        copies, links = np.empty(capacity + 1, _COPY), np.empty(capacity, LINK)
+        copies[0] = (0, models.old_start, models.new_start, 0)
+        copy_count, link_count = _expand(words, lattice.links, tables[0], tables[1], beam, copies, links)
+        if link_count >= 0:
+            links = links[:link_count]
+            nodes = lattice.nodes[copies["node"][:copy_count]]
+            return replace(lattice, nodes=nodes, links=links[np.argsort(links["target"], kind="stable")])
+        capacity *= 4
+
+
+@kernel
+def _expand(
+    words: Indices, links: Table, states: Table, arcs: Table, beam: float, copies: Table, expanded: Table
+) -> tuple[int, int]:
+    """Fill `copies` and `expanded`, and return how many there are of each; -1 if they do not fit."""
+    first, best = np.zeros(len(words) + 1, np.int64), np.full(len(words), np.inf)
+    best[0], copy_count, link_count, node = 0, 1, 0, 0
+    for link in links:
+        while node < link.target:
+            node += 1
+            first[node] = copy_count
+        for source in range(first[link.source], first[link.source + 1]):
+            copy = copies[source]
+            if copy.cost > best[link.source] + beam:
+                continue
+            if link_count == len(expanded):
+                return -1, -1
+            old, old_cost = _step(states, arcs, copy.old, words[node])
+            new, new_cost = _step(states, arcs, copy.new, words[node])
+            target = first[node]
+            while target < copy_count and (copies[target].old != old or copies[target].new != new):
+                target += 1
+            if target == copy_count:
+                copies[target].node, copies[target].old, copies[target].new = node, old, new
+                copies[target].cost, copy_count = np.inf, copy_count + 1
+            expanded[link_count] = link
+            made = expanded[link_count]
+            made.source, made.target, link_count = source, target, link_count + 1
+            if max(old_cost, new_cost) < np.inf:  # A word that the new model lacks keeps its cost.
+                made.cost += new_cost - old_cost
+            copies[target].cost = min(copies[target].cost, copy.cost + made.cost)
+            best[node] = min(best[node], copies[target].cost)
+    return copy_count, link_count
+
+
+@kernel
+def _step(states: Table, arcs: Table, state: int, word: int) -> tuple[int, float]:
+    """The state after `word` and its cost, backing off only for want of an arc. The end leads to 0."""
+    cost, here = 0.0, np.int64(state)
+    while True:
+        low, high = np.int64(states[here].first), np.int64(states[here + 1].first)
+        while low < high:
+            middle = (low + high) >> 1
+            if arcs[middle].word == word:
+                return int(np.int64(arcs[middle].target)), cost + arcs[middle].cost
+            low, high = (middle + 1, high) if arcs[middle].word < word else (low, middle)
+        if states[here].backoff >= here:
+            return int(here) if word else 0, np.inf
+        cost, here = cost + states[here].backoff_cost, np.int64(states[here].backoff)

@@ -1,0 +1,117 @@
+"""Calibrating the default model's confidence, without any test set.
+
+A model is sure of its own training speech. So each corpus is decoded by a model that was trained on the
+others, to which its speakers and microphones are as strange as a user's will be.
+"""
+
+import random
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor
+from functools import partial
+from itertools import pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from rapidfuzz.distance import Levenshtein
+
+from nevisa_fst import Recognizer
+from nevisa_fst.audio import Audio
+from nevisa_fst.corpus import Corpus, load_audio
+from nevisa_fst.errors import AudioError
+from nevisa_fst.lm import NgramModel, prune
+from nevisa_fst.model import Confidence, Model
+from nevisa_fst.persian import persian
+from nevisa_fst.progress import track
+from nevisa_fst.recognizer.compiling import Task, compile_task
+from nevisa_fst.recognizer.decoding import Decoder
+from nevisa_fst.training.calibration import fit_calibration
+from nevisa_fst.training.pipeline import train
+from nevisa_fst.training.recipe import Recipe
+
+CLIPS_A_CORPUS = 900
+LIST_SIZES = (10, 100, 600)
+OUTSIDE_SHARE = 1 / 3
+"""Of the clips that a phrase list is tried on, those that it lacks. The confidence is right for this mix."""
+
+_NGRAMS = 70_000  # A small graph compiles quickly, and its posteriors mean the same.
+_DICTATED_CLIPS = 250
+
+Example = tuple[str, NDArray[np.float64], bool]
+"""The field of `Confidence` that it is for, the evidence, and whether the result was right."""
+
+
+class _Clip(NamedTuple):
+    audio: Audio
+    words: tuple[str, ...]
+
+
+def calibrate(
+    corpora: Sequence[Corpus], full: Path, recipe: Recipe, lm: NgramModel, work: Path, executor: Executor
+) -> Confidence:
+    """`full` is a model of all the corpora, which cuts them into clips."""
+    strangers, small = [work / f"without-{number}" for number in range(len(corpora))], prune(lm, size=_NGRAMS)
+    for held_out, path in zip(corpora, strangers, strict=True):
+        others = sum((corpus for corpus in corpora if corpus is not held_out), Corpus(()))
+        train(others, persian(), path, recipe, executor, lm=small, work=work)
+    batches = track(executor.map(partial(_examples, full), corpora, strangers), "calibrating", len(corpora))
+    examples = [example for batch in batches for example in batch]
+    fitted = {}
+    for name in vars(Confidence()):
+        _, evidence, right = zip(*(example for example in examples if example[0] == name), strict=True)
+        fitted[name] = fit_calibration(np.array(evidence), np.array(right))
+    return Confidence(**fitted)
+
+
+def _examples(full: Path, corpus: Corpus, stranger: Path) -> list[Example]:
+    rng, model = random.Random(0), Model.load(stranger)
+    clips = list(_clips(Recognizer(full), corpus, rng))
+    clips = rng.sample(clips, min(len(clips), CLIPS_A_CORPUS))
+    decoder = Decoder(model, compile_task(model, Task())[0], model.decoding.ngram)
+    examples = [example for clip in clips[:_DICTATED_CLIPS] for example in _judge(decoder, clip)]
+    for size in LIST_SIZES:
+        tried = round(size / (1 - OUTSIDE_SHARE))
+        for start in range(0, len(clips) // 2, tried):
+            group = clips[start : start + tried]
+            listed = tuple(" ".join(clip.words) for clip in group[: round(len(group) * (1 - OUTSIDE_SHARE))])
+            decoder = Decoder(model, compile_task(model, Task(listed))[0], model.decoding.grammar)
+            examples += [example for clip in group for example in _judge(decoder, clip)]
+    return examples
+
+
+def _clips(aligner: Recognizer, corpus: Corpus, rng: random.Random) -> Iterator[_Clip]:
+    """Runs of one to nine words, as long as commands and short sentences are."""
+    for utterance, audio in load_audio(corpus.utterances):
+        if isinstance(audio, AudioError):
+            continue
+        try:
+            words = aligner.align(audio, utterance.text or "").words
+        except AudioError:
+            continue
+        edges = [0.0, *((a.end + b.start) / 2 for a, b in pairwise(words)), audio.seconds]
+        first = 0
+        while first < len(words):
+            end = min(first + rng.randint(1, 9), len(words))
+            if words[end - 1].end - words[first].start > 0.3:
+                yield _Clip(
+                    audio.cut(edges[first], edges[end]), tuple(word.word for word in words[first:end])
+                )
+            first = end
+
+
+def _judge(decoder: Decoder, clip: _Clip) -> Iterator[Example]:
+    """The transcripts are in Latin letters, so a word is right if it can sound like one that was said."""
+    for stretch in decoder.stretches(clip.audio, retries=0):
+        heard = stretch.path.words
+        if not (stretch.path.complete and heard):
+            continue
+        lexicon = decoder.model.language.pronounce([*heard, *clip.words])
+        sounds = {word: {variant.phones for variant in variants} for word, variants in lexicon.items()}
+        alike = [next((said for said in clip.words if sounds[said] & sounds[word]), word) for word in heard]
+        edits = Levenshtein.editops(alike, clip.words)
+        wrong = {edit.src_pos for edit in edits if edit.tag != "insert"}
+        for position, evidence in enumerate(stretch.evidence.words):
+            yield "grammar_word" if decoder.graph.closed else "ngram_word", evidence, position not in wrong
+        if decoder.graph.closed:
+            yield "sentence", stretch.evidence.sentence, not edits
