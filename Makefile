@@ -31,19 +31,22 @@ build/_demo/graph.json: demo/phrases.txt $(MODEL_FILES) | .venv/installed
 	$(NEVISA) compile $< -o $(@D)
 
 # Each grammar is compiled to build/NAME/. MODEL=DIR and LEXICON=FILE apply to all of them.
-SUFFIXES_READ := jsgf gram txt fsg fst att loop pairs arpa
+HASH := \#
+SUFFIXES_READ := jsgf gram jsg txt fsg fst att loop pairs arpa
+ifneq ($(filter grammars build/%,$(MAKECMDGOALS)),)
 GRAMMARS := $(wildcard $(SUFFIXES_READ:%=grammars/*.%))
-OPTIONS := $(if $(MODEL),--model $(MODEL)) $(if $(LEXICON),--lexicon $(LEXICON))
+AWKWARD := $(shell ls grammars | LC_ALL=C grep '[] !"$$%&'\''()*:;<=>?[\`{|}$(HASH)]')
+$(if $(AWKWARD),$(error make cannot handle spaces or signs in a name in grammars/; rename $(AWKWARD)))
+$(foreach file,$(filter-out $(GRAMMARS) %.dic %.syms %.md %~,$(wildcard grammars/*.*)),\
+	$(warning $(file) is not compiled; its suffix must be one of: $(SUFFIXES_READ)))
 NAMES := $(basename $(notdir $(GRAMMARS)))
+$(if $(filter $(words $(sort $(NAMES))),$(words $(NAMES))),,$(error two files in grammars/ differ only in their suffix))
+endif
+OPTIONS := $(if $(MODEL),--model $(MODEL)) $(if $(LEXICON),--lexicon $(LEXICON))
 
 grammars: $(NAMES:%=build/%/graph.json)
 
-ifneq ($(filter grammars,$(MAKECMDGOALS)),)
-$(if $(filter-out grammars/%,$(GRAMMARS)),$(error make cannot handle a space in a name in grammars/; rename the file))
-$(if $(filter $(words $(sort $(NAMES))),$(words $(NAMES))),,$(error two files in grammars/ differ only in their suffix))
-endif
-
-build/%/graph.json: build/_options $(MODEL_FILES) | .venv/installed
+$(NAMES:%=build/%/graph.json): build/%/graph.json: build/_options $(MODEL_FILES) | .venv/installed
 	$(NEVISA) compile $(filter $(SUFFIXES_READ:%=grammars/$*.%),$(GRAMMARS)) -o $(@D) --depfile build/$*.d $(OPTIONS)
 
 # Rewritten only when the options change.

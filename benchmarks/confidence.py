@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from benchmarks.figures import OUTPUT, Figure
 from nevisa_fst import Recognizer, Result
+from nevisa_fst.audio import read_audio
 from nevisa_fst.corpus import read_corpus
 from nevisa_fst.corpus.scoring import score
 from nevisa_fst.model import Model
@@ -30,6 +31,14 @@ def rejection(data: Path) -> Iterator[Figure]:
     yield Figure(
         "`fa-phrases` rejected, its sentences in", f"{np.mean(inside < threshold):.1%}", "at most 10%"
     )
+
+    noises = [read_audio(data / "noise" / f"{name}.opus") for name in ("car-2", "coffee-shop")]
+    clips = [noise.cut(start, start + 3) for noise in noises for start in range(int(noise.seconds) - 2)]
+    tasks = [
+        Recognizer(grammar=name) for name in ("digits", "std.answers", "keywords", "smart_home", "banking")
+    ]
+    silent = [not recognizer.transcribe(clip).text for recognizer in tasks for clip in clips]
+    yield Figure("3 s of test noise under five grammars, no text", f"{np.mean(silent):.1%} of {len(silent)}")
 
     plot = Plot(figsize=(5.5, 4), layout="constrained")
     axes, thresholds = plot.subplots(), np.linspace(0, 1, 501)
@@ -118,5 +127,5 @@ def _binned(confidence: NDArray[np.float64], right: NDArray[np.float64]) -> NDAr
 def _save(plot: Plot, axes: Axes, across: str, up: str, name: str) -> None:
     axes.set(xlabel=across, ylabel=up)
     axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(frameon=False)
+    plot.legend(loc="outside upper center", ncols=2, frameon=False)
     plot.savefig(OUTPUT / name, dpi=110)

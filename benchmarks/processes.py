@@ -17,7 +17,7 @@ from nevisa_fst.corpus import read_corpus
 from nevisa_fst.model import Model
 from nevisa_fst.parallel import cores
 from nevisa_fst.store import DEFAULT_MODEL, cache_folder
-from recipes.fa.speech import CORPORA
+from recipes.fa.recordings import CORPORA
 
 
 class _Cost(NamedTuple):

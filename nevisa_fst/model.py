@@ -21,9 +21,9 @@ MODEL_FORMAT = FolderFormat("model", 1)
 class Confidence:
     """The defaults are the weights that were fitted for the Persian model, rounded."""
 
-    ngram_word: Calibration = field(default=Calibration(-1.0, 0.4, -0.2, 0.3, -0.6))
-    grammar_word: Calibration = field(default=Calibration(1.8, 0.5, 1.9, 1.1, 3.5, -3.7, -0.1))
-    sentence: Calibration = field(default=Calibration(-3.3, 0.3, 0.0, 2.3, 10.3, -5.5, -0.3))
+    ngram_word: Calibration = field(default=Calibration(-1.0, 0.4, -0.2, 0.3, -0.5))
+    grammar_word: Calibration = field(default=Calibration(-1.7, 0.2, 0.9, 1.2, 7.4, -5.9, -0.2, 1.3))
+    sentence: Calibration = field(default=Calibration(-2.8, 0.3, 0.0, 2.1, 9.1, -5.4, -0.4, 1.0))
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Decoding:
     )
     """A closed grammar cannot recover from a pruned word, but its graph is small, so its beam is wide."""
     confidence: Confidence = field(default_factory=Confidence)
-    reject_below: float = 0.6
+    reject_below: float = 0.7
     """Under a closed grammar, a sentence of less confidence is not understood."""
 
     def __post_init__(self) -> None:

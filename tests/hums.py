@@ -10,7 +10,6 @@ CHORDS = {"a": (300, 1200), "b": (500, 2400), "c": (800, 1700), "d": (400, 3000)
 LEXICON = {"Ab": "ab", "Cad": "cad", "Be": "be", "Dace": "dace", "Ed": "ed", "Ceb": "ceb"}
 RECIPE = """
 front_end.mfcc.sample_rate = 8000
-decoding.reject_below = 0.85  # The default suits speech, whose sounds are far less distinct.
 stages = [
     {tying = "monophone", gaussians = 1, passes = 4, iterations = 1},
     {tying = "tree", senones = 40, gaussians = 2, passes = 2, iterations = 2, frames_per_senone = 30},

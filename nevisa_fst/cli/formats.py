@@ -21,7 +21,8 @@ class Format(StrEnum):
 def format_result(id: str, result: "Result", output_format: Format) -> Iterator[str]:
     from nevisa_fst.corpus import table_key
 
-    key, ranked = table_key(id), list(enumerate(result.alternatives, 1))
+    # Only JSON can say that alternatives were rejected.
+    key, ranked = table_key(id), [] if result.rejected else list(enumerate(result.alternatives, 1))
     match output_format:
         case Format.TEXT if ranked:
             yield from (f"{n}\t{a.acoustic_score:.1f}\t{a.lm_score:.2f}\t{a.text}" for n, a in ranked)
@@ -33,10 +34,13 @@ def format_result(id: str, result: "Result", output_format: Format) -> Iterator[
             yield f"{key} {result.text}".rstrip()
         case Format.JSON:
             entry = {"id": id, "text": result.text, "confidence": result.confidence}
-            entry["words"] = list(map(asdict, result.words))
-            where_they_apply = {"slots": result.slots, "rejected": result.rejected}
-            where_they_apply["alternatives"] = list(map(asdict, result.alternatives))
-            entry |= {name: value for name, value in where_they_apply.items() if value}
+            entry |= {
+                "words": list(map(asdict, result.words)),
+                "slots": result.slots,
+                "rejected": result.rejected,
+            }
+            if result.alternatives:
+                entry["alternatives"] = list(map(asdict, result.alternatives))
             yield json.dumps(entry, ensure_ascii=False)
         case Format.CTM:
             for w in result.words:

@@ -38,13 +38,13 @@ def test(
     grammar, language, _ = _read(source, rule, lists, model)
     failed = False
     for line in lines or standard_input():
-        slots, read, expected, _ = grammar.matcher.match(spoken_words(line, language.normalize))
+        words = spoken_words(line, language.normalize)
+        slots, read, expected, _ = grammar.matcher.match(words)
         print("-" if slots is None else json.dumps(slots, ensure_ascii=False), flush=True)
         if slots is None:
             choices = ", ".join(expected[:_WORDS_SUGGESTED]) + ", …" * (len(expected) > _WORDS_SUGGESTED)
-            log.warning(
-                "%s it expects: %s", f"after «{read}»" if read else "at the start", choices or "the end"
-            )
+            place = f"after «{read}»" if read else "at the start"
+            log.warning("read as «%s»; %s it expects: %s", " ".join(words), place, choices or "the end")
             failed = True
     if failed:
         raise typer.Exit(1)
@@ -78,6 +78,7 @@ def info(
     lexicon: LexiconOption = None,
 ) -> None:
     """Show size and perplexity, phrases that sound alike, and the words that G2P had to pronounce."""
+    from nevisa_fst.grammar import GARBAGE
     from nevisa_fst.grammar.confusion import confusions
     from nevisa_fst.grammar.statistics import measure
     from nevisa_fst.recognizer.compiling import guessed_words, pronounce_grammar
@@ -90,15 +91,23 @@ def info(
         {
             "words": f"{len(acceptor.words):,}",
             "acceptor": f"{acceptor.states:,} states, {len(acceptor.word):,} arcs",
-            "sentences": "unlimited" if found.sentences == math.inf else f"{found.sentences:,}",
+            "sentences": "unlimited"
+            if found.sentences == math.inf or GARBAGE in acceptor.words
+            else f"{found.sentences:,}",
             "mean length": f"{found.mean_length:.1f} words",
             "perplexity": f"{found.perplexity:.1f}",
         }
     )
     if alike:
         print("\nThese sound alike but differ in meaning:")
-    for distance, first, second in alike:
-        print("  one phone apart" if distance else "  the same", first or "-", second or "-", sep="\t")
+    for distance, first, second, example in alike:
+        print(
+            "  one phone apart" if distance else "  the same",
+            first or "-",
+            second or "-",
+            f"in: {example}",
+            sep="\t",
+        )
     if guessed:
         print("\nPronounced by G2P (to correct one, copy its line to a .dic file named like the grammar):")
     for word in guessed:

@@ -42,6 +42,7 @@ Lines = Annotated[
 def read_lists(options: list[str] | None) -> dict[str, dict[str, object] | list[str]] | None:
     """The files of `--list`. A line is a phrase, or a phrase, a tab and its value."""
     from nevisa_fst.grammar.tags import parse_constant
+    from nevisa_fst.recognizer.compiling import check_one_value_each
     from nevisa_fst.store import numbered_lines
 
     lists: dict[str, dict[str, object] | list[str]] = {}
@@ -50,6 +51,7 @@ def read_lists(options: list[str] | None) -> dict[str, dict[str, object] | list[
         if not (name and file):
             raise typer.BadParameter(f"{option} is not RULE=FILE", param_hint="--list")
         rows = [line.partition("\t") for _, line in numbered_lines(Path(file)) if not line.startswith("#")]
-        valued = {phrase: parse_constant(value.strip()) if tab else phrase for phrase, tab, value in rows}
-        lists[name] = valued if any(tab for _, tab, _ in rows) else list(valued)
+        entries = [(phrase, parse_constant(value.strip()) if tab else phrase) for phrase, tab, value in rows]
+        check_one_value_each(entries, str, file)
+        lists[name] = dict(entries) if any(tab for _, tab, _ in rows) else [phrase for phrase, _ in entries]
     return lists or None

@@ -61,6 +61,10 @@ def transcribe(
     from nevisa_fst.corpus import batches, load_audio
 
     die_on_interrupt()
+    if (rescore and no_rescore) or (no_reject and reject_below):
+        raise NevisaError(
+            "--no-rescore and --no-reject undo --rescore and --reject-below; give one of each pair"
+        )
     if nbest and output_format in (Format.CTM, Format.LATTICE):
         raise NevisaError(f"--nbest has no place in the format {output_format}; use text, kaldi or json")
     utterances, complaints = _gather(inputs, allow_pipes)

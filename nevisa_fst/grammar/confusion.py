@@ -28,6 +28,8 @@ class Confusion(NamedTuple):
     first: str
     second: str
     """The parts in which two sentences differ. One may be empty."""
+    example: str
+    """A sentence that has the first."""
 
 
 def confusions(grammar: Grammar, lexicon: Lexicon) -> list[Confusion]:
@@ -62,7 +64,9 @@ def confusions(grammar: Grammar, lexicon: Lexicon) -> list[Confusion]:
         confusing = distance <= 1 and not (
             matcher.steps and matcher.match(sentences[i]).slots == matcher.match(sentences[j]).slots
         )
-        found[frozenset(parts)] = Confusion(distance, *map(" ".join, parts)) if confusing else None
+        found[frozenset(parts)] = (
+            Confusion(distance, *map(" ".join, (*parts, sentences[i]))) if confusing else None
+        )
     return sorted(filter(None, found.values()))
 
 

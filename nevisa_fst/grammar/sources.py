@@ -67,6 +67,8 @@ def find_grammar(name: Path) -> Path:
     for key, file in grammars.items():
         if str(name) in (key, key + file.suffix):
             return file
+    if (name / "graph.json").is_file():
+        raise FormatError(f"{name}: is a compiled graph; pass it with --graph")
     raise FormatError(f"{name}: no such file, nor one of the grammars in the package: {', '.join(grammars)}")
 
 

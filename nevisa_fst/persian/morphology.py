@@ -57,8 +57,8 @@ class Analyser:
         return self._readings[word]
 
     def lists(self, word: str) -> bool:
-        """Whether the tables have the word: the core lexicon, or the conjugation of the verbs."""
-        return word in core_lexicon() or any(_verb_forms(word))
+        """Whether the tables have the word, or the dictionaries that the transducer learned from."""
+        return word in core_lexicon() or word in self.learned.taught or any(_verb_forms(word))
 
     def _core(self, word: str) -> list[Reading]:
         if (entry := core_lexicon().get(word)) is None:
@@ -96,12 +96,12 @@ class Analyser:
             return []
         for chain in chains().get(tail, ()):
             # In be-man the last part is a word, though it could be spelled from two clitics.
-            is_word = len(chain.suffixes) > 1 and not tail.startswith(("ها", "تر")) and self._is_known(tail)
+            is_word = len(chain.suffixes) > 1 and not tail.startswith(("ها", "تر")) and self.lists(tail)
             if not is_word and (readings := self._suffixed(head, chain)):
                 return readings
         if word in self.learned.taught:  # It may have a vowel of its own between the parts.
             return self._simple(word)
-        if tail.startswith("و") and not self._is_known(tail) and self._is_known(tail[1:]):
+        if tail.startswith("و") and not self.lists(tail) and self.lists(tail[1:]):
             tails = [it._replace(phones=join("o", it.phones)) for it in self.read(tail[1:])]  # raft-o-Amad
         else:
             tails = self.read(tail)
@@ -137,13 +137,13 @@ class Analyser:
     def _with_madda(self, word: str) -> list[Reading]:
         """A known word that was typed without the madda on its first alef."""
         restored = "آ" + word[1:]
-        return self.read(restored) if word[0] == "ا" and len(word) > 2 and self._is_known(restored) else []
+        return self.read(restored) if word[0] == "ا" and len(word) > 2 and self.lists(restored) else []
 
     def _prefixed(self, word: str, guesses: Readings) -> list[Reading]:
         """A known word that is run together with a particle."""
         for spelling, phones in particles().items():
             stem = word.removeprefix(spelling)
-            if stem != word and len(stem) > 2 and self._is_known(stem):
+            if stem != word and len(stem) > 2 and self.lists(stem):
                 readings = [it._replace(phones=join(phones, it.phones)) for it in self.read(stem)]
                 if len(word) > 5 or any(plain(reading.phones) in guesses for reading in readings):
                     return readings
@@ -161,8 +161,8 @@ class Analyser:
     def _splits(self, word: str) -> Iterator[tuple[str, Chain]]:
         """A known stem and its suffixes in each way that the word divides, the longest stem first."""
         for cut in range(len(word) - 1, 1, -1):
-            divides_suffix = word.startswith(_UNDIVIDED_SUFFIXES, cut - 1) and self._is_known(word[: cut - 1])
-            if not divides_suffix and (found := chains().get(word[cut:])) and self._is_known(word[:cut]):
+            divides_suffix = word.startswith(_UNDIVIDED_SUFFIXES, cut - 1) and self.lists(word[: cut - 1])
+            if not divides_suffix and (found := chains().get(word[cut:])) and self.lists(word[:cut]):
                 yield from ((word[:cut], chain) for chain in found)
 
     def _suffixed(self, stem: str, chain: Chain) -> list[Reading]:
@@ -171,9 +171,6 @@ class Analyser:
             for reading in self.read(stem)
             if (phones := chain.after(reading.phones))
         ]
-
-    def _is_known(self, word: str) -> bool:
-        return word in self.learned.taught or self.lists(word)
 
     def _guesses(self, word: str) -> Readings:
         """The transducer's readings and their posteriors, less those that no Persian could say."""

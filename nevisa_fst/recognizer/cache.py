@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import time
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -52,7 +53,10 @@ def cached_graph(model: Model, task: Task) -> Graph:
             with suppress(OSError):
                 os.utime(path)
             return graph
+    began = time.time_ns()
     graph, files = compile_task(model, task)
+    if any(file.is_file() and file.stat().st_ctime_ns > began for file in files):
+        return graph  # Saved meanwhile, so its digest would not be that of what was compiled.
     try:
         shutil.rmtree(path, ignore_errors=True)
         replace(graph, sources={str(file.absolute()): _digest(file) for file in files}).save(path)

@@ -1,7 +1,7 @@
 """From what the user names to a graph for a model."""
 
 import importlib.util
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -46,6 +46,9 @@ class ReadTask(NamedTuple):
 def read_task(model: Model, task: Task) -> ReadTask:
     """A grammar file, or an imported one, brings the lexicon that has its name and the suffix `.dic`."""
     language = model.language
+    for name, phrases in (task.lists or {}).items():
+        if isinstance(phrases, Mapping):
+            check_one_value_each(phrases.items(), language.normalize, f"the list for <{name}>")
     if isinstance(task.grammar, Path):
         grammar = read_grammar(task.grammar, language.normalize, rule=task.rule, lists=task.lists)
     elif task.rule or task.lists:
@@ -59,6 +62,16 @@ def read_task(model: Model, task: Task) -> ReadTask:
         language = with_user_lexicon(language, lexicon)
     named = filter(None, (task.lexicon, task.rescore))
     return ReadTask(grammar, language, (*grammar.files, *beside, *named))
+
+
+def check_one_value_each(
+    entries: Iterable[tuple[str, Any]], normalize: Callable[[str], str], place: str
+) -> None:
+    """Speech cannot tell two spellings of a name apart, and a guess could pay the wrong person."""
+    values: dict[str, Any] = {}
+    for phrase, value in entries:
+        if (words := normalize(str(phrase))) and values.setdefault(words, value) != value:
+            raise FormatError(f"{place}: «{words}» has two values; give each a phrase of its own")
 
 
 def compile_task(model: Model, task: Task) -> tuple[Graph, tuple[Path, ...]]:

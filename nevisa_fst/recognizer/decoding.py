@@ -1,16 +1,15 @@
 """One recording through one graph: search, rescoring, confidence, slots and N-best."""
 
-import heapq
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice, product
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from nevisa_fst.acoustic import Scores
+from nevisa_fst.acoustic import FILLERS, Scores
 from nevisa_fst.audio import Audio
 from nevisa_fst.features import Features
 from nevisa_fst.grammar import GARBAGE, Slots
@@ -20,7 +19,7 @@ from nevisa_fst.model import Model
 from nevisa_fst.progress import track
 from nevisa_fst.recognizer.result import Alternative, Link, Result, Word
 from nevisa_fst.search import BestPath, Lattice, SearchSettings, search
-from nevisa_fst.search.confidence import Evidence, contrasts, phone_loop_scores, weigh
+from nevisa_fst.search.confidence import Baseline, Evidence, weigh
 from nevisa_fst.search.rescoring import rescored
 
 _MARGIN_SECONDS = 0.5  # What is searched beyond the end points that the voice activity detector finds.
@@ -82,13 +81,12 @@ class Decoder:
     def _search(
         self, first_frame: int, features: Features, speech: NDArray[np.bool_], retries: int
     ) -> Stretch:
-        references: list[tuple[NDArray[np.float32], NDArray[np.float32]]] = []
+        hmms, baselines = self.model.acoustic.hmms, list[Baseline]()
 
         def score(block: Features) -> Scores:
             scores = self.model.acoustic.gmm.score(block)
-            loop = phone_loop_scores(self._phone_loop, scores)
-            scores -= loop[:, None]
-            references.append((loop, contrasts(scores)))
+            baselines.append(Baseline.of_scores(scores, self._phone_loop, hmms.owners[0] < len(FILLERS)))
+            scores -= baselines[-1].loop[:, None]
             return scores
 
         trace = Mark.PHONE if self.graph.closed else Mark.WORD
@@ -98,9 +96,9 @@ class Decoder:
         if self.graph.rescoring:
             lattice = rescored(lattice, self.graph.rescoring, self.settings.lattice_beam)
         path = lattice.path(next(lattice.sentences()))
-        loop, contrast = np.concatenate(references, axis=1)[:, -len(features) :]  # Of the last attempt.
-        evidence = weigh(lattice, path, self.settings.lm_weight, float(contrast[speech].mean()))
-        return Stretch(first_frame, lattice, path, evidence, float(loop.sum(dtype=float)))
+        baseline = Baseline(*np.concatenate(baselines, axis=1)[:, -len(features) :])  # Of the last attempt.
+        evidence = weigh(lattice, path, self.settings.lm_weight, baseline, speech)
+        return Stretch(first_frame, lattice, path, evidence, float(baseline.loop.sum(dtype=float)))
 
     @cached_property
     def _phone_loop(self) -> Graph:
@@ -121,22 +119,24 @@ class Decoder:
         return matcher.match(path.words).slots or {} if matcher and matcher.steps else {}
 
     def _alternatives(self, stretches: Sequence[Stretch], count: int) -> tuple[Alternative, ...]:
+        """Each stretch's list is merged into those of the stretches before it."""
         weight, best = self.settings.lm_weight, [Alternative("", 0.0, 0.0)]
         for stretch in stretches:
-            paths = map(stretch.lattice.path, islice(stretch.lattice.sentences(), count))
-            joined = [
-                Alternative(
-                    " ".join(word for word in (before.text, *path.words) if word not in ("", GARBAGE)),
-                    before.acoustic_score + stretch.loop_score - weight * float(path.acoustic[-1]),
-                    before.lm_score + float(path.acoustic[-1]) - path.cost,
-                    slots,
-                )
-                for before, (path, slots) in product(best, [(path, self._slots(path)) for path in paths])
-            ]
-            best = heapq.nlargest(
-                count, joined, lambda entry: round(entry.acoustic_score / weight + entry.lm_score, 4)
-            )
+            paths = list(map(stretch.lattice.path, islice(stretch.lattice.sentences(), count)))
+            so_far = [-entry.acoustic_score / weight - entry.lm_score for entry in best]
+            costs = np.add.outer(so_far, [path.cost for path in paths]).round(4)
+            ranked = (divmod(pair, len(paths)) for pair in costs.argsort(axis=None, kind="stable")[:count])
+            best = [self._continued(best[i], paths[j], stretch.loop_score) for i, j in ranked]
         return tuple(best)
+
+    def _continued(self, before: Alternative, path: BestPath, loop_score: float) -> Alternative:
+        acoustic_cost = float(path.acoustic[-1])
+        return Alternative(
+            " ".join(word for word in (before.text, *path.words) if word not in ("", GARBAGE)),
+            before.acoustic_score + loop_score - self.settings.lm_weight * acoustic_cost,
+            before.lm_score + acoustic_cost - path.cost,
+            self._slots(path),
+        )
 
     def _links(self, stretches: Sequence[Stretch]) -> Iterator[Link]:
         """The lattices one after another. What all paths of one share is put on its last links."""

@@ -2,7 +2,7 @@
 
 import copy
 import threading
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -173,7 +173,14 @@ class Recognizer:
 def _source(grammar: File | Iterable[str] | None) -> Path | tuple[str, ...] | None:
     if isinstance(grammar, str | PathLike):
         return find_grammar(Path(grammar))
-    return None if grammar is None else tuple(grammar)
+    if grammar is None:
+        return None
+    phrases = tuple(grammar)
+    if isinstance(grammar, Mapping) or not all(isinstance(phrase, str) for phrase in phrases):
+        raise NevisaError(
+            "a grammar's phrases must be a list of texts; for values, fill a JSGF rule with `lists`"
+        )
+    return phrases
 
 
 def _path(file: File | None) -> Path | None:

@@ -48,7 +48,7 @@ class Result:
     rejected: bool = False
     """There was speech, but it was not understood."""
     alternatives: tuple[Alternative, ...] = ()
-    """If they were asked for, the best first. Rejected speech has them too."""
+    """If they were asked for, the best first. Rejected speech has some only if a sentence came near."""
     lattice: tuple[Link, ...] = field(default=(), repr=False)
 
     @property

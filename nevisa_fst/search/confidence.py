@@ -22,6 +22,8 @@ _LOOP_SEARCH = SearchSettings(beam=6.0, max_active=60, min_active=0)
 _RIVALS = 8
 _SUREST = 0.998  # A lattice is pruned, so a posterior near one says no more than this.
 _MOST_SURPRISE = 7.0  # One in a thousand. Beyond that it is a long sentence's, which its fit makes up for.
+_MOST_PRESENCE = 1.5  # Past this it is plainly speech, which does not make it the right speech.
+_MOST_CONTRAST = 60  # Above any in speech. Where sounds are more distinct still, a misfit counts in full.
 _SPARE_FRAMES = 20  # A fit is shrunk as if it had this many more frames that fit perfectly.
 
 
@@ -36,6 +38,7 @@ class Calibration:
     length: float = 0.0
     unevenness: float = 0.0
     surprise: float = 0.0
+    presence: float = 0.0
 
     def __call__(self, evidence: NDArray[np.float64]) -> NDArray[np.float64]:
         return np.asarray(0.5 + 0.5 * np.tanh(0.5 * (evidence @ astuple(self))))
@@ -46,57 +49,70 @@ class Evidence(NamedTuple):
 
     A forced sentence also shows in its phones, some squeezed and some stretched: `unevenness` is the spread
     of their log durations. `surprise` is the sentence's cost in the grammar, since among more sentences one
-    is likelier to fit by chance.
+    is likelier to fit by chance. `presence` is how much better the words fit than silence and noise do.
     """
 
     words: NDArray[np.float64]
     """A row for each of the path's words that is not garbage."""
     sentence: NDArray[np.float64]
+    """Only a closed grammar's sentence has any."""
 
 
-def phone_loop_scores(loop: Graph, scores: Scores) -> NDArray[np.float32]:
-    """The log-likelihood of each frame on the best path through the phone loop."""
-    search = Search(loop, _LOOP_SEARCH, trace=Mark.NONE)
-    search.advance(scores)
-    senones, _ = search.best_path().alignment
-    return np.asarray(scores[np.arange(len(scores)), senones] if len(senones) else scores.max(axis=1))
+class Baseline(NamedTuple):
+    """What each frame's scores are judged against."""
 
-
-def contrasts(relative: Scores) -> NDArray[np.float32]:
-    """How far a typical senone falls behind the phone loop in each frame.
+    loop: NDArray[np.float32]
+    """The log-likelihood on the best path through the phone loop."""
+    contrast: NDArray[np.float32]
+    """How far a typical senone falls behind that.
 
     Noise and strange microphones blur all differences between senones, so fits are measured in this unit.
     """
-    ranked = np.sort(relative[:, ::4], axis=1)  # Several times as fast as np.median.
-    return np.asarray(-ranked[:, ranked.shape[1] // 2])
+    filler: NDArray[np.float32]
+    """The best filler's log-likelihood, less the loop's."""
+
+    @classmethod
+    def of_scores(cls, scores: Scores, loop: Graph, fillers: NDArray[np.bool_]) -> "Baseline":
+        search = Search(loop, _LOOP_SEARCH, trace=Mark.NONE)
+        search.advance(scores)
+        senones, _ = search.best_path().alignment
+        best = scores[np.arange(len(scores)), senones] if len(senones) else scores.max(axis=1)
+        ranked = np.sort(scores[:, ::4], axis=1)  # Several times as fast as np.median.
+        return cls(best, best - ranked[:, ranked.shape[1] // 2], scores[:, fillers].max(axis=1) - best)
 
 
-def weigh(lattice: Lattice, path: BestPath, lm_weight: float, contrast: float) -> Evidence:
-    """The evidence for the best path of a search whose scores had `phone_loop_scores` taken off."""
+def weigh(
+    lattice: Lattice, path: BestPath, lm_weight: float, baseline: Baseline, speech: NDArray[np.bool_]
+) -> Evidence:
+    """The evidence for the best path of a search whose scores had `baseline.loop` taken off."""
     timed = path.timed_words
     spoken = np.array([word != GARBAGE for word, _, _ in timed], bool)
-    frames = np.array([end - start for _, start, end in timed], int)[spoken]
-    scale = -10 * lm_weight / max(contrast, 1.0)
-    ratios = scale * path.word_acoustic_costs
-    # Pauses count too, since speech that the grammar has no words for ends up in them.
-    fit = (scale * path.acoustic[-1] - ratios[~spoken].sum()) / (frames.sum() + _SPARE_FRAMES)
+    spans = np.array([span for _, *span in timed], int).reshape(-1, 2)[spoken]
+    frames, ratios = spans[:, 1] - spans[:, 0], -lm_weight * path.word_acoustic_costs
+    # Speech that the grammar has no words for ends up in the pauses, so they count, but only against it.
+    pauses = min(0.0, -lm_weight * path.acoustic[-1] - ratios.sum())
+    ratios, scale = ratios[spoken], 10 / np.clip(baseline.contrast[speech].mean(), 1, _MOST_CONTRAST)
+    fit = scale * (ratios.sum() + pauses) / (frames.sum() + _SPARE_FRAMES)
     # A mean over n frames is as sure as the root of n.
     lengths, length = np.sqrt(frames) / 10, np.sqrt(frames.sum()) / 10
-    word_fits = lengths * ratios[spoken] / (frames + _SPARE_FRAMES)
-    unevenness, surprise = _signs_of_force(path, spoken)
+    word_fits = scale * lengths * ratios / (frames + _SPARE_FRAMES)
     posteriors = _log_odds(lattice.word_posteriors(path)[spoken])
-    words = np.broadcast_arrays(1, posteriors, word_fits, fit, lengths, unevenness, surprise)
+    over_fillers = ratios.sum() - sum(baseline.filler[start:end].sum() for start, end in spans)
+    presence = np.clip(scale * over_fillers / (frames.sum() + _SPARE_FRAMES), -_MOST_PRESENCE, _MOST_PRESENCE)
+    if not lattice.graph.closed:
+        words = np.column_stack(np.broadcast_arrays(1, posteriors, word_fits, fit, lengths, 0, 0, 0))
+        return Evidence(words, np.zeros(words.shape[1]))
 
-    rivals = islice(lattice.sentences(), _RIVALS if lattice.graph.closed else 1)
-    costs = np.array([lattice.links["cost"][links].sum() for links in rivals])
-    posterior = _log_odds(1 / np.exp(costs[0] - costs).sum())
-    sentence = [1, posterior, 0, fit * length, length, unevenness * length, surprise]
-    return Evidence(np.column_stack(words), np.array(sentence))
+    costs = np.array([lattice.links["cost"][links].sum() for links in islice(lattice.sentences(), _RIVALS)])
+    unevenness, surprise = _signs_of_force(path, spoken)
+    whole = [fit * length, length, unevenness * length, surprise, presence * length]
+    sentence = np.array([1, _log_odds(1 / np.exp(costs[0] - costs).sum()), 0, *whole])
+    return Evidence(np.column_stack(np.broadcast_arrays(1, posteriors, word_fits, *whole)), sentence)
 
 
 def _signs_of_force(path: BestPath, spoken: NDArray[np.bool_]) -> tuple[float, float]:
-    """Unevenness and surprise, which only a closed grammar has. Its search traces the phones."""
-    if not (path.graph.closed and spoken.any()):
+    """Unevenness and surprise, from a search that traced the phones."""
+    if not spoken.any():
         return 0.0, 0.0
     marks = path.arcs["event"] & MARK_MASK
     durations = np.diff(path.consumed[marks > 0], append=path.frames + 1)

@@ -17,7 +17,7 @@ from nevisa_fst.training.pipeline import train
 from nevisa_fst.training.recipe import read_recipe
 from recipes.fa import language_model, pronunciations
 from recipes.fa.confidence import calibrate
-from recipes.fa.speech import CORPORA
+from recipes.fa.recordings import CORPORA, NOISES
 
 _BUILD = Path("build/_model")
 
@@ -29,11 +29,12 @@ def build(data: Path) -> None:
         _BUILD / "fa",
         _BUILD / "work",
     )
+    noises = [data / "noise" / f"{name}.opus" for name in NOISES]
     pronunciations.build(data, DEFAULT_MODEL / "g2p")
     pruned, unpruned = language_model.build(data)
     with workers() as pool:
         skipped = train(sum(corpora, Corpus(())), persian(), output, recipe, pool, work=work)
-        confidence = calibrate(corpora, output, recipe, pruned, work, pool)
+        confidence = calibrate(corpora, noises, output, recipe, pruned, work, pool)
     model = Model.load(output)
     replace(model, decoding=replace(model.decoding, confidence=confidence)).save(pruned, unpruned)
     with replacing_folder(DEFAULT_MODEL) as draft:

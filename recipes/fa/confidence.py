@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from rapidfuzz.distance import Levenshtein
 
 from nevisa_fst import Recognizer
-from nevisa_fst.audio import Audio
+from nevisa_fst.audio import Audio, read_audio
 from nevisa_fst.corpus import Corpus, load_audio
 from nevisa_fst.errors import AudioError
 from nevisa_fst.lm import NgramModel, prune
@@ -35,6 +35,9 @@ LIST_SIZES = (10, 100, 600)
 OUTSIDE_SHARE = 1 / 3
 """Of the clips that a phrase list is tried on, those that it lacks. The confidence is right for this mix."""
 
+NOISE_SHARE = 0.1
+"""This many more clips hold noise and no speech."""
+
 _NGRAMS = 70_000  # A small graph compiles quickly, and its posteriors mean the same.
 _DICTATED_CLIPS = 250
 
@@ -48,14 +51,22 @@ class _Clip(NamedTuple):
 
 
 def calibrate(
-    corpora: Sequence[Corpus], full: Path, recipe: Recipe, lm: NgramModel, work: Path, executor: Executor
+    corpora: Sequence[Corpus],
+    noises: Sequence[Path],
+    full: Path,
+    recipe: Recipe,
+    lm: NgramModel,
+    work: Path,
+    executor: Executor,
 ) -> Confidence:
     """`full` is a model of all the corpora, which cuts them into clips."""
     strangers, small = [work / f"without-{number}" for number in range(len(corpora))], prune(lm, size=_NGRAMS)
     for held_out, path in zip(corpora, strangers, strict=True):
         others = sum((corpus for corpus in corpora if corpus is not held_out), Corpus(()))
         train(others, persian(), path, recipe, executor, lm=small, work=work)
-    batches = track(executor.map(partial(_examples, full), corpora, strangers), "calibrating", len(corpora))
+    batches = track(
+        executor.map(partial(_examples, full, noises), corpora, strangers), "calibrating", len(corpora)
+    )
     examples = [example for batch in batches for example in batch]
     fitted = {}
     for name in vars(Confidence()):
@@ -64,18 +75,22 @@ def calibrate(
     return Confidence(**fitted)
 
 
-def _examples(full: Path, corpus: Corpus, stranger: Path) -> list[Example]:
+def _examples(full: Path, noises: Sequence[Path], corpus: Corpus, stranger: Path) -> list[Example]:
     rng, model = random.Random(0), Model.load(stranger)
     clips = list(_clips(Recognizer(full), corpus, rng))
     clips = rng.sample(clips, min(len(clips), CLIPS_A_CORPUS))
     decoder = Decoder(model, compile_task(model, Task())[0], model.decoding.ngram)
     examples = [example for clip in clips[:_DICTATED_CLIPS] for example in _judge(decoder, clip)]
+    backgrounds = [read_audio(noise) for noise in noises]
     for size in LIST_SIZES:
         tried = round(size / (1 - OUTSIDE_SHARE))
         for start in range(0, len(clips) // 2, tried):
             group = clips[start : start + tried]
             listed = tuple(" ".join(clip.words) for clip in group[: round(len(group) * (1 - OUTSIDE_SHARE))])
             decoder = Decoder(model, compile_task(model, Task(listed))[0], model.decoding.grammar)
+            group += [
+                _noise_clip(rng.choice(backgrounds), rng) for _ in range(round(NOISE_SHARE * len(group)))
+            ]
             examples += [example for clip in group for example in _judge(decoder, clip)]
     return examples
 
@@ -98,6 +113,12 @@ def _clips(aligner: Recognizer, corpus: Corpus, rng: random.Random) -> Iterator[
                     audio.cut(edges[first], edges[end]), tuple(word.word for word in words[first:end])
                 )
             first = end
+
+
+def _noise_clip(noise: Audio, rng: random.Random) -> _Clip:
+    seconds = rng.uniform(1, min(noise.seconds, 20))
+    start = rng.uniform(0, noise.seconds - seconds)
+    return _Clip(noise.cut(start, start + seconds), ())
 
 
 def _judge(decoder: Decoder, clip: _Clip) -> Iterator[Example]:

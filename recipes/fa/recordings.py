@@ -1,3 +1,4 @@
-"""The speech that the default model is trained on."""
+"""The recordings that the default model is trained on."""
 
 CORPORA = ("fa-lessons", "fa-pear-train")
+NOISES = ("boiler", "car-1", "city", "train", "washing-machine")

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 import soundfile
 
 from tests import hums
@@ -47,6 +48,7 @@ def test_transcribe_prints_slots_alternatives_and_rejections(nevisa, hum_model, 
     assert (inside["slots"], inside["alternatives"][0]["text"]) == ({"who": 7}, "Dace Ab Cad")
     assert (outside["text"], outside["rejected"], done.returncode) == ("", True, 0)
     assert "out: not understood" in done.stderr
+    assert nevisa(*command, "--nbest", 1, "--format", "kaldi").stdout == "in-1 Dace Ab Cad\nout\n"
     assert nevisa(*command, "--no-reject").stdout.splitlines()[1].startswith("Dace Ab ")
     assert nevisa(*command, "--format", "lattice").stdout.startswith("in\n0 1 Dace ")
 
@@ -93,3 +95,12 @@ def test_make_rebuilds_just_what_a_change_touches(hum_model, tmp_path):
     assert (make("LEXICON=mine.dic"), make("LEXICON=mine.dic")) == (both, [])
     (grammars / "parts/names.jsgf").unlink()
     assert make("LEXICON=mine.dic", status=2) == make("LEXICON=mine.dic", status=2) == both[:1]
+
+
+@pytest.mark.parametrize("name", ["a%b.jsgf", "menu(1).jsgf", "it's.txt", "a&b.txt", "a b.txt", "a:b.txt"])
+def test_make_refuses_a_name_that_it_or_the_shell_would_misread(tmp_path, name):
+    shutil.copy(ROOT / "Makefile", tmp_path)
+    (tmp_path / "grammars").mkdir()
+    (tmp_path / "grammars" / name).write_text("Ab")
+    done = subprocess.run(["make", "-n", "grammars"], cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, f"rename {name}" in done.stderr) == (2, True)

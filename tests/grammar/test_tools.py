@@ -54,7 +54,7 @@ def test_only_what_sounds_alike_and_means_otherwise_is_reported(read, monkeypatc
     grammar = read(
         "public <s> = go (to | two) {way} (bed {a=1} | bad {a=2} | cot {a=3} | cott {a=3} | go {a=4});"
     )
-    found = [(distance, *sorted(parts)) for distance, *parts in confusion.confusions(grammar, lexicon)]
+    found = [(distance, *sorted(parts)) for distance, *parts, _ in confusion.confusions(grammar, lexicon)]
     assert {(0, "to", "two"), (1, "bad", "bed")} <= set(found)
     assert not any(parts == ["cot", "cott"] or "go" in parts for _, *parts in found)
 

@@ -190,7 +190,7 @@ def test_provinces_and_capitals_name_each_other(grammar, meaning):
         ("phones.mobile", "0 812 345 67 89", None),
         ("answers.yes_no", "آره", True),
         ("answers.yes_no", "بله درسته", True),
-        ("answers.yes_no", "نه مرسی", False),
+        ("answers.yes_no", "نه اصلا", False),
         ("answers.yes_no", "درست نیست", False),
         ("answers.yes_no", "بله نه", None),
         ("places.province", "فارس", {"province": "فارس", "capital": "شیراز"}),

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from nevisa_fst import Recognizer
+from nevisa_fst.audio import read_audio
 from nevisa_fst.corpus import read_corpus
 from nevisa_fst.corpus.scoring import score
 from nevisa_fst.lexicon import is_tag
@@ -67,6 +68,9 @@ def test_sentences_outside_the_list_are_rejected_and_those_in_it_are_not(data):
     assert without >= 0.9
 
 
-def test_real_noise_is_not_taken_for_a_command(data):
-    recognizer = Recognizer(grammar=DEMO / "phrases.txt")
-    assert [recognizer.transcribe(file).text for file in (data / "noise").glob("*.opus")] == [""] * 7
+@pytest.mark.parametrize("grammar", ["digits", "std.answers", "smart_home"])
+def test_real_noise_is_not_taken_for_a_command(data, grammar):
+    recognizer = Recognizer(grammar=grammar)
+    noises = [read_audio(data / "noise" / f"{name}.opus") for name in ("car-1", "car-2", "coffee-shop")]
+    clips = [noise.cut(start, start + 3) for noise in noises for start in range(0, 12, 3)]
+    assert [recognizer.transcribe(clip).text for clip in clips] == [""] * 12

@@ -73,7 +73,7 @@ def test_silence_gives_no_words_even_under_a_grammar(hum_model, phrases, level, 
 
 
 def test_a_phrase_list_forces_one_of_its_phrases(hum_model, phrases):
-    recognizer = Recognizer(hum_model, grammar=phrases)
+    recognizer = Recognizer(hum_model, grammar=phrases, reject_below=0)
     assert recognizer.transcribe(SAMPLES, hums.RATE).text == TEXT
     assert (
         recognizer.transcribe(hums.speak(["Dace", "Be"], np.random.default_rng(0))[0], hums.RATE).text

@@ -1,5 +1,7 @@
 """Grammars, slots, rejection and alternatives, from audio in the made-up language."""
 
+import time
+
 import numpy as np
 import pytest
 
@@ -7,7 +9,7 @@ from nevisa_fst import FormatError, NevisaError, Recognizer
 from nevisa_fst.audio import Audio
 from nevisa_fst.graph import Mark
 from nevisa_fst.lm import estimate, write_arpa
-from nevisa_fst.recognizer import decoding
+from nevisa_fst.recognizer import cache, decoding
 from nevisa_fst.search import search
 from tests import hums
 
@@ -51,7 +53,7 @@ def test_speech_outside_the_grammar_is_rejected_unless_forced(hum_model, write):
     assert (result.text, result.slots, result.rejected) == ("", {}, True)
     forced = Recognizer(hum_model, grammar=grammar, reject_below=0).transcribe(*outside)
     assert (forced.text[:7], forced.rejected) == ("Dace Ab", False)
-    assert forced.confidence < 0.5
+    assert forced.confidence < 0.1
 
 
 def test_lists_fill_rules_and_recognizers_switch_grammars(hum_model, write):
@@ -152,3 +154,24 @@ def test_long_dictation_is_cut_in_its_pauses(hum_model, monkeypatch):
         offset + start for offset, (_, times) in zip(offsets, spoken, strict=False) for start, _ in times
     ]
     np.testing.assert_allclose([word.start for word in result.words], starts, atol=0.08)
+
+
+def test_a_list_gives_one_value_to_each_phrase(hum_model, write):
+    grammar = write("commands.jsgf", COMMANDS)
+    with pytest.raises(FormatError, match="«Ed Cad» has two values"):
+        Recognizer(hum_model, grammar=grammar, lists={"name": {"Ed Cad": 1, "Ed  Cad": 2}})
+
+
+def test_a_grammar_saved_while_it_compiles_is_not_cached_as_the_old_one(hum_model, write, monkeypatch):
+    grammar, compile_task = write("g.jsgf", "public <s> = Ab {v=1};"), cache.compile_task
+
+    def overtaken(*arguments):
+        compiled = compile_task(*arguments)
+        time.sleep(0.02)  # File times are coarser than the clock.
+        write("g.jsgf", "public <s> = Ab {v=2};")
+        return compiled
+
+    with monkeypatch.context() as patch:
+        patch.setattr(cache, "compile_task", overtaken)
+        Recognizer(hum_model, grammar=grammar)
+    assert Recognizer(hum_model, grammar=grammar).parse("Ab") == {"v": 2}
