@@ -20,7 +20,7 @@ GARBAGE = "<garbage>"
 """The word that stands for any speech at all."""
 
 MOST_WORDS = 150_000
-"""The limit on a closed grammar's word arcs. Compiling that many takes about 3 GB."""
+"""The limit on a closed grammar's word arcs. Compiling that many takes about 2.5 GB."""
 
 MOST_ARCS = 6 * MOST_WORDS
 """The limit on all its arcs, most of which read no word."""
