@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numpy.typing import NDArray
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -16,3 +17,10 @@ def kernel(function: Function) -> Function:
 def inline(function: Function) -> Function:
     """Compile a few lines into each kernel that calls them."""
     return cast("Function", numba.njit(forceinline=True, error_model="numpy")(function))
+
+
+def read_only(array: NDArray[Any]) -> NDArray[Any]:
+    """A view typed as a mapped array is, since numba would compile a kernel once for each kind."""
+    view = array.view()
+    view.flags.writeable = False
+    return view

@@ -28,11 +28,11 @@ def table_key(id: str) -> str:
 def _numbered_table(path: Path) -> dict[str, tuple[int, str]]:
     table: dict[str, tuple[int, str]] = {}
     for number, line in numbered_lines(path):
-        if fields := line.split(maxsplit=1):
-            key = fields[0].strip(DIRECTION_MARKS)
-            if key in table:
-                raise FormatError(f"{path}:{number}: the id {key} is already used on line {table[key][0]}")
-            table[key] = number, "".join(fields[1:])
+        key, *value = line.split(maxsplit=1)
+        key = key.strip(DIRECTION_MARKS)
+        if key in table:
+            raise FormatError(f"{path}:{number}: the id {key} is already used on line {table[key][0]}")
+        table[key] = number, "".join(value)
     return table
 
 

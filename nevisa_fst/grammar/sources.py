@@ -1,10 +1,9 @@
 """Finding a grammar, and choosing its reader."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from nevisa_fst.errors import FormatError
 from nevisa_fst.grammar import openfst
@@ -14,7 +13,8 @@ from nevisa_fst.grammar.fsg import read_fsg
 from nevisa_fst.grammar.matching import Matcher
 from nevisa_fst.grammar.ngram import ngram_acceptor
 from nevisa_fst.grammar.phrases import Normalize, phrase_tree, read_lines, spoken_lines, word_loop, word_pairs
-from nevisa_fst.lm import NgramModel, read_arpa
+from nevisa_fst.grammar.tags import Lists
+from nevisa_fst.lm import read_arpa
 from nevisa_fst.store import read_start, shipped
 
 _KINDS = {
@@ -36,16 +36,10 @@ class Grammar:
     matcher: Matcher
     files: tuple[Path, ...] = ()
     """Those that it depends on, and those whose appearance would change it."""
-    ngrams: NgramModel | None = None
 
     @classmethod
     def untagged(cls, acceptor: WordAcceptor, *files: Path) -> "Grammar":
         return cls(acceptor, Matcher(acceptor), files)
-
-    @classmethod
-    def of_ngrams(cls, model: NgramModel, normalize: Normalize, *files: Path) -> "Grammar":
-        acceptor = ngram_acceptor(model, normalize)
-        return cls(acceptor, Matcher(acceptor), files, model)
 
     @classmethod
     def of_phrases(cls, phrases: Iterable[str], normalize: Normalize) -> "Grammar":
@@ -77,7 +71,7 @@ def read_grammar(
     normalize: Normalize,
     *,
     rule: str | None = None,
-    lists: Mapping[str, Iterable[str] | Mapping[str, Any]] | None = None,
+    lists: Lists | None = None,
 ) -> Grammar:
     """Read any source. Its suffix or its first lines tell its kind, and plain text is a phrase list."""
     kind = _kind(path)
@@ -99,7 +93,7 @@ def read_grammar(
             place = linked.roots[0].place
             return Grammar(determinized(matcher.acceptor, place), matcher, linked.files)
         case "arpa":
-            return Grammar.of_ngrams(read_arpa(path), normalize, path)
+            return Grammar.untagged(ngram_acceptor(read_arpa(path), normalize), path)
         case "fsg":
             return Grammar.untagged(determinized(read_fsg(path, normalize), str(path)), path)
         case "openfst":

@@ -2,13 +2,16 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from nevisa_fst.grammar.acceptor import GARBAGE
 
 Slots = dict[str, Any]
+
+Lists = Mapping[str, Iterable[str] | Mapping[str, Any]]
+"""Phrases for rules, by the rule's name. A mapping gives each phrase its value."""
 
 _STATEMENT = re.compile(r"(?P<name>[^=]*?)(?P<operator>[+*.]?=)(?P<constant>.*)", re.S)
 _STATEMENTS = re.compile(r'(?:"[^"]*"|[^;])+')

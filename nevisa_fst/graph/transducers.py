@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 from nevisa_fst.acoustic import FILLERS, Hmms, Position
 from nevisa_fst.grammar import EPSILON, GARBAGE, WordAcceptor
 from nevisa_fst.graph.arrays import MARK_BITS, Mark
-from nevisa_fst.graph.machine import Machine, arcs, only_final
+from nevisa_fst.graph.machine import Machine, arcs, joined, only_final
 from nevisa_fst.graph.settings import GraphSettings
 from nevisa_fst.lexicon import Lexicon
 
@@ -135,19 +135,17 @@ def context_transducer(hmms: Hmms, symbols: int) -> Context:
 
     between_words = np.append(2 + np.flatnonzero(closes[waiting]), start)[:, None]
     passed = DISAMBIGUATION + np.arange(symbols)
-    table = np.concatenate(
-        [
-            arcs(start, 0, label[opens], 0, state_of[0, opens]),
-            arcs(start, 0, END, 0, end),
-            arcs(
-                2 + state,
-                hmm + 1,
-                np.where(ending, END, label[following]),
-                0,
-                np.where(ending, end, state_of[as_context[unit], following]),
-            ),
-            arcs(between_words, passed, passed, 0, between_words),
-        ]
+    table = joined(
+        arcs(start, 0, label[opens], 0, state_of[0, opens]),
+        arcs(start, 0, END, 0, end),
+        arcs(
+            2 + state,
+            hmm + 1,
+            np.where(ending, END, label[following]),
+            0,
+            np.where(ending, end, state_of[as_context[unit], following]),
+        ),
+        arcs(between_words, passed, passed, 0, between_words),
     )
     return Context(
         Machine(start, table, only_final(2 + len(left), end)), senones[first].astype(int), marks[first]
@@ -179,4 +177,4 @@ def hmm_transducer(context: Context, transition_costs: NDArray[np.floating], sym
         after = np.where(state + step < length, np.roll(before, -step), hub)
         table = arcs(before, label, np.where(state == 0, hmm + 1, 0), transition_costs[senone, step], after)
         tables.append(table[np.isfinite(table["cost"])])
-    return Machine(hub, np.concatenate(tables), only_final(int(before.max()) + 1, hub))
+    return Machine(hub, joined(*tables), only_final(int(before.max()) + 1, hub))

@@ -9,14 +9,14 @@ from typing import NamedTuple
 from nevisa_fst.errors import FormatError
 from nevisa_fst.lexicon.dictionary import Lexicon, Pronunciation
 from nevisa_fst.progress import log
-from nevisa_fst.store import read_text, write_lines
+from nevisa_fst.store import DIRECTION_MARKS, read_text, write_lines
 
 # A lone mark does not open a line's comment, since CMU's dictionary has words like #HASH-MARK.
 _COMMENT = re.compile(r"^(;;|##|#( |$)).*|\s#.*")
 _VARIANT_NUMBER = re.compile(r"(?<=.)\(\d+\)$")
 _CSV_ROW = re.compile(r".*[^\W\d]\"?[,;،]\"?[\w?].*")
 _NUMBER = re.compile(r"[-+]?(\d+[.,٫]?\d*|[.,٫]\d+)([eE][-+]?\d+)?")
-_DIRECTION_MARKS = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202b\u202c\u2066\u2067\u2068\u2069"))
+_INVISIBLE = dict.fromkeys(map(ord, DIRECTION_MARKS + "\u200b"))
 
 
 class _Entry(NamedTuple):
@@ -66,7 +66,7 @@ def write_lexicon(lexicon: Lexicon, path: Path) -> None:
 
 def _read_entries(path: Path) -> list[_Entry]:
     entries = []
-    for number, raw in enumerate(read_text(path).translate(_DIRECTION_MARKS).split("\n"), 1):
+    for number, raw in enumerate(read_text(path).translate(_INVISIBLE).split("\n"), 1):
         if line := _COMMENT.sub("", raw.strip()).strip():
             if raw.startswith("\t") and "\t" not in line:
                 raise FormatError(f"{path}:{number}: the first column is empty; it needs the word")

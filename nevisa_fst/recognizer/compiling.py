@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from nevisa_fst.errors import FormatError, NevisaError
-from nevisa_fst.grammar import GARBAGE, Grammar, WordAcceptor, ngram_acceptor, read_grammar
+from nevisa_fst.grammar import GARBAGE, Grammar, Lists, WordAcceptor, ngram_acceptor, read_grammar
 from nevisa_fst.graph import Graph
 from nevisa_fst.graph.rescoring import Rescoring
 from nevisa_fst.languages import with_user_lexicon
@@ -15,8 +15,6 @@ from nevisa_fst.lexicon import Language, Lexicon
 from nevisa_fst.lm import read_arpa
 from nevisa_fst.model import Model
 from nevisa_fst.progress import log, report
-
-Lists = Mapping[str, Iterable[str] | Mapping[str, Any]]
 
 _ARCS_WORTH_REPORTING = 20_000
 _WORDS_LISTED = 10
@@ -54,7 +52,7 @@ def read_task(model: Model, task: Task) -> ReadTask:
     elif task.rule or task.lists:
         raise NevisaError("only a JSGF grammar has rules to choose or fill; name one")
     elif task.grammar is None:
-        grammar = Grammar.of_ngrams(model.language_model(), language.normalize)
+        grammar = Grammar.untagged(ngram_acceptor(model.language_model(), language.normalize))
     else:
         grammar = Grammar.of_phrases(task.grammar, language.normalize)
     beside = [file.with_suffix(".dic") for file in grammar.files if file.is_file()]

@@ -10,8 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nevisa_fst.acoustic import FILLERS, Scores
-from nevisa_fst.audio import Audio
-from nevisa_fst.features import Features
+from nevisa_fst.features import Analysis, Features
 from nevisa_fst.grammar import GARBAGE, Slots
 from nevisa_fst.graph import Graph, Mark
 from nevisa_fst.graph.splicing import Parts
@@ -44,11 +43,11 @@ class Decoder:
     settings: SearchSettings
 
     def decode(
-        self, audio: Audio, *, reject_below: float = 0.0, nbest: int = 0, lattice: bool = False
+        self, analysis: Analysis, *, reject_below: float = 0.0, nbest: int = 0, lattice: bool = False
     ) -> Result:
         rejecting = self.graph.closed and reject_below > 0
         # When no sentence of the grammar comes near the sound, a wider search only finds one to reject.
-        stretches = list(self.stretches(audio, retries=0 if rejecting else 2))
+        stretches = list(self.stretches(analysis, retries=0 if rejecting else 2))
         if not stretches:
             return Result()
         if self.graph.closed and not stretches[0].path.complete:
@@ -69,10 +68,10 @@ class Decoder:
             lattice=tuple(self._links(stretches)) if lattice else (),
         )
 
-    def stretches(self, audio: Audio, retries: int) -> Iterator[Stretch]:
+    def stretches(self, analysis: Analysis, retries: int) -> Iterator[Stretch]:
         """Search the speech in a recording. Under a closed grammar that is one stretch, however long."""
         front_end = self.model.acoustic.front_end
-        features, speech = front_end(audio)
+        features, speech = analysis
         longest = len(speech) if self.graph.closed else round(_LONGEST_SECONDS / front_end.frame_seconds)
         spans = list(_spans(speech, 0, longest, round(_MARGIN_SECONDS / front_end.frame_seconds)))
         for span in track(spans, "long recording") if len(spans) > 1 else spans:

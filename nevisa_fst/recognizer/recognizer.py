@@ -12,13 +12,13 @@ from numpy.typing import ArrayLike
 
 from nevisa_fst.audio import Audio, read_audio
 from nevisa_fst.errors import AudioError, NevisaError
-from nevisa_fst.grammar import find_grammar, phrase_acceptor
+from nevisa_fst.grammar import Lists, find_grammar, phrase_acceptor
 from nevisa_fst.grammar.phrases import spoken_words
 from nevisa_fst.graph import Graph
 from nevisa_fst.languages import with_user_lexicon
 from nevisa_fst.model import Model
 from nevisa_fst.recognizer.cache import cached_graph, load_graph
-from nevisa_fst.recognizer.compiling import Lists, Task, pronounce_grammar, require_pynini
+from nevisa_fst.recognizer.compiling import Task, pronounce_grammar, require_pynini
 from nevisa_fst.recognizer.decoding import Decoder
 from nevisa_fst.recognizer.result import Result
 
@@ -121,10 +121,11 @@ class Recognizer:
         """
         if not 0 <= nbest <= _MOST_ALTERNATIVES:
             raise NevisaError(f"nbest must be from 0 to {_MOST_ALTERNATIVES}")
-        recording, threshold = _as_audio(audio, sample_rate), self._model.decoding.reject_below
-        if self._decoder is None and not self._model.acoustic.front_end(recording).speech.any():
+        analysis = self._model.acoustic.front_end(_as_audio(audio, sample_rate))
+        if not analysis.speech.any():
             return Result()
-        return self._own_decoder().decode(recording, reject_below=threshold, nbest=nbest, lattice=lattice)
+        threshold = self._model.decoding.reject_below
+        return self._own_decoder().decode(analysis, reject_below=threshold, nbest=nbest, lattice=lattice)
 
     def parse(self, text: str) -> dict[str, Any] | None:
         """The slots of a typed sentence, or `None` if the grammar does not allow it."""
@@ -144,7 +145,9 @@ class Recognizer:
         grammar = phrase_acceptor([spoken_words(text, self._language.normalize)])
         compiler = compiler_for(self._model.acoustic.hmms, self._model.decoding.graph)
         graph = compiler.alignment_graph(grammar, pronounce_grammar(self._language, grammar))
-        result = self._decoder_for(graph).decode(_as_audio(audio, sample_rate))
+        result = self._decoder_for(graph).decode(
+            self._model.acoustic.front_end(_as_audio(audio, sample_rate))
+        )
         if grammar.words and not result.words:
             raise AudioError("the audio is silent, or too short for the text")
         return result

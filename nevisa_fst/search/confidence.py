@@ -97,14 +97,14 @@ def weigh(
     lengths, length = np.sqrt(frames) / 10, np.sqrt(frames.sum()) / 10
     word_fits = scale * lengths * ratios / (frames + _SPARE_FRAMES)
     posteriors = _log_odds(lattice.word_posteriors(path)[spoken])
-    over_fillers = ratios.sum() - sum(baseline.filler[start:end].sum() for start, end in spans)
-    presence = np.clip(scale * over_fillers / (frames.sum() + _SPARE_FRAMES), -_MOST_PRESENCE, _MOST_PRESENCE)
     if not lattice.graph.closed:
         words = np.column_stack(np.broadcast_arrays(1, posteriors, word_fits, fit, lengths, 0, 0, 0))
         return Evidence(words, np.zeros(words.shape[1]))
 
     costs = np.array([lattice.links["cost"][links].sum() for links in islice(lattice.sentences(), _RIVALS)])
     unevenness, surprise = _signs_of_force(path, spoken)
+    over_fillers = ratios.sum() - sum(baseline.filler[start:end].sum() for start, end in spans)
+    presence = np.clip(scale * over_fillers / (frames.sum() + _SPARE_FRAMES), -_MOST_PRESENCE, _MOST_PRESENCE)
     whole = [fit * length, length, unevenness * length, surprise, presence * length]
     sentence = np.array([1, _log_odds(1 / np.exp(costs[0] - costs).sum()), 0, *whole])
     return Evidence(np.column_stack(np.broadcast_arrays(1, posteriors, word_fits, *whole)), sentence)

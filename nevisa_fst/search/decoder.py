@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from nevisa_fst.acoustic import Scores
 from nevisa_fst.graph import Graph, Mark
+from nevisa_fst.jit import read_only
 from nevisa_fst.search.lattice import Lattice
 from nevisa_fst.search.passing import LIMITS, STATUS, advance
 from nevisa_fst.search.paths import BestPath
@@ -62,9 +63,7 @@ class Search:
         self._records[0] = 0
         self._status = np.array([(-1, 1, 1, 0.0)], STATUS)
         self._tokens[1, 0] = (graph.start, 0.0, 0, NO_ARC, 0, 0.0)
-        # numba compiles anew for read-only arrays, which mapped graphs are, so every graph is made so.
-        self._bounds, self._arcs = graph.bounds.view(), graph.arcs.view()
-        self._bounds.flags.writeable = self._arcs.flags.writeable = False
+        self._bounds, self._arcs = read_only(graph.bounds), read_only(graph.arcs)
         self.advance(np.empty((0, graph.senones), np.float32))
 
     def advance(self, scores: Scores) -> None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from nevisa_fst.graph.rescoring import Rescoring
-from nevisa_fst.jit import kernel
+from nevisa_fst.jit import kernel, read_only
 from nevisa_fst.search.lattice import LINK, Lattice
 from nevisa_fst.search.tokens import Indices, Table
 
@@ -16,13 +16,11 @@ _COPY = np.dtype([("node", "u4"), ("old", "u4"), ("new", "u4"), ("cost", "f4")])
 def rescored(lattice: Lattice, models: Rescoring, beam: float) -> Lattice:
     """Split each node by the histories that reach it. Those `beam` behind the node's best go no further."""
     capacity, words = 4 * len(lattice.links), np.ascontiguousarray(lattice.nodes["word"])
-    tables = [table.view() for table in (models.states, models.arcs)]
-    for table in tables:  # So that one compiled kernel serves mapped and fresh arrays alike.
-        table.flags.writeable = False
+    states, arcs = read_only(models.states), read_only(models.arcs)
     while True:
         copies, links = np.empty(capacity + 1, _COPY), np.empty(capacity, LINK)
         copies[0] = (0, models.old_start, models.new_start, 0)
-        copy_count, link_count = _expand(words, lattice.links, tables[0], tables[1], beam, copies, links)
+        copy_count, link_count = _expand(words, lattice.links, states, arcs, beam, copies, links)
         if link_count >= 0:
             links = links[:link_count]
             nodes = lattice.nodes[copies["node"][:copy_count]]

@@ -88,11 +88,12 @@ def _extract(front_end: FrontEnd, work: Path, utterances: Sequence[Utterance]) -
     outcomes: list[int | str | None] = []
     analyses = []
     for _, audio in load_audio(utterances):
-        if isinstance(audio, Audio) and not training_fault(audio):
+        fault = training_fault(audio)
+        if isinstance(audio, Audio) and not fault:
             analyses.append(front_end(audio))
             outcomes.append(len(analyses[-1].features))
         else:
-            outcomes.append(training_fault(audio))
+            outcomes.append(fault)
     with _FORMAT.writing(path, {"outcomes": outcomes}) as folder:
         for name, arrays in zip(("features", "speech"), zip(*analyses, strict=True), strict=False):
             np.save(folder / f"{name}.npy", np.concatenate(arrays))

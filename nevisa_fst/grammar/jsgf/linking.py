@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
 from nevisa_fst.errors import FormatError
 from nevisa_fst.grammar.acceptor import MOST_WORDS, too_large
@@ -22,10 +21,7 @@ from nevisa_fst.grammar.jsgf.tree import (
     references,
     uniform,
 )
-from nevisa_fst.grammar.tags import Action
-
-Lists = Mapping[str, Iterable[str] | Mapping[str, Any]]
-"""Phrases for rules, by the rule's name. A mapping gives each phrase its value."""
+from nevisa_fst.grammar.tags import Action, Lists
 
 _SUFFIXES = (".jsgf", ".gram", ".jsg")
 _GRAMMAR_NAME = re.compile(r"[^./\\]+(?:\.[^./\\]+)*")
