@@ -5,10 +5,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from nevisa_fst.acoustic.gmm import Gmm
+from nevisa_fst.acoustic.gmm import Gmm, Scores
 from nevisa_fst.acoustic.hmms import Hmms, Position, Topology
-from nevisa_fst.features import FrontEnd
+from nevisa_fst.audio import Audio
+from nevisa_fst.features import Analysis, Features, FrontEnd
 from nevisa_fst.store import Folder, with_table
 
 
@@ -17,6 +19,14 @@ class AcousticModel:
     front_end: FrontEnd
     hmms: Hmms
     gmm: Gmm
+
+    def analyse(self, audio: Audio) -> Analysis:
+        """One vector a frame, which `score` can take in any blocks."""
+        return self.front_end(audio)
+
+    def score(self, features: Features, senones: NDArray[np.integer] | None = None) -> Scores:
+        """The log-likelihood of each frame under every senone, or under those listed."""
+        return self.gmm.score(features, senones)
 
     def header(self) -> dict[str, Any]:
         """The part of the model that goes into its folder's JSON header."""

@@ -83,7 +83,7 @@ class Decoder:
         hmms, baselines = self.model.acoustic.hmms, list[Baseline]()
 
         def score(block: Features) -> Scores:
-            scores = self.model.acoustic.gmm.score(block)
+            scores = self.model.acoustic.score(block)
             baselines.append(Baseline.of_scores(scores, self._phone_loop, hmms.owners[0] < len(FILLERS)))
             scores -= baselines[-1].loop[:, None]
             return scores

@@ -121,7 +121,7 @@ class Recognizer:
         """
         if not 0 <= nbest <= _MOST_ALTERNATIVES:
             raise NevisaError(f"nbest must be from 0 to {_MOST_ALTERNATIVES}")
-        analysis = self._model.acoustic.front_end(_as_audio(audio, sample_rate))
+        analysis = self._model.acoustic.analyse(_as_audio(audio, sample_rate))
         if not analysis.speech.any():
             return Result()
         threshold = self._model.decoding.reject_below
@@ -145,9 +145,7 @@ class Recognizer:
         grammar = phrase_acceptor([spoken_words(text, self._language.normalize)])
         compiler = compiler_for(self._model.acoustic.hmms, self._model.decoding.graph)
         graph = compiler.alignment_graph(grammar, pronounce_grammar(self._language, grammar))
-        result = self._decoder_for(graph).decode(
-            self._model.acoustic.front_end(_as_audio(audio, sample_rate))
-        )
+        result = self._decoder_for(graph).decode(self._model.acoustic.analyse(_as_audio(audio, sample_rate)))
         if grammar.words and not result.words:
             raise AudioError("the audio is silent, or too short for the text")
         return result

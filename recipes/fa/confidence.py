@@ -123,7 +123,7 @@ def _noise_clip(noise: Audio, rng: random.Random) -> _Clip:
 
 def _judge(decoder: Decoder, clip: _Clip) -> Iterator[Example]:
     """The transcripts are in Latin letters, so a word is right if it can sound like one that was said."""
-    for stretch in decoder.stretches(decoder.model.acoustic.front_end(clip.audio), retries=0):
+    for stretch in decoder.stretches(decoder.model.acoustic.analyse(clip.audio), retries=0):
         heard = stretch.path.words
         if not (stretch.path.complete and heard):
             continue
