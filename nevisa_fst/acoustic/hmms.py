@@ -1,15 +1,17 @@
 """Left-to-right HMMs of phones in context, and which senone each of their states is tied to."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from enum import IntEnum
 from functools import cached_property
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from nevisa_fst.errors import NevisaError
-from nevisa_fst.store import fingerprint
+from nevisa_fst.store import Folder, fingerprint, with_table
 
 SILENCE, NOISE, BREATH = FILLERS = ("<silence>", "<noise>", "<breath>")
 """The first phones of every model. They ignore their context, and as context they all count as silence."""
@@ -78,6 +80,23 @@ class Hmms:
         smoothed[:, 2] *= self.topology.skips & (state + 2 <= self.lengths[phone])
         transitions = smoothed / smoothed.sum(axis=1, keepdims=True)
         return Hmms(self.phones, self.topology, self.tying, transitions.astype(np.float32))
+
+    def header(self) -> dict[str, Any]:
+        return {"topology": asdict(self.topology), "phones": self.phones}
+
+    def write_arrays(self, folder: Path) -> None:
+        np.savez_compressed(folder / "hmms.npz", tying=self.tying, transitions=self.transitions)
+
+    @classmethod
+    def read(cls, folder: Folder) -> "Hmms":
+        topology = with_table(Topology(), folder.header["topology"])
+        hmms = cls(tuple(folder.header["phones"]), topology, **folder.arrays("hmms"))
+        phones = len(hmms.phones)
+        if hmms.tying.shape != (phones, hmms.lengths.max(), phones, phones, len(Position)):
+            raise ValueError("its tying table does not fit its phones")
+        if hmms.senones != hmms.tying.max() + 1:
+            raise ValueError("its tying table and its transitions have different numbers of senones")
+        return hmms
 
     @property
     def senones(self) -> int:

@@ -14,6 +14,7 @@ Features = NDArray[np.float32]
 
 _FRAMES_A_BLOCK = 256  # Small enough that a block's spectra stay in the processor's cache.
 _FULL_SCALE = 32768  # Kaldi's samples are 16-bit integers.
+_WARP_KNEE = 0.85  # The share of the band that a warp scales; the rest takes up the difference.
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,8 @@ class Mfcc:
     """Filter the power spectrum, as Kaldi does, in place of the paper's magnitude spectrum."""
     cepstra: int = 13
     lifter: float = 0.0
+    warp: float = 1.0
+    """Frequencies are heard as this much higher, as from a shorter vocal tract. The band's ends stay put."""
 
     def __post_init__(self) -> None:
         if not (
@@ -40,6 +43,8 @@ class Mfcc:
             raise ValueError("sample_rate must be 1000 to 192000, and frame_shift_ms ≤ frame_length_ms ≤ 100")
         if not (0 <= self.preemphasis <= 1 and 0 <= self.lifter <= 1000 and self.filters <= 256):
             raise ValueError("preemphasis must be from 0 to 1, lifter at most 1000, and filters at most 256")
+        if not 0.5 <= self.warp <= 2:
+            raise ValueError("warp must be from 0.5 to 2")
         if self.frame_shift < 2:
             raise ValueError("frame_shift_ms must be at least two samples")
         if not 1 <= self.cepstra <= self.filters:
@@ -98,7 +103,9 @@ class Mfcc:
         """Bins × filters, triangular on the mel scale."""
         low, high = _mel(np.array([self.low_hz, self.high_hz or self.sample_rate / 2]))
         centres, width = np.linspace(low, high, self.filters + 2, retstep=True)
-        bins = _mel(np.fft.rfftfreq(self._fft_size, 1 / self.sample_rate))
+        top, hertz = self.sample_rate / 2, np.fft.rfftfreq(self._fft_size, 1 / self.sample_rate)
+        knee = _WARP_KNEE * top / max(1.0, self.warp)
+        bins = _mel(np.interp(hertz, [0, knee, top], [0, self.warp * knee, top]))
         return np.asarray(np.maximum(0, 1 - np.abs(bins[:, None] - centres[1:-1]) / width), np.float32)
 
     @cached_property

@@ -1,0 +1,70 @@
+"""An acoustic model whose senones are scored by a network, and its stored form."""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nevisa_fst.acoustic.gmm import Scores
+from nevisa_fst.acoustic.hmms import Hmms
+from nevisa_fst.acoustic.network import Array, Network
+from nevisa_fst.audio import Audio
+from nevisa_fst.features import Analysis, Features, LogMel
+from nevisa_fst.store import Folder, with_table
+
+
+@dataclass(frozen=True)
+class HybridModel:
+    front_end: LogMel
+    hmms: Hmms
+    network: Network
+    output: Array
+    """Senones × width."""
+    output_bias: Array
+
+    @property
+    def size(self) -> str:
+        weights = sum(array.size for array in (*self.network.weights.values(), self.output, self.output_bias))
+        return f"a network of {weights:,} weights"
+
+    def analyse(self, audio: Audio) -> Analysis:
+        """The last hidden layer of each frame, which `score` can take in any blocks."""
+        features, speech = self.front_end(audio)
+        return Analysis(self.network(features), speech)
+
+    def score(self, features: Features, senones: NDArray[np.integer] | None = None) -> Scores:
+        """Log-likelihoods, but for a constant in each frame, under every senone or under those listed."""
+        chosen = slice(None) if senones is None else senones
+        return np.asarray(features @ self.output[chosen].T + self.output_bias[chosen])
+
+    def header(self) -> dict[str, Any]:
+        """The part of the model that goes into its folder's JSON header."""
+        return {"log_mel": asdict(self.front_end), **self.hmms.header()}
+
+    def write_arrays(self, folder: Path) -> None:
+        """Half precision halves the file and changes no result."""
+        self.hmms.write_arrays(folder)
+        weights = self.network.weights | {"output": self.output, "output_bias": self.output_bias}
+        halves = {name: array.astype(np.float16) for name, array in weights.items()}
+        np.savez(folder / "network.npz", allow_pickle=False, reaches=self.network.reaches, **halves)
+
+    @classmethod
+    def read(cls, folder: Folder) -> "HybridModel":
+        front_end, hmms = with_table(LogMel(), folder.header["log_mel"]), Hmms.read(folder)
+        arrays = folder.arrays("network")
+        reaches = arrays.pop("reaches").astype(np.intp)
+        weights = {name: array.astype(np.float32) for name, array in arrays.items()}
+        if not all(np.isfinite(array).all() for array in weights.values()):
+            raise ValueError("its network holds impossible values")
+        output, bias = weights.pop("output"), weights.pop("output_bias")
+        network = Network(reaches, **weights)
+        inputs, width = network.entry.shape
+        if (inputs, output.shape, bias.shape) != (
+            front_end.dimension,
+            (hmms.senones, width),
+            (hmms.senones,),
+        ):
+            raise ValueError("its network does not fit its front end and its HMMs")
+        return cls(front_end, hmms, network, output, bias)

@@ -1,0 +1,1 @@
+"""Training a hybrid network on speech that a GMM has aligned."""

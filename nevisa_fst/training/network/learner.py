@@ -1,0 +1,142 @@
+"""The weights in training: hidden layers that all languages share, and output layers for each."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nevisa_fst.acoustic.hybrid import HybridModel
+from nevisa_fst.acoustic.network import TAPS, Array, Network
+from nevisa_fst.training.network.augmentation import Example
+from nevisa_fst.training.network.gradients import Pass
+from nevisa_fst.training.network.mmi import mmi
+from nevisa_fst.training.network.optimizer import step_by_adam, step_by_muon
+from nevisa_fst.training.network.settings import NetworkRecipe
+from nevisa_fst.training.network.targets import Targets, states
+
+Weights = dict[str, Array]
+
+_SHARED = ("entry", "entry_bias", "expand", "expand_bias", "contract")
+_MATRICES = ("expand", "contract")
+_NEAR_BLOCKS = 3  # These look one frame back, and the others two. All look one frame ahead.
+_FRAME_LOSS_BESIDE_MMI = 0.2
+_SCORE_PENALTY = 1e-4  # On the squares of MMI's scores, which nothing else holds in place.
+_POSTERIOR_SCALE = 0.45  # Brings a frame's log posteriors, which overlap its neighbours', to the LM's scale.
+
+
+@dataclass(frozen=True)
+class Learner:
+    """Each language's output layer has two halves: one is trained on frames, and the other by MMI."""
+
+    recipe: NetworkRecipe
+    targets: Sequence[Targets]
+    weights: Weights
+    moments: Weights
+    """The optimiser's."""
+
+    @classmethod
+    def untrained(
+        cls, recipe: NetworkRecipe, targets: Sequence[Targets], rng: np.random.Generator
+    ) -> "Learner":
+        blocks, width, units, inputs = recipe.blocks, recipe.width, recipe.units, recipe.front_end.dimension
+        drawn = {
+            "entry": rng.normal(0, inputs**-0.5, (inputs, width)),
+            "entry_bias": np.zeros(width),
+            "expand": rng.normal(0, (TAPS * width) ** -0.5, (blocks, TAPS, width, units)),
+            "expand_bias": np.zeros((blocks, units)),
+            "contract": rng.normal(0, (blocks * units) ** -0.5, (blocks, units, width)),
+        }
+        for language, own in enumerate(targets):
+            drawn[f"output{language}"] = np.zeros((2, own.hmms.senones, width))
+            drawn[f"output{language}_bias"] = np.array([own.log_priors, 0 * own.log_priors])
+        weights = {name: array.astype(np.float32) for name, array in drawn.items()}
+        moments = {
+            f"{name}_moments": np.zeros((1 if name in _MATRICES else 2, *array.shape), np.float32)
+            for name, array in weights.items()
+        }
+        return cls(recipe, targets, weights, moments)
+
+    @property
+    def network(self) -> Network:
+        reaches = np.array([(1 if block < _NEAR_BLOCKS else 2, 1) for block in range(self.recipe.blocks)])
+        return Network(reaches, **{name: self.weights[name] for name in _SHARED})
+
+    def model(self, objective: str) -> HybridModel:
+        """The first language's model, with the half of its output layer that was trained on `objective`."""
+        own, output, bias = self.targets[0], self.weights["output0"], self.weights["output0_bias"]
+        if objective == "mmi":
+            output, bias = output[1], bias[1]
+        else:
+            output, bias = _POSTERIOR_SCALE * output[0], _POSTERIOR_SCALE * (bias[0] - own.log_priors)
+        return HybridModel(
+            self.recipe.front_end, own.hmms, self.network, output[own.stand_ins], bias[own.stand_ins]
+        )
+
+    def gradients(
+        self, examples: Sequence[Sequence[Example]], rng: np.random.Generator
+    ) -> tuple[NDArray[np.float64], Weights]:
+        """The summed loss of each language's examples, and the gradients of their total."""
+        network, clips = self.network, [example for own in examples for example in own]
+        gap = np.zeros((network.reaches.max(), len(network.entry)), np.float32)
+        features = np.vstack([part for clip in clips for part in (clip.features, gap)])
+        filled = np.concatenate([np.arange(len(c.features) + len(gap)) < len(c.features) for c in clips])
+        way = Pass(network, features, np.flatnonzero(~filled), self.recipe.dropout, rng)
+
+        losses, found, of_hidden = np.zeros(len(examples)), {}, np.zeros_like(way.hidden)
+        ends = np.cumsum([sum(len(example.features) for example in own) for own in examples])
+        for language, rows in enumerate(np.split(np.flatnonzero(filled), ends[:-1])):
+            name, hidden = f"output{language}", way.hidden[rows]
+            output = self.weights[name]
+            scores = hidden @ output.mT + self.weights[f"{name}_bias"][:, None]
+            if len(rows):
+                losses[language] = self._to_gradient(scores, examples[language], self.targets[language])
+            found[name], found[f"{name}_bias"] = scores.mT @ hidden, scores.sum(axis=1)
+            of_hidden[rows] = (scores @ output).sum(axis=0)
+        return losses, found | way.gradients(of_hidden)
+
+    def _to_gradient(self, scores: Array, examples: Sequence[Example], targets: Targets) -> float:
+        """Overwrite 2 × frames × senones scores with the gradient of the loss, which is returned."""
+        labels = np.concatenate([targets.tying[states(phones, bounds)] for _, phones, bounds in examples])
+        loss = _cross_entropy(scores[0], labels)
+        if self.recipe.objective == "frames":
+            scores[1] = 0
+            return loss
+        scores[0] *= _FRAME_LOSS_BESIDE_MMI
+        loss = _FRAME_LOSS_BESIDE_MMI * loss + _SCORE_PENALTY / 2 * float(np.vdot(scores[1], scores[1]))
+        ends = np.cumsum([len(example.features) for example in examples])
+        for (_, phones, bounds), own in zip(examples, np.split(scores[1], ends[:-1]), strict=True):
+            clip_loss, gradient = mmi(own, phones, bounds, targets.tying, targets.trigram)
+            own[:] = gradient + _SCORE_PENALTY * own
+            loss += clip_loss
+        return loss
+
+    def improve(self, parts: Sequence[Weights], rate: float, step: int, threads: Executor) -> None:
+        """One step down the sum of the gradients in `parts`."""
+
+        def move(name: str, index: int | slice) -> None:
+            weights, moments = self.weights[name][index], self.moments[f"{name}_moments"][:, index]
+            gradient = sum((part[name][index] for part in parts[1:]), parts[0][name][index])
+            if not name.endswith("bias"):
+                weights *= 1 - rate * self.recipe.weight_decay
+            if name in _MATRICES:
+                step_by_muon(weights, gradient, moments[0], rate)
+            else:
+                step_by_adam(weights, gradient, moments[0], moments[1], rate, step)
+
+        pieces: list[tuple[str, int | slice]] = [(n, b) for n in _MATRICES for b in range(self.recipe.blocks)]
+        pieces += [(name, slice(None)) for name in self.weights if name not in _MATRICES]
+        list(threads.map(move, *zip(*pieces, strict=True)))
+
+
+def _cross_entropy(scores: Array, labels: NDArray[np.intp]) -> float:
+    """Overwrites frames × senones scores with the gradient."""
+    right = np.arange(len(labels)), labels
+    scores -= scores.max(axis=1, keepdims=True)
+    own = scores[right]
+    np.exp(np.maximum(scores, -40, out=scores), out=scores)
+    totals = scores.sum(axis=1)
+    scores /= totals[:, None]
+    scores[right] -= 1
+    return float((np.log(totals) - own).sum())

@@ -1,0 +1,86 @@
+"""The noises and rooms that clips are put in: recorded ones, and made-up ones so that none is learned."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from nevisa_fst.audio import Audio, Samples
+from nevisa_fst.errors import AudioError
+from nevisa_fst.training.network.labelled import LabelledSpeech
+
+_TRACK_SECONDS = 20
+_LONGEST_NOISE_SECONDS = 120
+_COLOURED_NOISES, _BABBLES, _MADE_UP_ROOMS = 4, 4, 24
+_RESPONSE_SECONDS = 0.5
+_DIRECT_SECONDS = 0.002
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    noises: Sequence[Samples]
+    echoes: Sequence[Samples]
+    """Impulse responses without their direct sound, of unit energy."""
+
+    @classmethod
+    def gather(
+        cls,
+        noises: Sequence[Audio],
+        rooms: Sequence[Audio],
+        talkers: LabelledSpeech,
+        rng: np.random.Generator,
+    ) -> "Surroundings":
+        rate = talkers.rate
+        tracks = [noise.cut(0, _LONGEST_NOISE_SECONDS).resampled(rate).samples for noise in noises]
+        tracks += [
+            _coloured(_TRACK_SECONDS * rate, slope, rng) for slope in np.linspace(0, 1, _COLOURED_NOISES)
+        ]
+        tracks += [_babble(talkers, 6 + 2 * crowd, rng) for crowd in range(_BABBLES)]
+        responses = [room.resampled(rate).samples for room in rooms]
+        responses *= _MADE_UP_ROOMS // max(len(rooms), 1) or 1  # So that half the draws are of real rooms.
+        responses += [_made_up_room(rate, rng) for _ in range(_MADE_UP_ROOMS)]
+        return cls(tracks, [_echo(response, rate) for response in responses])
+
+    def noise(self, length: int, rng: np.random.Generator) -> Samples:
+        track = self.noises[rng.integers(len(self.noises))]
+        start = rng.integers(max(1, len(track) - length))
+        return np.resize(track[start : start + length], length)
+
+    def room(self, direct_to_echo_db: float, rng: np.random.Generator) -> Samples:
+        response = self.echoes[rng.integers(len(self.echoes))] * np.float32(10 ** (-direct_to_echo_db / 20))
+        response[0] = 1
+        return response
+
+
+def _coloured(length: int, slope: float, rng: np.random.Generator) -> Samples:
+    """White at a slope of 0, and brown at 1."""
+    spectrum = np.fft.rfft(rng.standard_normal(length))
+    spectrum *= np.maximum(np.linspace(0, 1, len(spectrum)), 0.01) ** -slope
+    return np.fft.irfft(spectrum, length).astype(np.float32)
+
+
+def _babble(talkers: LabelledSpeech, count: int, rng: np.random.Generator) -> Samples:
+    track = np.zeros(_TRACK_SECONDS * talkers.rate, np.float32)
+    for _ in range(count):
+        start = 0
+        while start < len(track):
+            samples = talkers.sentence(rng).samples
+            track[start : start + len(samples)] += samples[: len(track) - start] / (samples.std() + 1e-9)
+            start += len(samples)
+    return track
+
+
+def _made_up_room(rate: int, rng: np.random.Generator) -> Samples:
+    """Noise that dies away by 60 dB in 0.15 to 0.8 seconds, after the direct sound."""
+    time = np.arange(round(_RESPONSE_SECONDS * rate)) / rate
+    response = _coloured(len(time), rng.uniform(0, 0.3), rng) * 1000 ** (-time / rng.uniform(0.15, 0.8))
+    response[0] = 2 * np.abs(response).max()
+    return response.astype(np.float32)
+
+
+def _echo(response: Samples, rate: int) -> Samples:
+    echo = response[np.abs(response).argmax() :][: round(_RESPONSE_SECONDS * rate)].copy()
+    echo[: round(_DIRECT_SECONDS * rate)] = 0
+    if not echo.any():
+        raise AudioError("a room's impulse response has no echo after its loudest sample")
+    return echo / np.linalg.norm(echo)
