@@ -14,7 +14,7 @@ from nevisa_fst.search import SearchSettings
 from nevisa_fst.search.confidence import Calibration
 from nevisa_fst.store import DEFAULT_MODEL, FolderFormat, fingerprint, with_table
 
-MODEL_FORMAT = FolderFormat("model", 1)
+MODEL_FORMAT = FolderFormat("model", 2)
 
 
 @dataclass(frozen=True)

@@ -55,6 +55,12 @@ class Gmm:
                 scores[block + start :][: len(some)] = _log_sum(some)
         return scores
 
+    def posteriors(self, features: Features, senones: NDArray[np.integer]) -> NDArray[np.float32]:
+        """Frames × components: how each frame is shared among the components of its own senone."""
+        densities = np.einsum("ctk,tk->tc", self.coefficients[:, senones], quadratic(features))
+        shares = np.exp(np.maximum(densities - densities.max(axis=1, keepdims=True), -40))
+        return np.asarray(shares / shares.sum(axis=1, keepdims=True))
+
 
 def _log_sum(densities: NDArray[np.float32]) -> Scores:
     """Over the components of frames × components × senones, which it overwrites."""

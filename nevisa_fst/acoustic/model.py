@@ -1,6 +1,6 @@
 """An acoustic model as a whole, and its stored form."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from nevisa_fst.acoustic.gmm import Gmm, Scores
 from nevisa_fst.acoustic.hmms import Hmms, Position, Topology
 from nevisa_fst.audio import Audio
-from nevisa_fst.features import Analysis, Features, FrontEnd
+from nevisa_fst.features import Analysis, Features, FrontEnd, Projection
+from nevisa_fst.lexicon import Diction
 from nevisa_fst.store import Folder, with_table
 
 
@@ -19,10 +20,21 @@ class AcousticModel:
     front_end: FrontEnd
     hmms: Hmms
     gmm: Gmm
+    """For any speaker, unadapted."""
+    projection: Projection | None = None
+    """From the front end's frames to those that the mixtures score."""
+    canonical: Gmm | None = None
+    """After speaker-adaptive training: the mixtures for frames that fMLLR has moved."""
+    diction: Diction = field(default_factory=Diction)
 
     def analyse(self, audio: Audio) -> Analysis:
         """One vector a frame, which `score` can take in any blocks."""
-        return self.front_end(audio)
+        features, speech = self.front_end(audio)
+        return Analysis(self.project(features), speech)
+
+    def project(self, features: Features) -> Features:
+        """What `score` takes, from the front end's frames of one whole utterance."""
+        return self.projection(features) if self.projection else features
 
     def score(self, features: Features, senones: NDArray[np.integer] | None = None) -> Scores:
         """The log-likelihood of each frame under every senone, or under those listed."""
@@ -30,28 +42,58 @@ class AcousticModel:
 
     def header(self) -> dict[str, Any]:
         """The part of the model that goes into its folder's JSON header."""
-        hmms = self.hmms
-        return {"front_end": asdict(self.front_end), "topology": asdict(hmms.topology), "phones": hmms.phones}
+        return {
+            "front_end": asdict(self.front_end),
+            "topology": asdict(self.hmms.topology),
+            "phones": self.hmms.phones,
+            "parts": list(self._optional_arrays()),
+        }
 
     def write_arrays(self, folder: Path) -> None:
-        np.savez_compressed(folder / "hmms.npz", tying=self.hmms.tying, transitions=self.hmms.transitions)
-        np.savez(
-            folder / "gmm.npz", weights=self.gmm.weights, means=self.gmm.means, variances=self.gmm.variances
-        )
+        np.savez(folder / "gmm.npz", allow_pickle=False, **asdict(self.gmm))
+        hmms = {"tying": self.hmms.tying, "transitions": self.hmms.transitions}
+        for name, arrays in {"hmms": hmms, **self._optional_arrays()}.items():
+            np.savez_compressed(folder / f"{name}.npz", allow_pickle=False, **arrays)
+
+    def _optional_arrays(self) -> dict[str, dict[str, Any]]:
+        parts = {"projection": self.projection, "canonical": self.canonical}
+        arrays = {name: asdict(part) for name, part in parts.items() if part}
+        return arrays | ({"diction": self.diction.to_arrays()} if self.diction else {})
 
     @classmethod
     def read(cls, folder: Folder) -> "AcousticModel":
         front_end = with_table(FrontEnd(), folder.header["front_end"])
         topology = with_table(Topology(), folder.header["topology"])
         hmms = Hmms(tuple(folder.header["phones"]), topology, **folder.arrays("hmms"))
-        gmm = Gmm(**folder.arrays("gmm"))
+        parts = {name: folder.arrays(name) for name in folder.header.get("parts", ())}
+        projection = parts.get("projection")
+        model = cls(
+            front_end,
+            hmms,
+            Gmm(**folder.arrays("gmm")),
+            Projection(projection["matrix"], int(projection["reach"])) if projection else None,
+            Gmm(**parts["canonical"]) if "canonical" in parts else None,
+            Diction.from_arrays(parts["diction"]) if "diction" in parts else Diction(),
+        )
+        model._check()
+        return model
+
+    def _check(self) -> None:
+        hmms, projection = self.hmms, self.projection
         phones = len(hmms.phones)
         if hmms.tying.shape != (phones, hmms.lengths.max(), phones, phones, len(Position)):
             raise ValueError("its tying table does not fit its phones")
-        if not len(gmm.weights) == hmms.senones == hmms.tying.max() + 1:
-            raise ValueError("its HMMs and its mixtures have different numbers of senones")
-        if not gmm.means.shape == gmm.variances.shape == (*gmm.weights.shape, front_end.dimension):
-            raise ValueError("its mixtures do not fit its front end")
-        if not (np.isfinite(gmm.means).all() and (gmm.variances > 0).all()):
-            raise ValueError("its mixtures hold impossible values")
-        return cls(front_end, hmms, gmm)
+        if projection and not (
+            projection.matrix.shape[1:] == (projection.width * (2 * projection.reach + 1),)
+            and 0 < projection.width <= self.front_end.dimension
+            and np.isfinite(projection.matrix).all()
+        ):
+            raise ValueError("its projection does not fit its front end")
+        dimension = (projection or self.front_end).dimension
+        for gmm in filter(None, (self.gmm, self.canonical)):
+            if not len(gmm.weights) == hmms.senones == hmms.tying.max() + 1:
+                raise ValueError("its HMMs and its mixtures have different numbers of senones")
+            if not gmm.means.shape == gmm.variances.shape == (*gmm.weights.shape, dimension):
+                raise ValueError("its mixtures do not fit its front end")
+            if not (np.isfinite(gmm.means).all() and (gmm.variances > 0).all()):
+                raise ValueError("its mixtures hold impossible values")

@@ -3,5 +3,6 @@
 from nevisa_fst.features.front_end import Analysis, FrontEnd
 from nevisa_fst.features.log_mel import LogMel
 from nevisa_fst.features.mfcc import Features, Mfcc
+from nevisa_fst.features.projection import Projection
 
-__all__ = ["Analysis", "Features", "FrontEnd", "LogMel", "Mfcc"]
+__all__ = ["Analysis", "Features", "FrontEnd", "LogMel", "Mfcc", "Projection"]

@@ -22,17 +22,18 @@ from nevisa_fst.graph.transducers import (
     hmm_transducer,
     lexicon_transducer,
 )
-from nevisa_fst.lexicon import Lexicon
+from nevisa_fst.lexicon import Diction, Lexicon
 from nevisa_fst.store import fingerprint
 
 _STATES_WORTH_OPTIMISING = 8000  # Of L∘G. A smaller one is only determinised: it is searched in no time.
+_NEUTRAL = Diction()
 
 
 class Compiler:
     """Keeps H and C, which depend on the model alone, from one graph to the next."""
 
-    def __init__(self, hmms: Hmms, settings: GraphSettings) -> None:
-        self._hmms, self._settings = hmms, settings
+    def __init__(self, hmms: Hmms, settings: GraphSettings, diction: Diction = _NEUTRAL) -> None:
+        self._hmms, self._settings, self._diction = hmms, settings, diction
         self._transition_costs = settings.transition_costs(hmms.transitions)
         self._parts = Parts(hmms, settings)
         self._symbols, self._growing = 0, threading.Lock()
@@ -45,13 +46,15 @@ class Compiler:
         """det(H ∘ C ∘ push(min(det(L ∘ G)))), then self-loops. Words that `lexicon` lacks are lost.
 
         Minimising once more at the end would take half as long again, to save a sixteenth of the states.
+        A closed grammar does without learned pauses: they were counted in running speech, and enlarge L.
         """
 
         def step(name: str, fst: Fst) -> Fst:
             report(f"{name}: {fst.num_states():,} states")
             return fst
 
-        fst = step("1/5 L∘G", self._lexicon_and_grammar(grammar, lexicon))
+        diction = Diction(self._diction.variants) if grammar.closed else self._diction
+        fst = step("1/5 L∘G", self._lexicon_and_grammar(grammar, lexicon, diction))
         large = fst.num_states() > _STATES_WORTH_OPTIMISING
         fst = determinized(fst)
         if large:
@@ -63,12 +66,12 @@ class Compiler:
         return self._finish(fst, grammar)
 
     def alignment_graph(self, grammar: WordAcceptor, lexicon: Lexicon) -> Graph:
-        """The same paths at the same costs, but not optimised: for a transcript that is searched once."""
-        lg = self._lexicon_and_grammar(grammar, lexicon)
+        """Not optimised, and with any learned pauses: for a transcript that is searched once."""
+        lg = self._lexicon_and_grammar(grammar, lexicon, self._diction)
         return self._finish(pywrapfst.compose(self._h, pywrapfst.compose(self._c, lg)), grammar)
 
-    def _lexicon_and_grammar(self, grammar: WordAcceptor, lexicon: Lexicon) -> Fst:
-        words = lexicon_transducer(grammar.words, lexicon, self._hmms.phones, self._settings)
+    def _lexicon_and_grammar(self, grammar: WordAcceptor, lexicon: Lexicon, diction: Diction) -> Fst:
+        words = lexicon_transducer(grammar.words, lexicon, self._hmms.phones, self._settings, diction)
         self._pass_symbols(int(words.arcs["input"].max()) - DISAMBIGUATION + 1)
         g = grammar_transducer(grammar).to_fst().arcsort("ilabel")
         lg = pywrapfst.compose(words.to_fst().arcsort("olabel"), g)
@@ -98,10 +101,10 @@ class Compiler:
 _latest: dict[str, Compiler] = {}
 
 
-def compiler_for(hmms: Hmms, settings: GraphSettings) -> Compiler:
+def compiler_for(hmms: Hmms, settings: GraphSettings, diction: Diction = _NEUTRAL) -> Compiler:
     """The compiler that was last asked for, if it is for equal HMMs, since H and C take a while to make."""
-    key = fingerprint(hmms.fingerprint, hmms.transitions, settings)
-    compiler = _latest.get(key) or Compiler(hmms, settings)
+    key = fingerprint(hmms.fingerprint, hmms.transitions, settings, diction.fingerprint)
+    compiler = _latest.get(key) or Compiler(hmms, settings, diction)
     _latest.clear()
     _latest[key] = compiler
     return compiler

@@ -6,10 +6,11 @@
     G  words               →  words
 
 Disambiguation symbol #k is the label `DISAMBIGUATION + k` on every tape. #0 stands for a back-off arc of
-G, #1 for garbage, and the others end homophones. Positions already tell a word from the beginning of a
-longer one.
+G, #1 for garbage, #2 for the absence of a pause, and the others end homophones. Positions already tell a
+word from the beginning of a longer one.
 """
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -22,10 +23,12 @@ from nevisa_fst.grammar import EPSILON, GARBAGE, WordAcceptor
 from nevisa_fst.graph.arrays import MARK_BITS, Mark
 from nevisa_fst.graph.machine import Machine, arcs, joined, only_final
 from nevisa_fst.graph.settings import GraphSettings
-from nevisa_fst.lexicon import Lexicon
+from nevisa_fst.lexicon import Diction, Lexicon
+from nevisa_fst.lexicon.diction import EDGE, Phones
 
 DISAMBIGUATION = 1 << 28
 GARBAGE_SYMBOL = DISAMBIGUATION + 1
+_NO_PAUSE = DISAMBIGUATION + 2
 FILLER_SYMBOL = DISAMBIGUATION - 2
 """What H reads for an optional filler, until `splicing` puts the fillers in."""
 END = DISAMBIGUATION - 1
@@ -37,6 +40,7 @@ def phone_label(phone: int, position: int) -> int:
 
 
 _ANY_FILLER = phone_label(0, Position.INSIDE)  # Free, since a filler is always alone.
+_BOUNDARY, _FINAL, _JOINED = range(3)  # The first states of L.
 
 
 def senone_label(senone: NDArray[np.integer], mark: NDArray[np.integer] | int) -> NDArray[np.integer]:
@@ -51,28 +55,23 @@ def grammar_transducer(grammar: WordAcceptor) -> Machine:
 
 
 def lexicon_transducer(
-    words: Sequence[str], lexicon: Lexicon, phones: Sequence[str], settings: GraphSettings
+    words: Sequence[str], lexicon: Lexicon, phones: Sequence[str], settings: GraphSettings, diction: Diction
 ) -> Machine:
     """L for the words that `lexicon` has, with optional fillers at every word boundary.
 
     A word's likeliest variant costs nothing, so that having many does not count against it.
     """
-    boundary, end = 0, 1
     index = {phone: number for number, phone in enumerate(phones)}
-    rows = [(boundary, END, 0, 0.0, end), (boundary, DISAMBIGUATION, DISAMBIGUATION, 0.0, boundary)]
-    rows.append((boundary, _ANY_FILLER, 0, -np.log(sum(settings.filler_probabilities)), boundary))
+    table = _PausingBoundaries(settings, diction) if diction.pauses else _Boundaries(settings)
     entries = [lexicon.get(word, ()) for word in words]
     sharing = Counter(variant.phones for variants in entries for variant in variants)
-    seen = Counter[tuple[str, ...]]()
-    states = 3
+    seen = Counter[Phones]()
     if GARBAGE in words:
         # A filler gives the word before it a right context. C delays that filler until after the symbol.
-        rows += [
-            (boundary, _ANY_FILLER, words.index(GARBAGE) + 1, 0.0, 2),
-            (2, GARBAGE_SYMBOL, 0, 0.0, boundary),
-        ]
+        table.add(words.index(GARBAGE) + 1, None, [_ANY_FILLER, GARBAGE_SYMBOL], 0.0)
     for word, variants in enumerate(entries, 1):
-        for spoken, weight in variants:
+        weights = list(map(diction.weight, variants))
+        for (spoken, _), weight in zip(variants, weights, strict=True):
             last = len(spoken) - 1
             labels = [
                 phone_label(index[phone], Position.ALONE if phone in FILLERS else (i == 0) + 2 * (i == last))
@@ -80,13 +79,69 @@ def lexicon_transducer(
             ]
             if sharing[spoken] > 1:
                 seen[spoken] += 1
-                labels.append(GARBAGE_SYMBOL + seen[spoken])
-            path = [*range(states, states + len(labels) - 1), boundary]
-            cost = np.log(max(variant.weight for variant in variants) / weight)
-            rows.append((boundary, labels[0], word, cost, path[0]))
-            rows += [(path[i - 1], labels[i], 0, 0.0, path[i]) for i in range(1, len(labels))]
-            states += len(labels) - 1
-    return Machine(boundary, arcs(*zip(*rows, strict=True)), only_final(states, end))
+                labels.append(_NO_PAUSE + seen[spoken])
+            table.add(word, None if spoken[0] in FILLERS else spoken, labels, math.log(max(weights) / weight))
+    return Machine(table.start, arcs(*zip(*table.rows, strict=True)), only_final(table.states, _FINAL))
+
+
+class _Boundaries:
+    """L as it grows. All words meet in one state, where fillers loop."""
+
+    def __init__(self, settings: GraphSettings) -> None:
+        self.start, self.states = _BOUNDARY, 2
+        self.rows = [(_BOUNDARY, _ANY_FILLER, 0, -math.log(sum(settings.filler_probabilities)), _BOUNDARY)]
+        for source, cost in self._sources(EDGE):
+            self.rows += [
+                (source, END, 0, cost, _FINAL),
+                (source, DISAMBIGUATION, DISAMBIGUATION, 0.0, source),
+            ]
+
+    def add(self, word: int, spoken: Phones | None, labels: Sequence[int], cost: float) -> None:
+        """One pronunciation. `spoken` is `None` for what is not speech."""
+        target, first = self._target(spoken), self.states
+        self.states += len(labels) - 1
+        path = [*range(first, self.states), target]
+        self.rows += [(state, labels[0], word, cost + more, path[0]) for state, more in self._sources(spoken)]
+        self.rows += [(path[i - 1], labels[i], 0, 0.0, path[i]) for i in range(1, len(labels))]
+
+    def _sources(self, spoken: Phones | None) -> list[tuple[int, float]]:
+        """The states that a pronunciation may begin in, with the cost in each."""
+        return [(_BOUNDARY, 0.0)]
+
+    def _target(self, spoken: Phones | None) -> int:
+        return _BOUNDARY
+
+
+class _PausingBoundaries(_Boundaries):
+    """Words meet in one state after a pause and in another without one (Chen et al. 2015).
+
+    The symbol for no pause settles the choice before the next word begins. Without it, determinisation
+    would copy the beginnings of all words for each word that can precede them.
+    """
+
+    def __init__(self, settings: GraphSettings, diction: Diction) -> None:
+        self._diction, self._choices = diction, dict[float, int]()
+        super().__init__(settings)
+        self.states = _JOINED + 1
+        self.start = self._target(EDGE)
+
+    def _sources(self, spoken: Phones | None) -> list[tuple[int, float]]:
+        if spoken is None:
+            return [(_BOUNDARY, 0.0), (_JOINED, 0.0)]
+        pausing = self._diction.pausing(spoken)
+        return [(_BOUNDARY, -math.log(pausing.after_pause)), (_JOINED, -math.log(pausing.after_word))]
+
+    def _target(self, spoken: Phones | None) -> int:
+        """Where a pause is taken or not. Words that are as likely to have one share that state."""
+        if spoken is None:
+            return _BOUNDARY
+        probability = self._diction.pausing(spoken).pause_after
+        if probability not in self._choices:
+            self._choices[probability] = state = self.states
+            self.states += 1
+            self.rows.append((state, _ANY_FILLER, 0, -math.log(probability), _BOUNDARY))
+            self.rows.append((state, _NO_PAUSE, 0, -math.log1p(-probability), _JOINED))
+        return self._choices[probability]
 
 
 class Context(NamedTuple):

@@ -31,7 +31,7 @@ def cache_path(model: Model, task: Task) -> Path:
     names = [str(part.resolve()) if isinstance(part, Path) else part for part in vars(task).values()]
     key = fingerprint(
         (GRAPH_FORMAT.version, _COMPILER_REVISION, names),
-        (hmms.fingerprint, model.decoding.graph),
+        (hmms.fingerprint, model.decoding.graph, model.acoustic.diction.fingerprint),
         hmms.transitions,
         (language.name, language.revision, language.lexicon),
         None if task.grammar else model.language_model_digest(),

@@ -86,7 +86,7 @@ def compile_task(model: Model, task: Task) -> tuple[Graph, tuple[Path, ...]]:
     lexicon = pronounce_grammar(language, acceptor)
     if acceptor.closed and (guessed := guessed_words(language, lexicon)):
         report(f"pronounced by G2P (`nevisa grammar info` shows how): {_listed(guessed)}")
-    compiler = compiler_for(model.acoustic.hmms, model.decoding.graph)
+    compiler = compiler_for(model.acoustic.hmms, model.decoding.graph, model.acoustic.diction)
     graph = compiler.decoding_graph(acceptor, lexicon, lambda step: tell(f"  {step}"))
     if acceptor.closed:
         return replace(graph, matcher=grammar.matcher), files

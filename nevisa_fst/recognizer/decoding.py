@@ -1,7 +1,7 @@
 """One recording through one graph: search, rescoring, confidence, slots and N-best."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from nevisa_fst.acoustic import FILLERS, Scores
+from nevisa_fst.acoustic import FILLERS, Gmm, Scores
+from nevisa_fst.adaptation.fmllr import FmllrStatistics, estimate_fmllr, speech_only, transformed
 from nevisa_fst.features import Analysis, Features
 from nevisa_fst.grammar import GARBAGE, Slots
 from nevisa_fst.graph import Graph, Mark
@@ -23,6 +24,7 @@ from nevisa_fst.search.rescoring import rescored
 
 _MARGIN_SECONDS = 0.5  # What is searched beyond the end points that the voice activity detector finds.
 _LONGEST_SECONDS = 30  # Longer dictation is cut at pauses, since a lattice takes memory for every frame.
+_FIRST_PASS_SAVING = 2  # A pass that only serves adaptation keeps so many times fewer tokens.
 
 
 class Stretch(NamedTuple):
@@ -80,10 +82,13 @@ class Decoder:
     def _search(
         self, first_frame: int, features: Features, speech: NDArray[np.bool_], retries: int
     ) -> Stretch:
-        hmms, baselines = self.model.acoustic.hmms, list[Baseline]()
+        acoustic, baselines = self.model.acoustic, list[Baseline]()
+        hmms, scorer = acoustic.hmms, acoustic.score
+        if acoustic.canonical and (adapted := self._adapted(acoustic.canonical, features)) is not None:
+            features, scorer = adapted, acoustic.canonical.score
 
         def score(block: Features) -> Scores:
-            scores = self.model.acoustic.score(block)
+            scores = scorer(block)
             baselines.append(Baseline.of_scores(scores, self._phone_loop, hmms.owners[0] < len(FILLERS)))
             scores -= baselines[-1].loop[:, None]
             return scores
@@ -98,6 +103,23 @@ class Decoder:
         baseline = Baseline(*np.concatenate(baselines, axis=1)[:, -len(features) :])  # Of the last attempt.
         evidence = weigh(lattice, path, self.settings.lm_weight, baseline, speech)
         return Stretch(first_frame, lattice, path, evidence, float(baseline.loop.sum(dtype=float)))
+
+    def _adapted(self, canonical: Gmm, features: Features) -> Features | None:
+        """The frames as fMLLR moves them, given what a first, unadapted pass hears; `None` if no speech."""
+        acoustic = self.model.acoustic
+        settings = replace(
+            self.settings, lattice_beam=0.0, max_active=max(1, self.settings.max_active // _FIRST_PASS_SAVING)
+        )
+        first = search(self.graph, features, settings, score=acoustic.score, trace=Mark.NONE, retries=0)
+        senones = speech_only(acoustic.hmms, first.best_path().alignment[0].astype(np.intp))
+        if not (senones >= 0).any():
+            return None
+        return transformed(features, estimate_fmllr(canonical, features, senones, self._fmllr_prior))
+
+    @cached_property
+    def _fmllr_prior(self) -> FmllrStatistics:
+        acoustic = self.model.acoustic
+        return FmllrStatistics.prior(acoustic.hmms, acoustic.canonical or acoustic.gmm)
 
     @cached_property
     def _phone_loop(self) -> Graph:

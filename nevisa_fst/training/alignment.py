@@ -11,7 +11,7 @@ from nevisa_fst.grammar import phrase_acceptor
 from nevisa_fst.graph import Graph, GraphSettings, Mark
 from nevisa_fst.graph.compiler import compiler_for
 from nevisa_fst.search import BestPath, SearchSettings, search
-from nevisa_fst.training.shards import Shard
+from nevisa_fst.training.shards import Shard, Transforms
 
 UNALIGNED = -1
 
@@ -85,13 +85,19 @@ def _stretched(states: NDArray[np.int16], frames: int) -> NDArray[np.int16]:
     return states[np.arange(frames) * len(states) // max(frames, 1)]
 
 
-def align(model: AcousticModel, settings: GraphSettings, shard: Shard) -> Alignment:
-    """Viterbi alignment, which also chooses among pronunciations and places the fillers."""
-    compiler = compiler_for(model.hmms, settings)
-    alignment, features = Alignment.blank(shard), shard.features
-    for words, span in zip(shard.transcripts, shard.spans, strict=True):
+def align(
+    model: AcousticModel, settings: GraphSettings, shard: Shard, transforms: Transforms | None = None
+) -> Alignment:
+    """Viterbi alignment, which also chooses among pronunciations and places the fillers.
+
+    The speakers that `transforms` has are aligned with the model's canonical mixtures.
+    """
+    compiler, transforms = compiler_for(model.hmms, settings, model.diction), transforms or {}
+    alignment, features = Alignment.blank(shard), shard.projected(model.projection, transforms)
+    for words, span, speaker in zip(shard.transcripts, shard.spans, shard.speakers, strict=True):
         graph = compiler.alignment_graph(phrase_acceptor([words]), shard.lexicon)
-        used, path = _search_own_senones(graph, model.gmm, features[span])
+        gmm = model.canonical if model.canonical and speaker in transforms else model.gmm
+        used, path = _search_own_senones(graph, gmm, features[span])
         if path.complete:
             senones, alignment.marks[span] = path.alignment
             alignment.senones[span] = used[senones]

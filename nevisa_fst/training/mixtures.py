@@ -45,19 +45,25 @@ def flat_gmm(senones: int, features: Features) -> Gmm:
     return Gmm(np.ones((senones, 1), np.float32), means, variances)
 
 
-def accumulate(gmm: Gmm, features: Features, senones: NDArray[np.integer]) -> MixtureStatistics:
-    """The E step: share each frame among the components of its senone. Negative senones are passed over."""
+def accumulate(
+    gmm: Gmm, features: Features, senones: NDArray[np.integer], summed: Features | None = None
+) -> MixtureStatistics:
+    """The E step: share each frame among the components of its senone. Negative senones are passed over.
+
+    With `summed`, another view of the same frames, the shares are those of `features` and the sums its own.
+    """
     order = np.argsort(senones, kind="stable")
     terms = quadratic(features[order])
+    summed_terms = terms if summed is None else quadratic(summed[order])
     bounds = np.searchsorted(senones[order], np.arange(len(gmm.weights) + 1))
     moments, log_likelihood = np.zeros((*gmm.weights.shape, terms.shape[1])), 0.0
     for senone in np.flatnonzero(np.diff(bounds)):
-        frames = terms[bounds[senone] : bounds[senone + 1]]
-        densities = gmm.coefficients[:, senone] @ frames.T
+        own = slice(bounds[senone], bounds[senone + 1])
+        densities = gmm.coefficients[:, senone] @ terms[own].T
         best = densities.max(axis=0)
         shares = np.exp(np.maximum(densities - best, -40))
         total = shares.sum(axis=0)
-        moments[senone] = (shares / total) @ frames
+        moments[senone] = (shares / total) @ summed_terms[own]
         log_likelihood += float((best + np.log(total)).sum())
     return MixtureStatistics(moments, log_likelihood)
 

@@ -31,11 +31,28 @@ class Stage:
     frames_per_gaussian: int = 20
     minutes: float = math.inf
     """Train on about this much of the corpus. Small models learn no more from all of it."""
+    lda: int = 0
+    """Project spliced cepstra onto this many discriminants, from this stage on. 0 changes nothing."""
+    splice: int = 3
+    """LDA sees this many frames on either side."""
+    mllt: bool = False
+    """In each pass, turn the features so that diagonal Gaussians fit them better. Later stages keep that."""
+    sat: bool = False
+    """Speaker-adaptive training: each pass estimates an fMLLR transform for each speaker."""
+    pronunciations: bool = False
+    """In each pass, learn which variants are spoken. Later stages keep what was learned, as for `pauses`."""
+    pauses: bool = False
+    """In each pass, learn how likely a pause is before and after each word."""
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
-            if not isinstance(value, str) and not value > 0:
+            if name in ("lda", "splice"):
+                if value < 0:
+                    raise ValueError(f"a stage's {name} must be 0 or more")
+            elif not isinstance(value, str | bool) and not value > 0:
                 raise ValueError(f"a stage's {name} must be above 0")
+        if self.sat and (self.lda or self.mllt):
+            raise ValueError("a stage with sat keeps its features; put lda and mllt in a stage before it")
         if self.senones > 30_000:
             raise ValueError("a stage's senones must be at most 30000")
 
@@ -54,6 +71,12 @@ class Recipe:
     def __post_init__(self) -> None:
         if not self.stages or self.stages[0].tying != "monophone":
             raise ValueError('the first stage must have tying = "monophone"')
+        for name in ("lda", "mllt", "sat", "pronunciations", "pauses"):
+            if getattr(self.stages[0], name):
+                raise ValueError(f"{name} needs the alignments of a trained model; put it in a later stage")
+        for stage in self.stages:
+            if stage.lda > (spliced := self.front_end.mfcc.cepstra * (2 * stage.splice + 1)):
+                raise ValueError(f"lda is {stage.lda}, but splice = {stage.splice} gives {spliced} values")
 
 
 def read_recipe(path: Path) -> Recipe:

@@ -2,7 +2,7 @@
 
 import re
 import shutil
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
@@ -14,13 +14,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nevisa_fst.acoustic import BREATH, NOISE, SILENCE
+from nevisa_fst.adaptation.fmllr import Transform, transformed
 from nevisa_fst.audio import Audio
 from nevisa_fst.corpus import Problem, Utterance, batches, load_audio
 from nevisa_fst.corpus.checking import training_fault
-from nevisa_fst.features import Features, FrontEnd
+from nevisa_fst.features import Features, FrontEnd, Projection
 from nevisa_fst.lexicon import Lexicon, Pronunciation
 from nevisa_fst.progress import track
 from nevisa_fst.store import FolderFormat, fingerprint
+
+Transforms = Mapping[str, Transform]
+"""By speaker."""
 
 _FORMAT = FolderFormat("features", 1)
 _UTTERANCES_A_SHARD = 50
@@ -35,6 +39,8 @@ class Shard:
     bounds: tuple[int, ...]
     """Utterance i has the frames from `bounds[i]` up to `bounds[i + 1]`."""
     lexicon: Lexicon
+    speakers: tuple[str, ...]
+    """Of each utterance. One without a label is a speaker of its own."""
 
     @property
     def features(self) -> Features:
@@ -48,6 +54,25 @@ class Shard:
     @property
     def spans(self) -> list[slice]:
         return [slice(start, end) for start, end in pairwise(self.bounds)]
+
+    def own(self, transforms: Transforms) -> Transforms:
+        """Those of this shard's speakers, which is all that its task needs to be sent."""
+        return {speaker: transforms[speaker] for speaker in self.speakers if speaker in transforms}
+
+    def projected(self, projection: Projection | None, transforms: Transforms | None = None) -> Features:
+        """The features as mixtures score them: projected, then moved by any transform of their speaker."""
+        features = self.features
+        if not projection and not transforms:
+            return features
+        return np.concatenate(
+            [
+                transformed(
+                    projection(features[span]) if projection else features[span],
+                    (transforms or {}).get(speaker),
+                )
+                for span, speaker in zip(self.spans, self.speakers, strict=True)
+            ]
+        )
 
     def _mapped(self, name: str) -> NDArray[Any]:
         with _FORMAT.reading(self.path) as folder:
@@ -69,9 +94,9 @@ def make_shards(
             transcripts = tuple(tuple((utterance.text or "").split()) for utterance, _ in kept)
             bounds = (0, *accumulate(frames for _, frames in kept))
             entries = {word: lexicon.get(word) or _tag_entry(word) for words in transcripts for word in words}
-            shards.append(
-                Shard(path, tuple(utterance.id for utterance, _ in kept), transcripts, bounds, entries)
-            )
+            ids = tuple(utterance.id for utterance, _ in kept)
+            speakers = tuple(utterance.speaker or utterance.id for utterance, _ in kept)
+            shards.append(Shard(path, ids, transcripts, bounds, entries, speakers))
     return shards, problems
 
 

@@ -4,7 +4,7 @@ import math
 import operator
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial, reduce
 from pathlib import Path
 from typing import Any, TypeVar
@@ -12,17 +12,22 @@ from typing import Any, TypeVar
 import numpy as np
 
 from nevisa_fst.acoustic import AcousticModel, Gmm, Hmms
+from nevisa_fst.adaptation.fmllr import speech_only
 from nevisa_fst.corpus import Problem
 from nevisa_fst.errors import NevisaError
-from nevisa_fst.lexicon import Language
+from nevisa_fst.features import Projection
+from nevisa_fst.lexicon import Diction, Language
 from nevisa_fst.progress import report, track
-from nevisa_fst.store import FolderFormat, fingerprint
+from nevisa_fst.store import Folder, FolderFormat, fingerprint
 from nevisa_fst.training.alignment import Alignment, align, segment_linearly
 from nevisa_fst.training.clustering import cluster_phones, tie_by_clustering
+from nevisa_fst.training.diction import DictionCounts
 from nevisa_fst.training.fillers import seed_fillers
 from nevisa_fst.training.mixtures import MixtureStatistics, accumulate, flat_gmm, reestimate, split
+from nevisa_fst.training.projections import LdaStatistics, MlltStatistics
 from nevisa_fst.training.recipe import Recipe, Stage
-from nevisa_fst.training.shards import Shard
+from nevisa_fst.training.shards import Shard, Transforms
+from nevisa_fst.training.speakers import speaker_transforms
 from nevisa_fst.training.tree import tie_by_tree
 from nevisa_fst.training.triphones import TriphoneStatistics
 
@@ -39,6 +44,8 @@ class Trainer:
     shards: Sequence[Shard]
     work: Path
     executor: Executor
+    transforms: Transforms = field(default_factory=dict)
+    """In a speaker-adaptive stage, those that every step sees the features through."""
 
     def run(self) -> tuple[AcousticModel, list[Problem]]:
         """Train, reading back each pass that `work` holds. Also lists what the last pass could not align.
@@ -48,12 +55,14 @@ class Trainer:
         """
         recipe = self.recipe
         hmms = Hmms.monophones(self.language.phones, recipe.topology)
-        model = AcousticModel(recipe.front_end, hmms, self._flat_gmm(hmms))
+        model = AcousticModel(recipe.front_end, hmms, self._flat_gmm(hmms, None))
         data = [(shard.path.name, shard.transcripts, shard.lexicon) for shard in self.shards]
         classes = sorted(map(sorted, self.language.phone_classes.values()))
         key = fingerprint(data, classes, hmms.fingerprint, recipe.decoding.graph)
+        transforms: Transforms = {}
         for number, stage in enumerate(recipe.stages):
-            trainer = self._limited_to(stage.minutes)
+            if stage.sat:
+                key = fingerprint(key, [shard.speakers for shard in self.shards])
             for turn in range(stage.passes):
                 key = fingerprint(key, stage, turn)
                 path = self.work / f"pass-{key}"
@@ -63,9 +72,10 @@ class Trainer:
                 if _CHECKPOINT.holds(path):
                     name += ", from its checkpoint"
                 else:
+                    trainer = replace(self._limited_to(stage.minutes), transforms=transforms)
                     trainer._train_pass(model, stage, turn, flat=number == 0, name=name, checkpoint=path)
                 with _CHECKPOINT.reading(path) as folder:
-                    model, header = AcousticModel.read(folder), folder.header
+                    model, transforms, header = AcousticModel.read(folder), _transforms(folder), folder.header
                 report(
                     f"{name}: {model.hmms.senones} senones, {model.gmm.gaussians} Gaussians, "
                     f"log-likelihood {header['log_likelihood']:.2f} a frame"
@@ -82,64 +92,159 @@ class Trainer:
         self, model: AcousticModel, stage: Stage, turn: int, *, flat: bool, name: str, checkpoint: Path
     ) -> None:
         """Align with `model`, estimate a better one, and store it."""
-        hmms, gmm = model.hmms, model.gmm
         if flat and turn == 0:
-            alignments = list(self._map(name, partial(segment_linearly, hmms)))
+            alignments = list(self._map(name, partial(segment_linearly, model.hmms)))
         else:
-            alignments = list(self._map(name, partial(align, model, self.recipe.decoding.graph)))
+            alignments = list(self._map(name, partial(align, model, self.recipe.decoding.graph), self._own))
             if not any(alignment.aligned.any() for alignment in alignments):
                 raise NevisaError("no utterance could be aligned: the audio is too short for its transcripts")
-            if turn == 0:
-                hmms = self._tie(model.hmms, stage, alignments)
-                gmm = self._flat_gmm(hmms)
-                alignments = [alignment.retied(model.hmms, hmms) for alignment in alignments]
-            hmms = hmms.with_transitions(
-                _total(alignment.transition_counts(hmms) for alignment in alignments)
-            )
-        if flat and turn <= stage.passes // 3:
-            alignments = [seed_fillers(hmms, *pair) for pair in zip(self.shards, alignments, strict=True)]
-
-        frames = _total(np.bincount(a.senones[a.aligned], minlength=hmms.senones) for a in alignments)
-        for iteration in range(turn * stage.iterations, (turn + 1) * stage.iterations):
-            grown = min(1.0, iteration / (_GROWING_SHARE * stage.passes * stage.iterations))
-            gmm = split(gmm, np.minimum(round(stage.gaussians**grown), frames // stage.frames_per_gaussian))
-            statistics = _total(self._map(name, partial(_mixture_statistics, gmm), alignments))
-            gmm = reestimate(gmm, statistics.moments)
-
-        model = replace(model, hmms=hmms, gmm=gmm)
+        transforms: Transforms = {}
+        if stage.sat:
+            transforms = speaker_transforms(model, self.shards, alignments, self.transforms, self.executor)
+        model, log_likelihood = replace(self, transforms=transforms)._estimate(
+            model, stage, turn, alignments, flat=flat, name=name
+        )
         unaligned = [
             id
             for shard, alignment in zip(self.shards, alignments, strict=True)
             for id, aligned in zip(shard.ids, alignment.aligned[list(shard.bounds[:-1])], strict=True)
             if not aligned
         ]
-        header = {"log_likelihood": statistics.log_likelihood / int(frames.sum()), "unaligned": unaligned}
+        header = {"log_likelihood": log_likelihood, "unaligned": unaligned, "speakers": list(transforms)}
         with _CHECKPOINT.writing(checkpoint, header | model.header()) as folder:
             model.write_arrays(folder)
+            if transforms:
+                np.save(folder / "transforms.npy", list(transforms.values()))
 
-    def _tie(self, hmms: Hmms, stage: Stage, alignments: Sequence[Alignment]) -> Hmms:
+    def _estimate(
+        self,
+        model: AcousticModel,
+        stage: Stage,
+        turn: int,
+        alignments: Sequence[Alignment],
+        *,
+        flat: bool,
+        name: str,
+    ) -> tuple[AcousticModel, float]:
+        """A better model from the alignments of `model`, and its log-likelihood a frame."""
+        hmms, gmm, projection = model.hmms, model.canonical or model.gmm, model.projection
+        diction = self._diction(model, stage, alignments)
+        if turn == 0 and not flat:
+            if stage.lda:
+                projection = self._lda(hmms, stage, alignments)
+            hmms = self._tie(model.hmms, projection, stage, alignments)
+            gmm = self._flat_gmm(hmms, projection)
+            alignments = [alignment.retied(model.hmms, hmms) for alignment in alignments]
+        if turn > 0 or not flat:
+            hmms = hmms.with_transitions(_total(each.transition_counts(hmms) for each in alignments))
+        if flat and turn <= stage.passes // 3:
+            alignments = [seed_fillers(hmms, *pair) for pair in zip(self.shards, alignments, strict=True)]
+
+        frames = _total(np.bincount(a.senones[a.aligned], minlength=hmms.senones) for a in alignments)
+        for iteration in range(turn * stage.iterations, (turn + 1) * stage.iterations):
+            if stage.mllt and iteration % stage.iterations == stage.iterations // 2:
+                gmm, projection = self._mllt(hmms, gmm, projection, alignments)
+            grown = min(1.0, iteration / (_GROWING_SHARE * stage.passes * stage.iterations))
+            gmm = split(gmm, np.minimum(round(stage.gaussians**grown), frames // stage.frames_per_gaussian))
+            statistics = self._sum(name, partial(_mixture_statistics, gmm, projection), alignments, self._own)
+            gmm = reestimate(gmm, statistics.moments)
+
+        canonical = gmm if stage.sat else None
+        if canonical:
+            unadapted = self._sum(
+                name, partial(_unadapted_statistics, gmm, projection), alignments, self._own
+            )
+            gmm = reestimate(canonical, unadapted.moments)
+        model = AcousticModel(model.front_end, hmms, gmm, projection, canonical, diction)
+        return model, statistics.log_likelihood / int(frames.sum())
+
+    def _diction(self, model: AcousticModel, stage: Stage, alignments: Sequence[Alignment]) -> Diction:
+        if not (stage.pronunciations or stage.pauses):
+            return model.diction
+        counts = DictionCounts()
+        for more in self._map("pronunciations", partial(DictionCounts.of_shard, model.hmms), alignments):
+            counts += more
+        return replace(
+            counts.pauses() if stage.pauses else model.diction,
+            variants=counts.variants() if stage.pronunciations else model.diction.variants,
+        )
+
+    def _lda(self, hmms: Hmms, stage: Stage, alignments: Sequence[Alignment]) -> Projection:
+        splicing = Projection.identity(self.recipe.front_end.mfcc.cepstra, stage.splice)
+        statistics = self._sum("LDA", partial(_lda_statistics, hmms, splicing), alignments)
+        return splicing.then(statistics.solve(stage.lda))
+
+    def _mllt(
+        self, hmms: Hmms, gmm: Gmm, projection: Projection | None, alignments: Sequence[Alignment]
+    ) -> tuple[Gmm, Projection]:
+        matrix = self._sum("MLLT", partial(_mllt_statistics, hmms, gmm, projection), alignments).solve()
+        projection = projection or Projection.identity(len(matrix))
+        return replace(gmm, means=gmm.means @ matrix.T), projection.then(matrix)
+
+    def _tie(
+        self, hmms: Hmms, projection: Projection | None, stage: Stage, alignments: Sequence[Alignment]
+    ) -> Hmms:
         if stage.tying == "monophone":
             return Hmms.monophones(hmms.phones, hmms.topology)
-        statistics = _total(self._map("triphones", partial(_triphone_statistics, hmms), alignments))
+        statistics = self._sum(
+            "triphones", partial(_triphone_statistics, hmms, projection), alignments, self._own
+        )
         if stage.tying == "cluster":
             return tie_by_clustering(hmms, statistics, stage.senones)
         classes = self.language.phone_classes.values() or cluster_phones(hmms, statistics)
         return tie_by_tree(hmms, statistics, classes, stage.senones, stage.frames_per_senone)
 
-    def _flat_gmm(self, hmms: Hmms) -> Gmm:
-        return flat_gmm(hmms.senones, self.shards[0].features)
+    def _flat_gmm(self, hmms: Hmms, projection: Projection | None) -> Gmm:
+        return flat_gmm(hmms.senones, self.shards[0].projected(projection, self.transforms))
+
+    @property
+    def _own(self) -> list[Transforms]:
+        return [shard.own(self.transforms) for shard in self.shards]
 
     def _map(self, name: str, function: Callable[..., Value], *columns: Sequence[Any]) -> Iterator[Value]:
         return track(self.executor.map(function, self.shards, *columns), name, len(self.shards))
+
+    def _sum(self, name: str, function: Callable[..., Value], *columns: Sequence[Any]) -> Value:
+        return _total(self._map(name, function, *columns))
+
+
+def _transforms(checkpoint: Folder) -> Transforms:
+    speakers = checkpoint.header.get("speakers")
+    return dict(zip(speakers, checkpoint.mapped("transforms"), strict=True)) if speakers else {}
 
 
 def _total(values: Iterable[Value]) -> Value:
     return reduce(operator.add, values)
 
 
-def _mixture_statistics(gmm: Gmm, shard: Shard, alignment: Alignment) -> MixtureStatistics:
-    return accumulate(gmm, shard.features, alignment.senones)
+def _mixture_statistics(
+    gmm: Gmm, projection: Projection | None, shard: Shard, alignment: Alignment, transforms: Transforms
+) -> MixtureStatistics:
+    return accumulate(gmm, shard.projected(projection, transforms), alignment.senones)
 
 
-def _triphone_statistics(hmms: Hmms, shard: Shard, alignment: Alignment) -> TriphoneStatistics:
-    return TriphoneStatistics.of_frames(hmms, alignment.contexts(hmms), shard.features[alignment.aligned])
+def _unadapted_statistics(
+    canonical: Gmm, projection: Projection | None, shard: Shard, alignment: Alignment, transforms: Transforms
+) -> MixtureStatistics:
+    """For the mixtures of a first pass: the same components, over frames that no transform has moved."""
+    adapted, unadapted = shard.projected(projection, transforms), shard.projected(projection)
+    return accumulate(canonical, adapted, alignment.senones, unadapted)
+
+
+def _triphone_statistics(
+    hmms: Hmms, projection: Projection | None, shard: Shard, alignment: Alignment, transforms: Transforms
+) -> TriphoneStatistics:
+    features = shard.projected(projection, transforms)[alignment.aligned]
+    return TriphoneStatistics.of_frames(hmms, alignment.contexts(hmms), features)
+
+
+def _lda_statistics(hmms: Hmms, splicing: Projection, shard: Shard, alignment: Alignment) -> LdaStatistics:
+    return LdaStatistics.of_frames(
+        hmms.senones, shard.projected(splicing), speech_only(hmms, alignment.senones)
+    )
+
+
+def _mllt_statistics(
+    hmms: Hmms, gmm: Gmm, projection: Projection | None, shard: Shard, alignment: Alignment
+) -> MlltStatistics:
+    return MlltStatistics.of_frames(gmm, shard.projected(projection), speech_only(hmms, alignment.senones))

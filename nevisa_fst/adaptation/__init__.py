@@ -1,0 +1,1 @@
+"""Moving a model, or its features, towards other speech."""
