@@ -15,7 +15,8 @@ from nevisa_fst.graph import Graph, GraphSettings
 from nevisa_fst.graph.compiler import Compiler
 from nevisa_fst.graph.machine import Machine, arcs
 from nevisa_fst.graph.optimize import pushed
-from nevisa_fst.lexicon import Pronunciation
+from nevisa_fst.lexicon import Diction, Pronunciation
+from nevisa_fst.lexicon.diction import EDGE, Pausing
 from nevisa_fst.lm import estimate, perplexity
 from tests.search.problems import UNPRUNED, best_path
 
@@ -47,7 +48,28 @@ def random_hmms(rng, topology):
     return hmms.with_transitions(rng.uniform(0, 50, (hmms.senones, 3)))
 
 
-def best_by_enumeration(hmms, scores, sentences):
+def random_diction(rng):
+    """It has never heard one of the pronunciations."""
+    heard = [tuple(phones) for phones in ("a", "ab", "cb", "b")]
+    pauses = {key: Pausing(rng.uniform(0.05, 0.95), *rng.uniform(0.2, 4, 2)) for key in [EDGE, *heard]}
+    return Diction({key: rng.uniform(0.1, 5) for key in heard}, pauses, 0.3)
+
+
+def lexicon_cost(diction, words, variants, gaps):
+    """What the choice of variants costs, and what learned pauses add to the cost of the fillers."""
+    cost = sum(
+        math.log(max(map(diction.weight, LEXICON[word])) / diction.weight(variant))
+        for word, variant in zip(words, variants, strict=True)
+    )
+    if diction.pauses:
+        row = map(diction.pausing, [EDGE, *(variant.phones for variant in variants), EDGE])
+        for gap, (left, right) in zip(gaps, itertools.pairwise(row), strict=True):
+            paused = left.pause_after * right.after_pause / sum(SETTINGS.filler_probabilities)
+            cost -= math.log(paused if gap else (1 - left.pause_after) * right.after_word)
+    return cost
+
+
+def best_by_enumeration(hmms, scores, sentences, diction):
     """The cost, words and word starts of the best reading, among those short enough for the frames."""
     fillers = [(f, -math.log(p)) for f, p in enumerate(SETTINGS.filler_probabilities) if p]
     shortest_filler, *_, shortest_phone = (hmms.lengths + 1) // 2 if hmms.topology.skips else hmms.lengths
@@ -63,12 +85,9 @@ def best_by_enumeration(hmms, scores, sentences):
     readings = []
     for words, lm_cost in sentences:
         for variants in itertools.product(*(LEXICON[word] for word in words)):
-            cost = lm_cost + sum(
-                math.log(LEXICON[w][0].weight / v.weight) for w, v in zip(words, variants, strict=True)
-            )
             spare = len(scores) - sum(len(variant.phones) for variant in variants) * shortest_phone
             for gaps in pauses(len(words) + 1, spare // shortest_filler):
-                units = []
+                cost, units = lm_cost + lexicon_cost(diction, words, variants, gaps), []
                 for gap, phones in itertools.zip_longest(gaps, (v.phones for v in variants), fillvalue=()):
                     units += [(filler, 3) for filler, _ in gap]
                     units += [
@@ -111,24 +130,30 @@ def optimisation(request, monkeypatch):
     monkeypatch.setattr("nevisa_fst.graph.compiler._STATES_WORTH_OPTIMISING", request.param)
 
 
+@pytest.mark.parametrize("learned", [False, True])
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize(
     ("topology", "frames"), [(Topology(1, 2), 5), (Topology(2, 3), 8), (Topology(3, 3, skips=True), 6)]
 )
-def test_a_phrase_graph_equals_enumeration(seed, topology, frames):
+def test_a_phrase_graph_equals_enumeration(seed, topology, frames, learned):
     rng = np.random.default_rng(seed)
     hmms, phrases = random_hmms(rng, topology), [("one", "three"), ("two",), ("won", "two"), ("three",)]
     scores = rng.uniform(-8, 0, (frames, hmms.senones)).astype(np.float32)
-    cost, words, starts = best_by_enumeration(hmms, scores, [(phrase, math.log(4)) for phrase in phrases])
-    compiler = Compiler(hmms, SETTINGS)
-    for build in (compiler.decoding_graph, compiler.alignment_graph):
+    diction = random_diction(rng) if learned else Diction()
+    compiler, sentences = Compiler(hmms, SETTINGS, diction), [(phrase, math.log(4)) for phrase in phrases]
+    for build, used in [
+        (compiler.decoding_graph, Diction(diction.variants)),
+        (compiler.alignment_graph, diction),
+    ]:
+        cost, words, starts = best_by_enumeration(hmms, scores, sentences, used)
         path = best_path(build(phrase_acceptor(phrases), LEXICON), scores, UNPRUNED)
         assert path.cost == pytest.approx(cost, abs=0.01)
         assert [(word.word, word.start) for word in path.timed_words] == list(zip(words, starts, strict=True))
 
 
+@pytest.mark.parametrize("learned", [False, True])
 @pytest.mark.parametrize("seed", range(6))
-def test_a_trigram_graph_equals_enumeration(seed):
+def test_a_trigram_graph_equals_enumeration(seed, learned):
     rng = np.random.default_rng(seed)
     hmms = random_hmms(rng, Topology(2, 4))
     text = [list(rng.choice(list(LEXICON), rng.integers(1, 4))) for _ in range(12)] + [list(LEXICON)]
@@ -150,9 +175,14 @@ def test_a_trigram_graph_equals_enumeration(seed):
 
     sentences = [words for length in range(4) for words in itertools.product(LEXICON, repeat=length)]
     scores = rng.uniform(-12, 0, (6, hmms.senones)).astype(np.float32)
-    cost, _, starts = best_by_enumeration(hmms, scores, [(s, lm_cost(automaton.start, s)) for s in sentences])
+    diction = random_diction(rng) if learned else Diction()
+    cost, _, starts = best_by_enumeration(
+        hmms, scores, [(s, lm_cost(automaton.start, s)) for s in sentences], diction
+    )
     path = best_path(
-        Compiler(hmms, SETTINGS).decoding_graph(ngram_acceptor(model, str), LEXICON), scores, UNPRUNED
+        Compiler(hmms, SETTINGS, diction).decoding_graph(ngram_acceptor(model, str), LEXICON),
+        scores,
+        UNPRUNED,
     )
     assert path.cost == pytest.approx(cost, abs=0.01)
     assert [word.start for word in path.timed_words] == starts
