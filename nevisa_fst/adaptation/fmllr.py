@@ -12,7 +12,7 @@ Transform = NDArray[np.float32]
 """Dimensions × (dimensions + 1): a matrix A and then a column b, which turn x into Ax + b."""
 
 PRIOR_FRAMES = 1000.0
-"""A speaker with this much speech is moved about half way."""
+"""The weight of the prior. A full matrix has too many values to learn from a few seconds of speech."""
 
 _FRAMES_A_BLOCK = 512
 _MOST_SWEEPS = 40
