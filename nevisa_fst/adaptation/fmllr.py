@@ -124,4 +124,4 @@ def _extended(frames: NDArray[np.floating]) -> NDArray[np.floating]:
 def _weighted_squares(weights: NDArray[np.floating], vectors: NDArray[np.floating]) -> NDArray[np.floating]:
     """For each column of `weights`, the weighted sum of the vectors' outer products."""
     squares = np.einsum("ti,tj->tij", vectors, vectors)
-    return (weights.T @ squares.reshape(len(vectors), -1)).reshape(-1, *squares.shape[1:])
+    return np.tensordot(weights, squares, (0, 0))

@@ -26,7 +26,7 @@ class LdaStatistics:
     def of_frames(cls, classes: int, features: Features, labels: NDArray[np.integer]) -> "LdaStatistics":
         """Negative labels are passed over."""
         frames, labels = features[labels >= 0].astype(float), labels[labels >= 0]
-        sums = np.column_stack([np.bincount(labels, column, classes) for column in frames.T])
+        sums = np.column_stack([np.bincount(labels, column, classes) for column in frames.T]).astype(float)
         return cls(np.bincount(labels, minlength=classes), sums, frames.T @ frames)
 
     def __add__(self, other: "LdaStatistics") -> "LdaStatistics":
