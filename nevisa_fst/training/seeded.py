@@ -21,7 +21,7 @@ from nevisa_fst.training.shards import Shard
 
 @dataclass(frozen=True)
 class SeededSettings:
-    passes: int = 4
+    passes: int = 3
     """Each pass aligns the data and then estimates the model."""
     iterations: int = 2
     """EM iterations on each pass's alignment."""

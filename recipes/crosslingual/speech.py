@@ -1,0 +1,89 @@
+"""The speech that stands in for the paper's corpora."""
+
+import random
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from pathlib import Path
+
+from nevisa_fst.acoustic import AcousticModel
+from nevisa_fst.corpus import Corpus, Recording, read_corpus
+from nevisa_fst.corpus.transcripts import prepare_transcripts
+from nevisa_fst.errors import NevisaError
+from nevisa_fst.lexicon import Language, Pronunciation, read_lexicon
+from nevisa_fst.model import Model
+from nevisa_fst.progress import log
+from nevisa_fst.training.pipeline import train
+from nevisa_fst.training.recipe import Recipe
+from nevisa_fst.training.shards import Shard, make_shards
+
+_ENGLISH_STRIDE = 5  # Every fifth utterance is under an hour, from all the speakers.
+
+
+@dataclass(frozen=True)
+class Workshop:
+    """One recipe for every model, and the folder that keeps whatever has been computed."""
+
+    recipe: Recipe
+    work: Path
+    executor: Executor
+
+    def shards(self, corpus: Corpus, language: Language) -> list[Shard]:
+        transcripts = prepare_transcripts(corpus, language)
+        shards, unreadable = make_shards(
+            transcripts.corpus.utterances,
+            transcripts.lexicon,
+            self.recipe.front_end,
+            self.work,
+            self.executor,
+        )
+        for problem in (*transcripts.corpus.problems, *unreadable):
+            log.warning("skipped %s", problem)
+        if not shards:
+            raise NevisaError("none of the corpus's utterances can be used")
+        return shards
+
+    def from_flat_start(self, name: str, corpus: Corpus, language: Language) -> AcousticModel:
+        train(corpus, language, self.work / name, self.recipe, self.executor, work=self.work)
+        return Model.load(self.work / name).acoustic
+
+    def minutes(self, shards: list[Shard]) -> dict[str, float]:
+        """The length of each utterance."""
+        return {
+            id: (span.stop - span.start) * self.recipe.front_end.frame_seconds / 60
+            for shard in shards
+            for id, span in zip(shard.ids, shard.spans, strict=True)
+        }
+
+
+def english(data: Path) -> tuple[Corpus, Language]:
+    """Some of LibriSpeech, and CMU's pronunciations of its words without their stress."""
+    dictionary = read_lexicon(data / "pronunciations/cmudict.dict.gz", str.upper)
+    utterances = [
+        utterance
+        for utterance in read_corpus(data / "speech/en-librispeech").utterances
+        if all(word in dictionary for word in (utterance.text or "").split())
+    ][::_ENGLISH_STRIDE]
+    lexicon = {
+        word: tuple(dict.fromkeys(map(_unstressed, dictionary[word])))
+        for utterance in utterances
+        for word in (utterance.text or "").split()
+    }
+    return Corpus(tuple(utterances)), Language.from_lexicon(lexicon)
+
+
+def _unstressed(variant: Pronunciation) -> Pronunciation:
+    return Pronunciation(tuple(phone.rstrip("012") for phone in variant.phones))
+
+
+def portion(corpus: Corpus, minutes: dict[str, float], share: float) -> Corpus:
+    """Whole recordings, drawn in a fixed order until they come nearest to this share of the corpus."""
+    lengths = dict.fromkeys((utterance.recording for utterance in corpus.utterances), 0.0)
+    for utterance in corpus.utterances:
+        lengths[utterance.recording] += minutes.get(utterance.id, 0.0)
+    wanted, chosen = share * sum(lengths.values()), set[Recording]()
+    for recording in random.Random(0).sample(list(lengths), len(lengths)):
+        if chosen and wanted < lengths[recording] / 2:
+            break
+        chosen.add(recording)
+        wanted -= lengths[recording]
+    return Corpus(tuple(utterance for utterance in corpus.utterances if utterance.recording in chosen))
