@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING
 from nevisa_fst.errors import AudioError, FormatError, ModelError, NevisaError
 
 if TYPE_CHECKING:
+    from nevisa_fst.alignment import Alignment
     from nevisa_fst.recognizer import Alternative, Link, Recognizer, Result, Word
 
 __all__ = [
+    "Alignment",
     "Alternative",
     "AudioError",
     "FormatError",
@@ -27,6 +29,6 @@ def __getattr__(name: str) -> object:
     """The recognizer brings in numba, which most commands never need."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from nevisa_fst import recognizer
+    from nevisa_fst import alignment, recognizer
 
-    return getattr(recognizer, name)
+    return getattr(alignment if name == "Alignment" else recognizer, name)

@@ -31,3 +31,10 @@ def with_user_lexicon(language: Language, lexicon: Path | None) -> Language:
     if lexicon is None:
         return language
     return language.with_lexicon(read_lexicon(lexicon, language.normalize, (*language.phones, *FILLERS)))
+
+
+def readings_aloud(language: Language, text: str) -> list[str]:
+    """What a reader may make of a word, such as a number or an abbreviation, before it is normalised."""
+    from nevisa_fst.persian.aloud import readings
+
+    return readings(text) if language.name == "fa" else [text]

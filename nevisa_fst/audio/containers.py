@@ -1,10 +1,16 @@
 """Files that libsndfile would read only the beginning of, recast as parts that it reads whole."""
 
 import re
-from collections.abc import Iterator
-from itertools import groupby, pairwise
+from collections.abc import Iterable, Iterator
+from itertools import chain, groupby, islice, pairwise
+from mmap import mmap
 from typing import NamedTuple
 
+Data = bytes | mmap
+Part = Iterable[bytes]
+"""A file in pieces, so that a long one is never all in memory."""
+
+_PIECE_BYTES = 1 << 20
 _KILOBITS = {
     True: (0, 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 0),
     False: (0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160, 0),
@@ -26,48 +32,55 @@ class _Frame(NamedTuple):
     """The sample rate, and whether it is mono."""
 
 
-def whole_parts(data: bytes) -> list[bytes]:
-    """Most files are one part, unchanged."""
-    if data.startswith(b"OggS"):
+def recast_parts(data: Data) -> list[Part]:
+    """None for most files, which can be read as they are. The parts must be consumed in order."""
+    if data[:4] == b"OggS":
         return _ogg_chain(data)
-    return _mp3_streams(data) if _MP3_START.match(data) else [_with_open_length(data)]
+    return _mp3_streams(data) if _MP3_START.match(data) else _with_open_length(data)
 
 
-def _with_open_length(data: bytes) -> bytes:
+def _pieces(data: Data, start: int, end: int) -> Part:
+    return (data[first : min(first + _PIECE_BYTES, end)] for first in range(start, end, _PIECE_BYTES))
+
+
+def _with_open_length(data: Data) -> list[Part]:
     """A streamed WAV header may give a length of zero, which libsndfile would believe."""
-    chunk = data.find(b"data\0\0\0\0", 0, 256) if data.startswith(b"RIFF") else -1
+    chunk = data.find(b"data\0\0\0\0", 0, 256) if data[:4] == b"RIFF" else -1
     if chunk < 0 or data[chunk + 8 : chunk + 12] in (b"", b"LIST"):
-        return data
-    return data[: chunk + 4] + b"\xff\xff\xff\xff" + data[chunk + 8 :]
+        return []
+    return [chain([data[: chunk + 4], b"\xff\xff\xff\xff"], _pieces(data, chunk + 8, len(data)))]
 
 
-def _ogg_chain(data: bytes) -> list[bytes]:
+def _ogg_chain(data: Data) -> list[Part]:
     """Joined Ogg files: a page that begins a stream, after one that ends one."""
-    starts = [
-        0,
-        *(page.start() for page in re.finditer(rb"OggS\0\x02", data) if _follows_an_end(data, page.start())),
+    joints = [
+        page.start() for page in re.finditer(rb"OggS\0\x02", data) if _follows_an_end(data, page.start())
     ]
-    return [data[start:end] for start, end in pairwise([*starts, len(data)])]
+    return [_pieces(data, *span) for span in pairwise([0, *joints, len(data)])] if joints else []
 
 
-def _follows_an_end(data: bytes, position: int) -> bool:
+def _follows_an_end(data: Data, position: int) -> bool:
     previous = data.rfind(b"OggS\0", 0, position)
     return previous >= 0 and bool(data[previous + 5] & 4)
 
 
-def _mp3_streams(data: bytes) -> list[bytes]:
+def _mp3_streams(data: Data) -> list[Part]:
     """The decoder stops at the length that a Xing frame gives, or that it guesses from the first bit rate."""
-    if _states_its_size(data):
-        return [data]
-    frames = list(_mp3_frames(data))
-    if not frames or ((promised := _xing_count(frames[0].data)) and promised >= len(frames) - 2):
-        return [data]
-    sounding = (frame for frame in frames if _xing_count(frame.data) is None)
-    runs = ([frame.data for frame in run] for _, run in groupby(sounding, lambda frame: frame.stream))
-    return [_xing_frame(run[0], len(run)) + b"".join(run) for run in runs] or [data]
+    if _states_its_size(data) or (first := next(_mp3_frames(data), None)) is None:
+        return []
+    if (promised := _xing_count(first.data)) and promised >= sum(1 for _ in _mp3_frames(data)) - 2:
+        return []
+    streams = groupby(_sounding_frames(data), lambda frame: frame.stream)
+    runs = [(next(run).data, 1 + sum(1 for _ in run)) for _, run in streams]  # noqa: B031
+    frames = (frame.data for frame in _sounding_frames(data))
+    return [chain([_xing_frame(like, count)], islice(frames, count)) for like, count in runs]
 
 
-def _states_its_size(data: bytes) -> bool:
+def _sounding_frames(data: Data) -> Iterator[_Frame]:
+    return (frame for frame in _mp3_frames(data) if _xing_count(frame.data) is None)
+
+
+def _states_its_size(data: Data) -> bool:
     """Whether a Xing frame counts just the bytes that there are, but for a closing tag. Most files do."""
     start = next((frame.start for frame in _mp3_frames(data)), len(data))
     tag = data[start + _xing_place(data[start : start + 4].ljust(4, b"\0")) :][:16]
@@ -75,7 +88,7 @@ def _states_its_size(data: bytes) -> bool:
     return counts and 0 <= len(data) - start - int.from_bytes(tag[12:]) <= 128
 
 
-def _mp3_frames(data: bytes) -> Iterator[_Frame]:
+def _mp3_frames(data: Data) -> Iterator[_Frame]:
     position, in_step = 0, False
     while found := _MP3_START.search(data, position):
         start = found.start()

@@ -1,10 +1,11 @@
 """Speech corpora: reading their layouts, checking them, and scoring hypotheses against their transcripts."""
 
-from nevisa_fst.corpus.kaldi import read_table, table_key
+from nevisa_fst.corpus.kaldi import CORPUS_FORMAT, read_table, table_key, write_kaldi
 from nevisa_fst.corpus.layouts import is_corpus, read_corpus
 from nevisa_fst.corpus.records import Corpus, Problem, Recording, StrayText, Utterance, batches, load_audio
 
 __all__ = [
+    "CORPUS_FORMAT",
     "Corpus",
     "Problem",
     "Recording",
@@ -16,4 +17,5 @@ __all__ = [
     "read_corpus",
     "read_table",
     "table_key",
+    "write_kaldi",
 ]

@@ -6,7 +6,10 @@ from typing import NamedTuple
 
 from nevisa_fst.corpus.records import Corpus, Problem, Recording, Utterance
 from nevisa_fst.errors import FormatError
-from nevisa_fst.store import DIRECTION_MARKS, numbered_lines
+from nevisa_fst.store import DIRECTION_MARKS, FolderFormat, numbered_lines, write_lines
+
+CORPUS_FORMAT = FolderFormat("corpus", 1)
+"""Its header tells the directories that we wrote, and may write over, from anyone else's."""
 
 
 class _Segment(NamedTuple):
@@ -63,6 +66,24 @@ def read_kaldi(folder: Path, *, allow_pipes: bool) -> Corpus:
         else:
             problems.append(Problem(key, f"its recording {source} is not in wav.scp"))
     return Corpus(tuple(utterances), tuple(problems))
+
+
+def write_kaldi(corpus: Corpus, folder: Path) -> None:
+    """Write transcribed stretches of audio files, which are named by their stems and absolute paths."""
+    tables: dict[str, dict[str, str]] = {name: {} for name in ("wav.scp", "segments", "text", "utt2spk")}
+    speakers: dict[str, list[str]] = {}
+    for utterance in corpus.utterances:
+        path, key = utterance.recording.path.absolute(), table_key(utterance.id)
+        recording, speaker = table_key(path.stem), table_key(utterance.speaker or key)
+        if tables["wav.scp"].setdefault(recording, str(path)) != str(path):
+            raise FormatError(f"{path}: another recording of the corpus has the same name")
+        tables["segments"][key] = f"{recording} {utterance.start:.3f} {utterance.end or -1:.3f}"
+        tables["text"][key], tables["utt2spk"][key] = utterance.text or "", speaker
+        speakers.setdefault(speaker, []).append(key)
+    tables["spk2utt"] = {speaker: " ".join(sorted(keys)) for speaker, keys in speakers.items()}
+    with CORPUS_FORMAT.writing(folder, {}) as draft:
+        for name, table in tables.items():
+            write_lines(draft / name, (f"{key} {value}" for key, value in sorted(table.items())))
 
 
 def _recording(folder: Path, entry: str, place: str, allow_pipes: bool) -> Recording:

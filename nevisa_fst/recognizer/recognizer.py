@@ -10,6 +10,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from nevisa_fst.alignment import Alignment
 from nevisa_fst.audio import Audio, read_audio
 from nevisa_fst.errors import AudioError, NevisaError
 from nevisa_fst.grammar import Lists, find_grammar, phrase_acceptor
@@ -149,6 +150,22 @@ class Recognizer:
         if grammar.words and not result.words:
             raise AudioError("the audio is silent, or too short for the text")
         return result
+
+    def align_recording(
+        self, audio: File | ArrayLike | Audio, text: str, sample_rate: int | None = None
+    ) -> Alignment:
+        """Match a recording of any length with a text that may have more in it, or less.
+
+        A file is read in blocks. Nothing is forced: what does not fit is marked on both sides.
+
+        Raises:
+            AudioError: As for `transcribe`.
+        """
+        require_pynini()
+        from nevisa_fst.alignment.aligner import Aligner
+
+        source = Path(audio) if isinstance(audio, str | PathLike) else _as_audio(audio, sample_rate)
+        return Aligner(replace(self._model, language=self._language)).align(source, text)
 
     def _choose(self, task: Task, graph: File | None) -> None:
         self._task, self._compiling = task, threading.Lock()

@@ -1,0 +1,25 @@
+"""Every threshold that decides what is matched."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class AlignmentSettings:
+    """Costs are on the scale of the language model: log-likelihoods over the model's LM weight for grammars.
+
+    The text competes with a free loop of phones. Its *gain* is how much less it costs over the same frames.
+    """
+
+    phone_cost: float = 5.0
+    """What the loop pays for each phone. More matches more words, and at last wrong ones too."""
+    edge_cost: float = 3.0
+    """Of leaving the text or entering it, between sentences or at a colon or bracket."""
+    break_cost: float = 7.0
+    """The same anywhere else."""
+    run_gain: float = 10.0
+    """The least gain of an unbroken run of words, unless it goes on just where the last one ended."""
+    passage_gain: float = 40.0
+    """The least gain of runs that follow each other closely, beyond the `run_gain` of each."""
+    beam: float = 22.0
+    """It must leave room for two `break_cost`s."""
+    max_active: int = 2500
