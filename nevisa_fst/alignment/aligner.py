@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nevisa_fst.alignment.following import Follower
-from nevisa_fst.alignment.hearing import BLOCK_SECONDS, Ear
+from nevisa_fst.alignment.hearing import BLOCK_SECONDS, LEAST_SPEECH_SECONDS, Ear, Frames
 from nevisa_fst.alignment.matching import Match
 from nevisa_fst.alignment.result import AlignedWord, Alignment, Span
 from nevisa_fst.alignment.script import Script, Token
@@ -17,7 +17,6 @@ from nevisa_fst.audio import Audio, stated_seconds, stream_audio
 from nevisa_fst.model import Model
 from nevisa_fst.progress import log, track
 
-_LEAST_SPEECH_SECONDS = 0.25  # Less than this between words is a breath or a click.
 _LONGEST_PAUSE_SECONDS = 1.0  # Within one stretch of speech without text.
 _WORDS_LISTED = 10
 
@@ -33,21 +32,22 @@ class Aligner:
         if unread := list(dict.fromkeys(token.written for token in script.tokens if not token.readings)):
             listed = ", ".join(unread[:_WORDS_LISTED]) + ", …" * (len(unread) > _WORDS_LISTED)
             log.warning("no pronunciation, and so no match, for %s; add it to a lexicon", listed)
-        blocks, stated = (
-            ([audio], audio.seconds)
-            if isinstance(audio, Audio)
-            else (stream_audio(audio), stated_seconds(audio))
-        )
         follower, speech = Follower(self.model, script, self.settings), []
-        heard, rest, seconds = Ear(self.model, self.settings.phone_cost).listen(blocks), None, None
-        for frames, seconds in track(
-            heard, "aligning", max(1, round(stated / BLOCK_SECONDS)) if stated else None
-        ):
+        rest, seconds = None, None
+        for frames, seconds in self._heard(audio):
             rest = follower.advance(rest + frames if rest else frames, last=seconds is not None)
             speech.append(frames.speech)
         words = (self._word(token, follower.matches.get(place)) for place, token in enumerate(script.tokens))
         untranscribed = self._untranscribed(np.concatenate(speech), follower.matches.values())
         return Alignment(round(seconds or 0, 3), tuple(words), tuple(untranscribed))
+
+    def _heard(self, audio: Path | Audio) -> Iterator[tuple[Frames, float | None]]:
+        ear = Ear(self.model, self.settings.phone_cost)
+        if isinstance(audio, Audio):
+            blocks, seconds = ear.listen([audio]), audio.seconds
+        else:
+            blocks, seconds = ear.listen(stream_audio(audio)), stated_seconds(audio) or 0
+        return track(blocks, "aligning", round(seconds / BLOCK_SECONDS) or None)
 
     def _word(self, token: Token, match: Match | None) -> AlignedWord:
         if match is None:
@@ -62,7 +62,7 @@ class Aligner:
             frames = start + np.flatnonzero(speech[start:end])
             pauses = np.flatnonzero(np.diff(frames) * frame_seconds > _LONGEST_PAUSE_SECONDS)
             for stretch in np.split(frames, pauses + 1):
-                if len(stretch) * frame_seconds >= _LEAST_SPEECH_SECONDS:
+                if len(stretch) * frame_seconds >= LEAST_SPEECH_SECONDS:
                     yield self._span(int(stretch[0]), int(stretch[-1]) + 1)
 
     def _span(self, start: int, end: int, label: str = "") -> Span:

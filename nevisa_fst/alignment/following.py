@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from itertools import pairwise
 
-from nevisa_fst.alignment.hearing import Frames
+from nevisa_fst.alignment.hearing import LEAST_SPEECH_SECONDS, Frames
 from nevisa_fst.alignment.locating import Index
 from nevisa_fst.alignment.matching import Match, Matcher, Run
 from nevisa_fst.alignment.script import Script
@@ -61,9 +61,9 @@ class Follower:
             run = self._in_turn(found, passages[-1].next_place if passages else places.start, places)
             gain = sum(match.gain for match in run)
             passage = next((passage for passage in passages[::-1] if self._leads(passage, run, frames)), None)
-            if gain > 0 and len(run) == len(self._script.tokens):  # A short text can gain no more.
+            if gain > 0 and self._is_everything(run, frames):
                 return run
-            if gain < (0 if passage and passage.next_place == run[0].place else settings.run_gain):
+            if gain < (0 if passage and self._resumes(passage, run, frames) else settings.run_gain):
                 continue
             if passage is None:
                 passages.append(passage := _Passage(0, 0, 0.0, []))
@@ -78,6 +78,17 @@ class Follower:
         return (
             0 <= skipped <= _CLOSE_TOKENS and self._speech(frames, passage.end, run[0].start) < _CLOSE_SECONDS
         )
+
+    def _resumes(self, passage: _Passage, run: Run, frames: Frames) -> bool:
+        """Whether it goes on where the passage ended: in the text, or as a whole phrase in the speech."""
+        whole = self._script.has_edge(run[0].place) and self._script.has_edge(run[-1].place + 1)
+        at_once = self._speech(frames, passage.end, run[0].start) < LEAST_SPEECH_SECONDS
+        return passage.next_place == run[0].place or (whole and at_once)
+
+    def _is_everything(self, run: Run, frames: Frames) -> bool:
+        """Whether it is all of the text and most of the speech. A short one can gain no more than that."""
+        share = frames.between(run[0].start, run[-1].end).speech.sum() / frames.speech.sum()
+        return len(run) == len(self._script.tokens) and bool(share > 0.5)
 
     def _in_turn(self, run: Run, next_place: int, places: range) -> Run:
         """The search cannot tell equal words apart, so a run that steps back moves to their next copy."""

@@ -15,6 +15,7 @@ from nevisa_fst.model import Model
 from nevisa_fst.search import Search, SearchSettings
 
 BLOCK_SECONDS = 24.0
+LEAST_SPEECH_SECONDS = 0.25  # Less than this between words is a breath or a click.
 _SECONDS_BEFORE, _SECONDS_AFTER = 3.0, 1.0  # Analysed with a block, as context for its first and last frames.
 
 

@@ -60,7 +60,7 @@ class Matcher:
         return list(self._read(search.best_path(), meanings, frames.first))
 
     def _graph(self, places: range) -> tuple[Graph, list[tuple[int, Reading]]]:
-        """Any run of these tokens. Each word has a label of its own, a number in the list that is returned."""
+        """Any run of these tokens. Each word has its own label, an index into the list that is returned."""
         builder, meanings = AcceptorBuilder("the text"), list[tuple[int, Reading]]()
         lexicon: Lexicon = {}
         before = builder.new_state()

@@ -1,7 +1,7 @@
 """The user's text as tokens, each with its own spelling and the ways in which it may be read aloud."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from nevisa_fst.store import DIRECTION_MARKS
 
 Reading = tuple[str, ...]
 
-_SPACE = re.compile(r"\s+|(?<=[a-z]{2}[.!?])(?=[A-Z])")  # Also one that was lost after a sentence.
+_SPACE = re.compile(r"\s+|(?<=[a-z]{2}[.!?:])(?=[A-Z])")  # Also one that was lost after a sentence.
 _SENTENCE_END = re.compile(r"[.!?؟…\u06d4]\W*$")
 _CLOSING = re.compile(r"[:;؛)\]»]\W*$")
 _OPENING = re.compile(r"[*_]*[(\[«]")
@@ -37,7 +37,7 @@ class Script:
         read = lru_cache(maxsize=1 << 12)(partial(_readings, language))
         tokens = []
         for line in text.splitlines():
-            units = list(_units(line, read))
+            units = _units(line, read)
             tokens += [
                 Token(unit, read(unit), number == len(units) or bool(_SENTENCE_END.search(unit[-12:])))
                 for number, unit in enumerate(units, 1)
@@ -76,16 +76,20 @@ def _has_letters(text: str) -> bool:
     return any(map(str.isalnum, text))
 
 
-def _units(line: str, read: Callable[[str], tuple[Reading, ...]]) -> Iterator[str]:
+def _units(line: str, read: Callable[[str], tuple[Reading, ...]]) -> list[str]:
     """What stands between spaces, but for lone signs and what is read as one with its neighbour: می رود."""
-    unit = ""
+    units: list[str] = []
     for chunk in filter(None, (chunk.strip(DIRECTION_MARKS) for chunk in _SPACE.split(line))):
-        joined, left, right = f"{unit} {chunk}".lstrip(), read(unit)[0], read(chunk)[0]
-        begins_word = right or _OPENING.match(chunk)
-        if len(unit) > _MOST_JOINED or (left and begins_word and read(joined)[0] == left + right):
-            yield unit
-            unit = chunk
+        if units and len(units[-1]) <= _MOST_JOINED and _belongs(units[-1], chunk, read):
+            units[-1] += f" {chunk}"
         else:
-            unit = joined
-    if _has_letters(unit):
-        yield unit
+            units.append(chunk)
+    if len(units) > 1 and not _has_letters(units[-1]):
+        units[-2:] = [" ".join(units[-2:])]
+    return list(filter(_has_letters, units))
+
+
+def _belongs(unit: str, chunk: str, read: Callable[[str], tuple[Reading, ...]]) -> bool:
+    left, right = read(unit)[0], read(chunk)[0]
+    begins_word = right or _OPENING.match(chunk)
+    return not (left and begins_word) or read(f"{unit} {chunk}")[0] != left + right

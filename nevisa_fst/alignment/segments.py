@@ -39,7 +39,7 @@ def as_corpus(alignment: Alignment, audio: Path) -> Corpus:
 
 
 def as_subtitles(alignment: Alignment) -> list[Span]:
-    """A sentence or less at a time. A few unmatched words inside one stay, in brackets; other speech is […]."""
+    """A sentence or less at a time, with a few unmatched words in brackets. Other speech is […]."""
     words = alignment.words
     runs: list[list[int]] = []
     for before, place in pairwise([-1, *alignment.said]):

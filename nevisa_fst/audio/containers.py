@@ -71,7 +71,7 @@ def _mp3_streams(data: Data) -> list[Part]:
     if (promised := _xing_count(first.data)) and promised >= sum(1 for _ in _mp3_frames(data)) - 2:
         return []
     streams = groupby(_sounding_frames(data), lambda frame: frame.stream)
-    runs = [(next(run).data, 1 + sum(1 for _ in run)) for _, run in streams]  # noqa: B031
+    runs = [(next(run).data, 1 + sum(1 for _ in run)) for _, run in streams]
     frames = (frame.data for frame in _sounding_frames(data))
     return [chain([_xing_frame(like, count)], islice(frames, count)) for like, count in runs]
 

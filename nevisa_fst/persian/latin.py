@@ -25,7 +25,7 @@ _SUFFIXES = re.compile(r"(?!tanhA|entehA)(.{2,}?)(hA)?([?y]?aS|y?e[mtS]An|(?<=[a
 def read_latin(word: str) -> Readings:
     """The variants of a lower-case word such as `ketābhā-ye`, or none if it is not all letters."""
     word = unicodedata.normalize("NFC", word)
-    letters = word.translate(_LETTERS).strip("-").lstrip("?")
+    letters = _phones_of_letters(word)
     is_transcription = _TRANSCRIPTION.fullmatch(letters)
     if is_transcription and not (word.isascii() and _ENGLISH.search(word)):
         return _read_transcription(letters)
@@ -33,6 +33,16 @@ def read_latin(word: str) -> Readings:
     if not re.fullmatch("[a-z]+(-[a-z]+)*", unaccented):
         return {}
     return {join(*map(read_english, unaccented.split("-"))): 1.0}
+
+
+def as_transcribed(word: str) -> set[str]:
+    """The readings of a transcription that say just what it spells. Its other variants are colloquial."""
+    readings = _standard_readings(_phones_of_letters(word))
+    return {plain(re.sub(f"w(?=-?[{VOWELS}])", "v", phones)) for phones in readings}
+
+
+def _phones_of_letters(word: str) -> str:
+    return word.translate(_LETTERS).strip("-").lstrip("?")
 
 
 def _read_transcription(letters: str) -> Readings:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from nevisa_fst.audio import Audio, decode_audio, read_audio
+from nevisa_fst.audio import Audio, decode_audio, read_audio, stream_audio
 from nevisa_fst.errors import AudioError
 
 
@@ -131,3 +131,22 @@ def test_an_mp3_that_does_not_state_its_length_is_read_to_its_end(rate, channels
 def test_joined_files_are_read_whole(container, encoding, second_rate):
     first, second = (encoded(tone(rate, 3), rate, container, encoding) for rate in (16000, second_rate))
     assert decode_audio(first + second, "joined").seconds == pytest.approx(6, abs=0.25)
+
+
+@pytest.mark.parametrize("container", ["WAV", "FLAC", "MP3", "OGG"])
+def test_blocks_hold_what_the_whole_file_does(tmp_path, monkeypatch, container):
+    monkeypatch.setattr("nevisa_fst.audio.reading._BLOCK_FRAMES", 4000)
+    soundfile.write(path := tmp_path / "tone", np.outer(tone(8000, 3), (1, -0.5)), 8000, format=container)
+    whole = path.read_bytes()
+    path.write_bytes(whole * (2 if container in ("MP3", "OGG") else 1))
+    blocks = [block.samples for block in stream_audio(path)]
+    assert max(map(len, blocks)) == 4000
+    np.testing.assert_allclose(np.concatenate(blocks), read_audio(path).samples, atol=1e-6)
+    for contents, cause in (
+        (whole[: len(whole) * 3 // 4], "cut off"),
+        (b"", "empty"),
+        (b"words", "not an audio"),
+    ):
+        path.write_bytes(contents)
+        with pytest.raises(AudioError, match=cause):
+            list(stream_audio(path))
