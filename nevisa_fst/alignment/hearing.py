@@ -40,9 +40,12 @@ class Frames:
         return Frames(start, self.gains[rows], self.onsets[rows], self.speech[rows])
 
     def __add__(self, later: "Frames") -> "Frames":
-        pairs = (self.gains, later.gains), (self.onsets, later.onsets), (self.speech, later.speech)
-        gains, onsets, speech = map(np.concatenate, pairs)
-        return Frames(self.first, gains, onsets, speech)
+        return Frames(
+            self.first,
+            np.concatenate([self.gains, later.gains]),
+            np.concatenate([self.onsets, later.onsets]),
+            np.concatenate([self.speech, later.speech]),
+        )
 
 
 class Ear:

@@ -57,7 +57,7 @@ class Index:
         if scores.max(initial=0) < _LEAST_SCORE:
             return None
         good = low + np.flatnonzero(scores >= _NEARLY_BEST * scores.max())
-        end = good[min(good.searchsorted(here), len(good) - 1)]
+        end = good[min(int(good.searchsorted(here)), len(good) - 1)]
         first = int(self._starts.searchsorted(max(0, end - 2 * len(odds)), "right")) - 1
         return self.following(first, end - self._starts[first] + len(odds))
 
