@@ -11,7 +11,7 @@ NEVISA := $(BIN)/nevisa
 MODEL_FILES := $(or $(MODEL),nevisa_fst/models/fa)/model.json nevisa_fst/models/fa/g2p/g2p.json \
 	$(wildcard lexicon/*.* lexicon/*/*.* $(if $(MODEL),$(MODEL)/lexicon.txt))
 
-.PHONY: demo grammars test lint model recipe bench clean
+.PHONY: demo grammars test lint model common-voice recipe bench clean
 .DELETE_ON_ERROR:
 
 # The file's name reaches the shell through the environment and unexpanded, so any name is safe.
@@ -68,8 +68,15 @@ lint: .venv/installed-dev
 model: .venv/installed
 	$(BIN)/python -m recipes.fa "$$NEVISA_DATA"
 
+override DOWNLOAD := $(value DOWNLOAD)
+export DOWNLOAD
+
+common-voice: .venv/installed
+	$(if $(DOWNLOAD),,$(error name the Common Voice archive or folder: make common-voice DOWNLOAD=cv-corpus-fa.tar.gz))
+	$(BIN)/python -m recipes.common_voice -- "$$DOWNLOAD"
+
 # A recipe is a folder in recipes/ that can be run. The name is checked before anything is installed.
-RECIPES := $(patsubst recipes/%/__main__.py,%,$(wildcard recipes/*/__main__.py))
+RECIPES := $(filter-out common_voice,$(patsubst recipes/%/__main__.py,%,$(wildcard recipes/*/__main__.py)))
 ifneq ($(filter recipe,$(MAKECMDGOALS)),)
 ifneq ($(words $(NAME)) $(words $(filter $(RECIPES),$(NAME))),1 1)
 $(error NAME=$(NAME) is not a recipe that can be run; choose from: $(RECIPES))

@@ -18,24 +18,24 @@ from nevisa_fst.training.pipeline import train
 from nevisa_fst.training.recipe import read_recipe
 
 
-class _Run(NamedTuple):
+class Run(NamedTuple):
     score: Score
     real_time_factor: float
     """From file to text, on one core."""
 
 
 def dictation(data: Path) -> Iterator[Figure]:
-    run = _recognize(Recognizer(), data / "speech/fa-dev")
+    run = recognize(Recognizer(), data / "speech/fa-dev")
     yield Figure("`fa-dev` dictation WER", _error_rates(run.score), "under 85%")
     yield Figure("Dictation, audio to text, one core", f"{run.real_time_factor:.3f} × real time", "0.05")
-    run = _recognize(Recognizer(rescore=False), data / "speech/fa-dev", "-unrescored")
+    run = recognize(Recognizer(rescore=False), data / "speech/fa-dev", "-unrescored")
     yield Figure(
         "The same without rescoring", f"{_error_rates(run.score)}, {run.real_time_factor:.3f} × real time"
     )
 
 
 def phrases(data: Path) -> Iterator[Figure]:
-    run = _recognize(Recognizer(grammar=data / "tasks/phrases-1000.txt"), data / "speech/fa-phrases")
+    run = recognize(Recognizer(grammar=data / "tasks/phrases-1000.txt"), data / "speech/fa-phrases")
     yield Figure("`fa-phrases` among 1,000 phrases, right", _share_right(run.score), "80%")
     yield Figure("1,000 phrases, audio to text, one core", f"{run.real_time_factor:.4f} × real time", "0.01")
 
@@ -44,16 +44,20 @@ def isolated_words(data: Path) -> Iterator[Figure]:
     """Each set is decoded with the list of its own phrases."""
     for name in ("fa-keywords", "fa-digits", "fa-numbers"):
         corpus, grammar = data / "speech" / name, OUTPUT / f"{name}.txt"
-        choices = sorted({utterance.text or "" for utterance in read_corpus(corpus).utterances})
+        choices = own_phrases(corpus)
         write_lines(grammar, choices)
         yield _forced_and_not(f"`{name}` among its {len(choices)} phrases", grammar, corpus)
     for name in ("digits", "numbers"):
         yield _forced_and_not(f"`fa-{name}` with the `{name}` grammar", name, data / f"speech/fa-{name}")
 
 
+def own_phrases(corpus: Path) -> list[str]:
+    return sorted({utterance.text or "" for utterance in read_corpus(corpus).utterances})
+
+
 def _forced_and_not(task: str, grammar: str | Path, corpus: Path) -> Figure:
     forced, rejecting = (
-        _recognize(Recognizer(grammar=grammar, reject_below=t), corpus).score for t in (0, None)
+        recognize(Recognizer(grammar=grammar, reject_below=t), corpus).score for t in (0, None)
     )
     return Figure(f"{task}, right", f"{_share_right(forced)} forced, {rejecting.right:.1f}% with rejection")
 
@@ -63,11 +67,11 @@ def an4(data: Path) -> Iterator[Figure]:
     recipe = read_recipe(Path(__file__).parents[1] / "recipes/an4/recipe.toml")
     with workers() as pool:
         train(read_corpus(data / "speech/en-an4-train"), language, OUTPUT / "an4", recipe, pool)
-    run = _recognize(Recognizer(OUTPUT / "an4", grammar=data / "tasks/an4.arpa"), data / "speech/en-an4-test")
+    run = recognize(Recognizer(OUTPUT / "an4", grammar=data / "tasks/an4.arpa"), data / "speech/en-an4-test")
     yield Figure("AN4 WER, with its own dictionary and LM", _error_rates(run.score), "10.5%")
 
 
-def _recognize(recognizer: Recognizer, corpus: Path, variant: str = "") -> _Run:
+def recognize(recognizer: Recognizer, corpus: Path, variant: str = "") -> Run:
     """Also leaves the hypotheses in `build/_bench`, for any other scorer."""
     utterances = read_corpus(corpus).utterances
     recognizer.transcribe(utterances[0].recording.path)  # Loads the graph and the compiled search.
@@ -78,7 +82,7 @@ def _recognize(recognizer: Recognizer, corpus: Path, variant: str = "") -> _Run:
         seconds += audio.seconds
     elapsed = time.perf_counter() - started
     write_lines(OUTPUT / f"{corpus.name}{variant}.hyp", (f"{id} {text}" for id, text in heard.items()))
-    return _Run(score({u.id: u.text or "" for u in utterances}, heard, normalize), elapsed / seconds)
+    return Run(score({u.id: u.text or "" for u in utterances}, heard, normalize), elapsed / seconds)
 
 
 def _error_rates(result: Score) -> str:

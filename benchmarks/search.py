@@ -45,7 +45,7 @@ def beside_kaldi(data: Path) -> Iterator[Figure]:
         graph, acoustic = cached_graph(model, Task(source)), model.acoustic
         # Both decoders get the scores already divided by the LM weight.
         matrices = [
-            acoustic.gmm.score(acoustic.front_end(utterance.recording.read()).features) / settings.lm_weight
+            acoustic.score(acoustic.analyse(utterance.recording.read()).features) / settings.lm_weight
             for utterance in read_corpus(data / "speech" / corpus).utterances
         ]
         seconds = sum(map(len, matrices)) * acoustic.front_end.frame_seconds

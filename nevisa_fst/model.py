@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from nevisa_fst.acoustic import FILLERS, AcousticModel
+from nevisa_fst.acoustic import FILLERS, AcousticModel, HybridModel
 from nevisa_fst.graph import GraphSettings
 from nevisa_fst.languages import named_language
 from nevisa_fst.lexicon import Language, read_lexicon, write_lexicon
@@ -49,7 +49,7 @@ class Decoding:
 class Model:
     path: Path
     language: Language
-    acoustic: AcousticModel
+    acoustic: AcousticModel | HybridModel
     decoding: Decoding
 
     @classmethod
@@ -57,7 +57,7 @@ class Model:
         """Open a model's folder, by default the Persian model in the package."""
         path = path or DEFAULT_MODEL
         with MODEL_FORMAT.reading(path) as folder:
-            acoustic = AcousticModel.read(folder)
+            acoustic = HybridModel.read(folder) if "log_mel" in folder.header else AcousticModel.read(folder)
             language = replace(
                 named_language(folder.header["language"]), phones=acoustic.hmms.phones[len(FILLERS) :]
             )

@@ -1,7 +1,8 @@
-"""Acoustic models: the HMMs of phones in context, and the mixtures that score their senones."""
+"""Acoustic models: the HMMs of phones in context, and the mixtures or network that score their senones."""
 
 from nevisa_fst.acoustic.gmm import Gmm, Scores
 from nevisa_fst.acoustic.hmms import BREATH, FILLERS, NOISE, SILENCE, Hmms, Position, Topology
+from nevisa_fst.acoustic.hybrid import HybridModel
 from nevisa_fst.acoustic.model import AcousticModel
 
 __all__ = [
@@ -12,6 +13,7 @@ __all__ = [
     "AcousticModel",
     "Gmm",
     "Hmms",
+    "HybridModel",
     "Position",
     "Scores",
     "Topology",

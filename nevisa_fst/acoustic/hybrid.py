@@ -1,6 +1,6 @@
 """An acoustic model whose senones are scored by a network, and its stored form."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ from nevisa_fst.acoustic.hmms import Hmms
 from nevisa_fst.acoustic.network import Array, Network
 from nevisa_fst.audio import Audio
 from nevisa_fst.features import Analysis, Features, LogMel
+from nevisa_fst.lexicon import Diction
 from nevisa_fst.store import Folder, with_table
 
 
@@ -23,6 +24,7 @@ class HybridModel:
     output: Array
     """Senones × width."""
     output_bias: Array
+    diction: Diction = field(default_factory=Diction)
 
     @property
     def size(self) -> str:
@@ -49,6 +51,7 @@ class HybridModel:
         weights = self.network.weights | {"output": self.output, "output_bias": self.output_bias}
         halves = {name: array.astype(np.float16) for name, array in weights.items()}
         np.savez(folder / "network.npz", allow_pickle=False, reaches=self.network.reaches, **halves)
+        np.savez_compressed(folder / "diction.npz", allow_pickle=False, **self.diction.to_arrays())
 
     @classmethod
     def read(cls, folder: Folder) -> "HybridModel":
@@ -67,4 +70,4 @@ class HybridModel:
             (hmms.senones,),
         ):
             raise ValueError("its network does not fit its front end and its HMMs")
-        return cls(front_end, hmms, network, output, bias)
+        return cls(front_end, hmms, network, output, bias, Diction.from_arrays(folder.arrays("diction")))

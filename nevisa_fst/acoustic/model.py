@@ -1,4 +1,4 @@
-"""An acoustic model as a whole, and its stored form."""
+"""An acoustic model whose senones are scored by Gaussian mixtures, and its stored form."""
 
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nevisa_fst.acoustic.gmm import Gmm, Scores
-from nevisa_fst.acoustic.hmms import Hmms, Position, Topology
+from nevisa_fst.acoustic.hmms import Hmms
 from nevisa_fst.audio import Audio
 from nevisa_fst.features import Analysis, Features, FrontEnd, Projection
 from nevisa_fst.lexicon import Diction
@@ -27,6 +27,10 @@ class AcousticModel:
     """After speaker-adaptive training: the mixtures for frames that fMLLR has moved."""
     diction: Diction = field(default_factory=Diction)
 
+    @property
+    def size(self) -> str:
+        return f"{self.gmm.gaussians:,} Gaussians"
+
     def analyse(self, audio: Audio) -> Analysis:
         """One vector a frame, which `score` can take in any blocks."""
         features, speech = self.front_end(audio)
@@ -42,17 +46,13 @@ class AcousticModel:
 
     def header(self) -> dict[str, Any]:
         """The part of the model that goes into its folder's JSON header."""
-        return {
-            "front_end": asdict(self.front_end),
-            "topology": asdict(self.hmms.topology),
-            "phones": self.hmms.phones,
-            "parts": list(self._optional_arrays()),
-        }
+        parts = list(self._optional_arrays())
+        return {"front_end": asdict(self.front_end), **self.hmms.header(), "parts": parts}
 
     def write_arrays(self, folder: Path) -> None:
         np.savez(folder / "gmm.npz", allow_pickle=False, **asdict(self.gmm))
-        hmms = {"tying": self.hmms.tying, "transitions": self.hmms.transitions}
-        for name, arrays in {"hmms": hmms, **self._optional_arrays()}.items():
+        self.hmms.write_arrays(folder)
+        for name, arrays in self._optional_arrays().items():
             np.savez_compressed(folder / f"{name}.npz", allow_pickle=False, **arrays)
 
     def _optional_arrays(self) -> dict[str, dict[str, Any]]:
@@ -63,13 +63,11 @@ class AcousticModel:
     @classmethod
     def read(cls, folder: Folder) -> "AcousticModel":
         front_end = with_table(FrontEnd(), folder.header["front_end"])
-        topology = with_table(Topology(), folder.header["topology"])
-        hmms = Hmms(tuple(folder.header["phones"]), topology, **folder.arrays("hmms"))
         parts = {name: folder.arrays(name) for name in folder.header.get("parts", ())}
         projection = parts.get("projection")
         model = cls(
             front_end,
-            hmms,
+            Hmms.read(folder),
             Gmm(**folder.arrays("gmm")),
             Projection(projection["matrix"], int(projection["reach"])) if projection else None,
             Gmm(**parts["canonical"]) if "canonical" in parts else None,
@@ -80,9 +78,6 @@ class AcousticModel:
 
     def _check(self) -> None:
         hmms, projection = self.hmms, self.projection
-        phones = len(hmms.phones)
-        if hmms.tying.shape != (phones, hmms.lengths.max(), phones, phones, len(Position)):
-            raise ValueError("its tying table does not fit its phones")
         if projection and not (
             projection.matrix.shape[1:] == (projection.width * (2 * projection.reach + 1),)
             and 0 < projection.width <= self.front_end.dimension
@@ -91,7 +86,7 @@ class AcousticModel:
             raise ValueError("its projection does not fit its front end")
         dimension = (projection or self.front_end).dimension
         for gmm in filter(None, (self.gmm, self.canonical)):
-            if not len(gmm.weights) == hmms.senones == hmms.tying.max() + 1:
+            if len(gmm.weights) != hmms.senones:
                 raise ValueError("its HMMs and its mixtures have different numbers of senones")
             if not gmm.means.shape == gmm.variances.shape == (*gmm.weights.shape, dimension):
                 raise ValueError("its mixtures do not fit its front end")

@@ -19,6 +19,7 @@ from nevisa_fst.cli.options import (
     read_lists,
 )
 from nevisa_fst.cli.terminal import die_on_interrupt, print_table, quiet_codecs
+from nevisa_fst.errors import NevisaError
 from nevisa_fst.parallel import workers
 from nevisa_fst.progress import log, report
 
@@ -91,6 +92,16 @@ def train(
     work: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Keep features and checkpoints here for later runs.")
     ] = None,
+    borrow: Annotated[
+        list[str] | None,
+        typer.Option(metavar="CORPUS=LEXICON", help="For a network: another language to share layers with."),
+    ] = None,
+    noise: Annotated[
+        list[Path] | None, typer.Option(metavar="AUDIO", help="For a network: a noise to mix in.")
+    ] = None,
+    room: Annotated[
+        list[Path] | None, typer.Option(metavar="AUDIO", help="For a network: a room's impulse response.")
+    ] = None,
     jobs: JobsOption = None,
     allow_pipes: PipesOption = False,
 ) -> None:
@@ -103,9 +114,16 @@ def train(
 
     steps, ngrams = read_recipe(recipe) if recipe else Recipe(), read_arpa(lm) if lm else None
     corpus = sum((read_corpus(path, allow_pipes=allow_pipes) for path in corpora), Corpus(()))
+    if unpaired := [pair for pair in borrow or () if "=" not in pair]:
+        raise NevisaError(f"--borrow {unpaired[0]}: expected CORPUS=LEXICON")
+    borrowed = [
+        (read_corpus(Path(path), allow_pipes=allow_pipes), choose_language(None, Path(words)))
+        for path, words in (pair.rsplit("=", 1) for pair in borrow or ())
+    ]
+    extras, chosen = pipeline.Extras(borrowed, noise or (), room or ()), choose_language(language, lexicon)
     with quiet_codecs(), workers(jobs) as pool:
         skipped = pipeline.train(
-            corpus, choose_language(language, lexicon), output, steps, pool, lm=ngrams, work=work
+            corpus, chosen, output, steps, pool, lm=ngrams, work=work, extras=extras, jobs=jobs
         )
     for problem in skipped:
         log.warning("skipped %s", problem)
@@ -153,9 +171,9 @@ def _describe_model(folder: Path | None) -> dict[str, object]:
         "language": model.language.name,
         "phones": " ".join(hmms.phones),
         "front end": f"{front_end.mfcc.sample_rate} Hz, {front_end.dimension} values "
-        f"every {front_end.mfcc.frame_shift_ms:g} ms",
+        f"every {1000 * front_end.frame_seconds:g} ms",
         "acoustics": f"{hmms.topology.states} states a phone, {hmms.senones:,} senones, "
-        f"{model.acoustic.gmm.gaussians:,} Gaussians",
+        f"{model.acoustic.size}",
         "fingerprint": hmms.fingerprint,
         "dictation": f"{lm.order}-gram, {words:,} words, {lm.size:,} n-grams",
         "search": f"LM weight {search.lm_weight:g}, insertion penalty {search.insertion_penalty:g}, "

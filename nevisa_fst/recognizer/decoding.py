@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from nevisa_fst.acoustic import FILLERS, Gmm, Scores
+from nevisa_fst.acoustic import FILLERS, AcousticModel, Gmm, Scores
 from nevisa_fst.adaptation.fmllr import FmllrStatistics, estimate_fmllr, speech_only, transformed
 from nevisa_fst.features import Analysis, Features
 from nevisa_fst.grammar import GARBAGE, Slots
@@ -83,13 +83,15 @@ class Decoder:
         self, first_frame: int, features: Features, speech: NDArray[np.bool_], retries: int
     ) -> Stretch:
         acoustic, baselines = self.model.acoustic, list[Baseline]()
-        hmms, scorer = acoustic.hmms, acoustic.score
-        if acoustic.canonical and (adapted := self._adapted(acoustic.canonical, features)) is not None:
-            features, scorer = adapted, acoustic.canonical.score
+        fillers, scorer = acoustic.hmms.owners[0] < len(FILLERS), acoustic.score
+        scale = self.model.decoding.grammar.lm_weight
+        canonical = acoustic.canonical if isinstance(acoustic, AcousticModel) else None
+        if canonical and (adapted := self._adapted(canonical, features)) is not None:
+            features, scorer = adapted, canonical.score
 
         def score(block: Features) -> Scores:
             scores = scorer(block)
-            baselines.append(Baseline.of_scores(scores, self._phone_loop, hmms.owners[0] < len(FILLERS)))
+            baselines.append(Baseline.of_scores(scores, self._phone_loop, fillers, scale))
             scores -= baselines[-1].loop[:, None]
             return scores
 
@@ -101,7 +103,9 @@ class Decoder:
             lattice = rescored(lattice, self.graph.rescoring, self.settings.lattice_beam)
         path = lattice.path(next(lattice.sentences()))
         baseline = Baseline(*np.concatenate(baselines, axis=1)[:, -len(features) :])  # Of the last attempt.
-        evidence = weigh(lattice, path, self.settings.lm_weight, baseline, speech)
+        evidence = weigh(
+            lattice, path, self.settings.lm_weight, baseline, speech, acoustic.front_end.frame_seconds
+        )
         return Stretch(first_frame, lattice, path, evidence, float(baseline.loop.sum(dtype=float)))
 
     def _adapted(self, canonical: Gmm, features: Features) -> Features | None:
@@ -118,7 +122,7 @@ class Decoder:
 
     @cached_property
     def _fmllr_prior(self) -> FmllrStatistics:
-        acoustic = self.model.acoustic
+        acoustic = cast("AcousticModel", self.model.acoustic)
         return FmllrStatistics.prior(acoustic.hmms, acoustic.canonical or acoustic.gmm)
 
     @cached_property

@@ -144,7 +144,8 @@ class Recognizer:
         from nevisa_fst.graph.compiler import compiler_for
 
         grammar = phrase_acceptor([spoken_words(text, self._language.normalize)])
-        compiler = compiler_for(self._model.acoustic.hmms, self._model.decoding.graph)
+        acoustic = self._model.acoustic
+        compiler = compiler_for(acoustic.hmms, self._model.decoding.graph, acoustic.diction)
         graph = compiler.alignment_graph(grammar, pronounce_grammar(self._language, grammar))
         result = self._decoder_for(graph).decode(self._model.acoustic.analyse(_as_audio(audio, sample_rate)))
         if grammar.words and not result.words:

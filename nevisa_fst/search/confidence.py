@@ -4,7 +4,7 @@ A posterior only compares what the grammar allows. So the evidence also has the 
 path explains the sound than a free loop of phones does, which is what gives away speech outside the grammar.
 """
 
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 from itertools import islice
 from typing import NamedTuple
 
@@ -24,7 +24,7 @@ _SUREST = 0.998  # A lattice is pruned, so a posterior near one says no more tha
 _MOST_SURPRISE = 7.0  # One in a thousand. Beyond that it is a long sentence's, which its fit makes up for.
 _MOST_PRESENCE = 1.5  # Past this it is plainly speech, which does not make it the right speech.
 _MOST_CONTRAST = 60  # Above any in speech. Where sounds are more distinct still, a misfit counts in full.
-_SPARE_FRAMES = 20  # A fit is shrunk as if it had this many more frames that fit perfectly.
+_SPARE_SECONDS = 0.2  # A fit is shrunk as if it had this much more sound that fits perfectly.
 
 
 @dataclass(frozen=True)
@@ -72,8 +72,10 @@ class Baseline(NamedTuple):
     """The best filler's log-likelihood, less the loop's."""
 
     @classmethod
-    def of_scores(cls, scores: Scores, loop: Graph, fillers: NDArray[np.bool_]) -> "Baseline":
-        search = Search(loop, _LOOP_SEARCH, trace=Mark.NONE)
+    def of_scores(
+        cls, scores: Scores, loop: Graph, fillers: NDArray[np.bool_], lm_weight: float
+    ) -> "Baseline":
+        search = Search(loop, replace(_LOOP_SEARCH, lm_weight=lm_weight), trace=Mark.NONE)
         search.advance(scores)
         senones, _ = search.best_path().alignment
         best = scores[np.arange(len(scores)), senones] if len(senones) else scores.max(axis=1)
@@ -82,20 +84,25 @@ class Baseline(NamedTuple):
 
 
 def weigh(
-    lattice: Lattice, path: BestPath, lm_weight: float, baseline: Baseline, speech: NDArray[np.bool_]
+    lattice: Lattice,
+    path: BestPath,
+    lm_weight: float,
+    baseline: Baseline,
+    speech: NDArray[np.bool_],
+    frame_seconds: float,
 ) -> Evidence:
     """The evidence for the best path of a search whose scores had `baseline.loop` taken off."""
-    timed = path.timed_words
+    timed, spare = path.timed_words, _SPARE_SECONDS / frame_seconds
     spoken = np.array([word != GARBAGE for word, _, _ in timed], bool)
     spans = np.array([span for _, *span in timed], int).reshape(-1, 2)[spoken]
     frames, ratios = spans[:, 1] - spans[:, 0], -lm_weight * path.word_acoustic_costs
     # Speech that the grammar has no words for ends up in the pauses, so they count, but only against it.
     pauses = min(0.0, -lm_weight * path.acoustic[-1] - ratios.sum())
     ratios, scale = ratios[spoken], 10 / np.clip(baseline.contrast[speech].mean(), 1, _MOST_CONTRAST)
-    fit = scale * (ratios.sum() + pauses) / (frames.sum() + _SPARE_FRAMES)
+    fit = scale * (ratios.sum() + pauses) / (frames.sum() + spare)
     # A mean over n frames is as sure as the root of n.
-    lengths, length = np.sqrt(frames) / 10, np.sqrt(frames.sum()) / 10
-    word_fits = scale * lengths * ratios / (frames + _SPARE_FRAMES)
+    lengths, length = np.sqrt(frames * frame_seconds), np.sqrt(frames.sum() * frame_seconds)
+    word_fits = scale * lengths * ratios / (frames + spare)
     posteriors = _log_odds(lattice.word_posteriors(path)[spoken])
     if not lattice.graph.closed:
         words = np.column_stack(np.broadcast_arrays(1, posteriors, word_fits, fit, lengths, 0, 0, 0))
@@ -104,7 +111,7 @@ def weigh(
     costs = np.array([lattice.links["cost"][links].sum() for links in islice(lattice.sentences(), _RIVALS)])
     unevenness, surprise = _signs_of_force(path, spoken)
     over_fillers = ratios.sum() - sum(baseline.filler[start:end].sum() for start, end in spans)
-    presence = np.clip(scale * over_fillers / (frames.sum() + _SPARE_FRAMES), -_MOST_PRESENCE, _MOST_PRESENCE)
+    presence = np.clip(scale * over_fillers / (frames.sum() + spare), -_MOST_PRESENCE, _MOST_PRESENCE)
     whole = [fit * length, length, unevenness * length, surprise, presence * length]
     sentence = np.array([1, _log_odds(1 / np.exp(costs[0] - costs).sum()), 0, *whole])
     return Evidence(np.column_stack(np.broadcast_arrays(1, posteriors, word_fits, *whole)), sentence)

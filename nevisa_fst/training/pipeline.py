@@ -5,9 +5,12 @@ import shutil
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
-from nevisa_fst.acoustic import FILLERS
+from nevisa_fst.acoustic import FILLERS, AcousticModel
+from nevisa_fst.audio import read_audio
 from nevisa_fst.corpus import Corpus, Problem
 from nevisa_fst.corpus.transcripts import prepare_transcripts
 from nevisa_fst.errors import NevisaError
@@ -16,9 +19,84 @@ from nevisa_fst.lm import NgramModel, estimate
 from nevisa_fst.model import MODEL_FORMAT, Model
 from nevisa_fst.progress import log, report
 from nevisa_fst.store import write_lines
-from nevisa_fst.training.recipe import Recipe
+from nevisa_fst.training.network.labelling import AlignedCorpus
+from nevisa_fst.training.network.rounds import NetworkTrainer
+from nevisa_fst.training.network.surroundings import read_room
+from nevisa_fst.training.recipe import Recipe, Stage
 from nevisa_fst.training.shards import Shard, make_shards
 from nevisa_fst.training.stages import Trainer
+
+# A borrowed language's mixtures only have to align it.
+_BORROWED_STAGES = (
+    Stage("monophone", gaussians=4, passes=8, iterations=2, minutes=20),
+    Stage("tree", senones=600, gaussians=6, passes=3, iterations=3, minutes=60),
+)
+
+
+class Extras(NamedTuple):
+    """What a network can learn from besides its own corpus."""
+
+    borrowed: Sequence[tuple[Corpus, Language]] = ()
+    noises: Sequence[Path] = ()
+    rooms: Sequence[Path] = ()
+
+
+class Mixtures(NamedTuple):
+    """A GMM, and the speech that it was trained on."""
+
+    language: Language
+    acoustic: AcousticModel
+    shards: list[Shard]
+    skipped: list[Problem]
+
+
+@dataclass(frozen=True)
+class Pipeline:
+    """The steps of `train`, for recipes that need what lies between them."""
+
+    recipe: Recipe
+    work: Path
+    executor: Executor
+    jobs: int | None = None
+
+    def shards(self, corpus: Corpus, language: Language) -> tuple[list[Shard], list[Problem]]:
+        recipe, transcripts = self.recipe, prepare_transcripts(corpus, language)
+        shards, unreadable = make_shards(
+            transcripts.corpus.utterances,
+            transcripts.lexicon,
+            recipe.front_end,
+            self.work,
+            self.executor,
+            keep_samples=recipe.network.hours > 0,
+        )
+        skipped = [*transcripts.corpus.problems, *unreadable]
+        if not shards:
+            raise NevisaError(f"none of the utterances can be trained on (the first: {skipped[0]})")
+        return shards, skipped
+
+    def mixtures(self, corpus: Corpus, language: Language) -> Mixtures:
+        recipe, (shards, skipped) = self.recipe, self.shards(corpus, language)
+        minutes = sum(shard.bounds[-1] for shard in shards) * recipe.front_end.frame_seconds / 60
+        report(f"training on {sum(len(shard.ids) for shard in shards)} utterances, {minutes:.1f} minutes")
+        if unheard := _unheard_phones(language, shards):
+            log.warning("no transcript has these phones, so they stay untrained: %s", " ".join(unheard))
+        acoustic, unaligned = Trainer(recipe, language, shards, self.work, self.executor).run()
+        return Mixtures(language, acoustic, shards, skipped + unaligned)
+
+    def network_trainer(self, own: Mixtures, extras: Extras) -> NetworkTrainer:
+        noises, rooms = list(map(read_audio, extras.noises)), list(map(read_room, extras.rooms))
+        light = replace(self, recipe=replace(self.recipe, stages=_BORROWED_STAGES))
+        borrowed = []
+        for corpus, language in extras.borrowed:
+            borrowed.append(self.aligned(mixtures := light.mixtures(corpus, language)))
+            if skipped := mixtures.skipped:
+                log.warning("skipped %d borrowed utterances (the first: %s)", len(skipped), skipped[0])
+        return NetworkTrainer(self.aligned(own), borrowed, noises, rooms, self.work, self.executor, self.jobs)
+
+    def aligned(self, mixtures: Mixtures) -> AlignedCorpus:
+        language, acoustic, shards, _ = mixtures
+        settings = self.recipe.decoding.graph
+        return AlignedCorpus.by_mixtures(language, acoustic, settings, shards, self.work, self.executor)
 
 
 def train(
@@ -30,47 +108,54 @@ def train(
     *,
     lm: NgramModel | None = None,
     work: Path | None = None,
+    extras: Extras | None = None,
+    jobs: int | None = None,
 ) -> list[Problem]:
     """Train a model into `output`, and return the skipped utterances, which its `skipped.txt` lists too.
 
     Without `lm`, dictation uses a trigram of the transcripts. Features and checkpoints go into `work`; by
     default that is a folder beside `output`, which a stopped run resumes from and a finished run removes.
+    `jobs` threads train a network.
     """
     MODEL_FORMAT.check_replaceable(output)
     scratch = work or output.resolve().with_name(f"{output.resolve().name}.checkpoints")
     if scratch.resolve().is_relative_to(output.resolve()):
         raise NevisaError(f"{scratch}: is inside the model's folder; keep the work beside it")
-    transcripts = prepare_transcripts(corpus, language)
-    shards, unreadable = make_shards(
-        transcripts.corpus.utterances, transcripts.lexicon, recipe.front_end, scratch, executor
-    )
-    skipped = [*transcripts.corpus.problems, *unreadable]
-    if language.name == GENERIC and transcripts.unknown:
+    _check_extras(extras := extras or Extras(), recipe)
+    pipeline = Pipeline(recipe, scratch, executor, jobs)
+    mixtures = pipeline.mixtures(corpus, language)
+    if language.name == GENERIC and any("no pronunciation" in cause for _, cause in mixtures.skipped):
         log.warning("the lexicon alone defines the language; to add it to Persian's own, pass --language fa")
-    if not shards:
-        raise NevisaError(f"none of the utterances can be trained on (the first: {skipped[0]})")
-    minutes = sum(shard.bounds[-1] for shard in shards) * recipe.front_end.frame_seconds / 60
-    report(f"training on {sum(len(shard.ids) for shard in shards)} utterances, {minutes:.1f} minutes")
-    if unheard := _unheard_phones(language, shards):
-        log.warning("no transcript has these phones, so they stay untrained: %s", " ".join(unheard))
-
-    acoustic, unaligned = Trainer(recipe, language, shards, scratch, executor).run()
-    sentences = (
-        [word for word in words if not is_tag(word)] for shard in shards for words in shard.transcripts
-    )
-    Model(output, language, acoustic, recipe.decoding).save(
-        lm or estimate(sentences, smoothing="witten-bell")
-    )
-    write_lines(output / "skipped.txt", map(str, skipped + unaligned))
+    if recipe.network.hours:
+        hybrid = pipeline.network_trainer(mixtures, extras).run(recipe.network)
+        model = Model(output, language, hybrid, recipe.network.decoding)
+    else:
+        model = Model(output, language, mixtures.acoustic, recipe.decoding)
+    transcripts = (words for shard in mixtures.shards for words in shard.transcripts)
+    sentences = ([word for word in words if not is_tag(word)] for words in transcripts)
+    model.save(lm or estimate(sentences, smoothing="witten-bell"))
+    write_lines(output / "skipped.txt", map(str, mixtures.skipped))
     if work is None:
         _remove_checkpoints(scratch)
-    return skipped + unaligned
+    return mixtures.skipped
+
+
+def _check_extras(extras: Extras, recipe: Recipe) -> None:
+    """Before the mixtures are trained, so that a bad file is not found an hour later."""
+    if any(extras) and not recipe.network.hours:
+        raise NevisaError(
+            "only a network uses other languages, noises and rooms; set network.hours in a recipe"
+        )
+    for noise in extras.noises:
+        read_audio(noise)
+    for room in extras.rooms:
+        read_room(room)
 
 
 def _remove_checkpoints(scratch: Path) -> None:
     """Only what training wrote, with the hidden drafts of any run that was killed."""
     for entry in scratch.iterdir():
-        if re.search(r"(features|pass)-[0-9a-f]{24}$", entry.name):
+        if re.search(r"(features|pass|labels|targets|round)-[0-9a-f]{24}$", entry.name):
             shutil.rmtree(entry)
     with suppress(OSError):
         scratch.rmdir()

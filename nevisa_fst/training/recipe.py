@@ -2,15 +2,16 @@
 
 import math
 import tomllib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal
 
 from nevisa_fst.acoustic import Topology
 from nevisa_fst.errors import FormatError
-from nevisa_fst.features import FrontEnd, Mfcc
+from nevisa_fst.features import FrontEnd, LogMel, Mfcc
 from nevisa_fst.model import Decoding
 from nevisa_fst.store import read_text, with_table
+from nevisa_fst.training.network.settings import NetworkRecipe
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,8 @@ class Recipe:
         Stage("tree", senones=500, gaussians=8, passes=3, iterations=5),
     )
     decoding: Decoding = field(default_factory=Decoding)
+    network: NetworkRecipe = field(default_factory=NetworkRecipe)
+    """Given any hours, the model is a network, and the mixtures of `stages` only align its speech."""
 
     def __post_init__(self) -> None:
         if not self.stages or self.stages[0].tying != "monophone":
@@ -74,6 +77,8 @@ class Recipe:
         for name in ("lda", "mllt", "sat", "pronunciations", "pauses"):
             if getattr(self.stages[0], name):
                 raise ValueError(f"{name} needs the alignments of a trained model; put it in a later stage")
+        if self.network.hours and self.network.front_end.mfcc.sample_rate != self.front_end.mfcc.sample_rate:
+            raise ValueError("the network's front end must have the sample_rate of the mixtures'")
         for stage in self.stages:
             if stage.lda > (spliced := self.front_end.mfcc.cepstra * (2 * stage.splice + 1)):
                 raise ValueError(f"lda is {stage.lda}, but splice = {stage.splice} gives {spliced} values")
@@ -83,7 +88,9 @@ def read_recipe(path: Path) -> Recipe:
     """The default recipe with the file's changes. A sample rate brings its own MFCC defaults."""
     try:
         table = tomllib.loads(read_text(path))
-        rate = with_table(Recipe(), table).front_end.mfcc.sample_rate
-        return with_table(Recipe(front_end=FrontEnd(Mfcc.for_rate(rate))), table)
+        rate = with_table(FrontEnd(), table.get("front_end", {}), "front_end.").mfcc.sample_rate
+        mfcc = Mfcc.for_rate(rate)
+        network = NetworkRecipe(front_end=LogMel(replace(mfcc, power=True)))
+        return with_table(Recipe(front_end=FrontEnd(mfcc), network=network), table)
     except ValueError as error:
         raise FormatError(f"{path}: {error}") from error

@@ -28,6 +28,7 @@ Transforms = Mapping[str, Transform]
 
 _FORMAT = FolderFormat("features", 1)
 _UTTERANCES_A_SHARD = 50
+_SAMPLES = "samples.raw"
 _TAGGED_FILLERS = {"breath": BREATH, "sil": SILENCE, "silence": SILENCE, "pause": SILENCE, "s": SILENCE}
 
 
@@ -50,6 +51,12 @@ class Shard:
     def speech(self) -> NDArray[np.bool_]:
         """What the voice activity detector says of each frame."""
         return self._mapped("speech")
+
+    @property
+    def samples(self) -> tuple[Path, list[int]]:
+        """If they were kept: the file of raw 16-bit samples, and the bounds of the utterances in it."""
+        with _FORMAT.reading(self.path) as folder:
+            return self.path / _SAMPLES, folder.header["offsets"]
 
     @property
     def spans(self) -> list[slice]:
@@ -80,12 +87,18 @@ class Shard:
 
 
 def make_shards(
-    utterances: Sequence[Utterance], lexicon: Lexicon, front_end: FrontEnd, work: Path, executor: Executor
+    utterances: Sequence[Utterance],
+    lexicon: Lexicon,
+    front_end: FrontEnd,
+    work: Path,
+    executor: Executor,
+    *,
+    keep_samples: bool = False,
 ) -> tuple[list[Shard], list[Problem]]:
     """Extract the features that `work` does not hold yet. The transcripts must be normalised."""
     runs = batches(utterances, _UTTERANCES_A_SHARD)
     shards, problems = [], []
-    paths = track(executor.map(partial(_extract, front_end, work), runs), "features", len(runs))
+    paths = track(executor.map(partial(_extract, front_end, work, keep_samples), runs), "features", len(runs))
     for path, run in zip(paths, runs, strict=True):
         with _FORMAT.reading(path) as folder:
             outcomes = list(zip(run, folder.header["outcomes"], strict=True))
@@ -105,21 +118,26 @@ def _tag_entry(tag: str) -> tuple[Pronunciation]:
     return (Pronunciation((_TAGGED_FILLERS.get(tag.strip("[]<>/+").lower(), NOISE),)),)
 
 
-def _extract(front_end: FrontEnd, work: Path, utterances: Sequence[Utterance]) -> Path:
+def _extract(front_end: FrontEnd, work: Path, keep_samples: bool, utterances: Sequence[Utterance]) -> Path:
     """Write one shard, whose header gives each utterance's frame count or the reason why it has none."""
-    path = work / f"features-{fingerprint(front_end, [_identity(utterance) for utterance in utterances])}"
+    path = work / f"features-{fingerprint(front_end, keep_samples, list(map(_identity, utterances)))}"
     if _FORMAT.holds(path):
         return path
     outcomes: list[int | str | None] = []
-    analyses = []
+    analyses, kept = [], []
     for _, audio in load_audio(utterances):
         fault = training_fault(audio)
         if isinstance(audio, Audio) and not fault:
+            audio = audio.resampled(front_end.mfcc.sample_rate)
             analyses.append(front_end(audio))
+            if keep_samples:
+                kept.append((audio.samples * (32000 / np.abs(audio.samples).max())).astype("<i2"))
             outcomes.append(len(analyses[-1].features))
         else:
             outcomes.append(fault)
-    with _FORMAT.writing(path, {"outcomes": outcomes}) as folder:
+    with _FORMAT.writing(path, {"outcomes": outcomes, "offsets": [0, *accumulate(map(len, kept))]}) as folder:
+        if kept:
+            np.concatenate(kept).tofile(folder / _SAMPLES)
         for name, arrays in zip(("features", "speech"), zip(*analyses, strict=True), strict=False):
             np.save(folder / f"{name}.npy", np.concatenate(arrays))
     return path

@@ -1,17 +1,15 @@
 """`make recipe NAME=crosslingual`: Tables 1 and 2 of Srinivasamurthy and Narayanan (2003), on our data."""
 
 import argparse
-import sys
 from pathlib import Path
 
-from nevisa_fst.cli.terminal import complain, prepare_terminal
-from nevisa_fst.errors import NevisaError
 from nevisa_fst.parallel import workers
 from nevisa_fst.progress import report
 from nevisa_fst.training.recipe import read_recipe
 from recipes.crosslingual.experiment import run
 from recipes.crosslingual.presentation import markdown, plot
 from recipes.crosslingual.speech import Workshop
+from recipes.running import as_command
 
 _BUILD = Path("build/_crosslingual")
 
@@ -32,9 +30,5 @@ if __name__ == "__main__":
     arguments = parser.parse_args()
     if arguments.jobs is not None and arguments.jobs < 1:
         parser.error("--jobs must be at least 1")
-    prepare_terminal()
-    try:
+    with as_command():
         compare_seeds(arguments.data, arguments.jobs)
-    except NevisaError as error:
-        complain(f"{error} (NEVISA_DATA names the folder of speech and text)")
-        sys.exit(1)

@@ -16,9 +16,11 @@ from nevisa_fst.persian import persian
 from nevisa_fst.progress import report
 from nevisa_fst.store import FolderFormat, fingerprint, read_text
 from nevisa_fst.training.seeded import SeededTrainer
-from recipes.crosslingual.speech import Workshop, english, portion
+from recipes.crosslingual.speech import Workshop, portion
 from recipes.crosslingual.tasks import Task, phone_task, phrase_task
+from recipes.english import english
 
+_ENGLISH_STRIDE = 5  # Every fifth utterance is under an hour, from all the speakers.
 MINUTES = (5, 15, math.inf)
 PHONE_ERROR, WORD_ERROR = TASKS = ("Phone error", "Word error")
 RETRAINING, MLLR = METHODS = ("Re-training", "MLLR")
@@ -58,7 +60,7 @@ def run(data: Path, workshop: Workshop) -> Results:
             shards(phrases), data / "tasks/phrases-1000.txt", language, workshop.recipe.decoding
         ),
     }
-    source = workshop.from_flat_start("english", *english(data))
+    source = workshop.from_flat_start("english", *english(data, ["en-librispeech"], _ENGLISH_STRIDE))
     table = tomllib.loads(read_text(Path(__file__).with_name("knowledge.toml")))
     knowledge = knowledge_mapping(
         {phone: table[phone] for phone in language.phones}, source.hmms.topology.states

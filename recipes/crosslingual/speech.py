@@ -6,17 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from nevisa_fst.acoustic import AcousticModel
-from nevisa_fst.corpus import Corpus, Recording, read_corpus
-from nevisa_fst.corpus.transcripts import prepare_transcripts
-from nevisa_fst.errors import NevisaError
-from nevisa_fst.lexicon import Language, Pronunciation, read_lexicon
+from nevisa_fst.corpus import Corpus, Recording
+from nevisa_fst.lexicon import Language
 from nevisa_fst.model import Model
 from nevisa_fst.progress import log
-from nevisa_fst.training.pipeline import train
+from nevisa_fst.training.pipeline import Pipeline, train
 from nevisa_fst.training.recipe import Recipe
-from nevisa_fst.training.shards import Shard, make_shards
-
-_ENGLISH_STRIDE = 5  # Every fifth utterance is under an hour, from all the speakers.
+from nevisa_fst.training.shards import Shard
 
 
 @dataclass(frozen=True)
@@ -28,18 +24,9 @@ class Workshop:
     executor: Executor
 
     def shards(self, corpus: Corpus, language: Language) -> list[Shard]:
-        transcripts = prepare_transcripts(corpus, language)
-        shards, unreadable = make_shards(
-            transcripts.corpus.utterances,
-            transcripts.lexicon,
-            self.recipe.front_end,
-            self.work,
-            self.executor,
-        )
-        for problem in (*transcripts.corpus.problems, *unreadable):
+        shards, skipped = Pipeline(self.recipe, self.work, self.executor).shards(corpus, language)
+        for problem in skipped:
             log.warning("skipped %s", problem)
-        if not shards:
-            raise NevisaError("none of the corpus's utterances can be used")
         return shards
 
     def from_flat_start(self, name: str, corpus: Corpus, language: Language) -> AcousticModel:
@@ -53,26 +40,6 @@ class Workshop:
             for shard in shards
             for id, span in zip(shard.ids, shard.spans, strict=True)
         }
-
-
-def english(data: Path) -> tuple[Corpus, Language]:
-    """Some of LibriSpeech, and CMU's pronunciations of its words without their stress."""
-    dictionary = read_lexicon(data / "pronunciations/cmudict.dict.gz", str.upper)
-    utterances = [
-        utterance
-        for utterance in read_corpus(data / "speech/en-librispeech").utterances
-        if all(word in dictionary for word in (utterance.text or "").split())
-    ][::_ENGLISH_STRIDE]
-    lexicon = {
-        word: tuple(dict.fromkeys(map(_unstressed, dictionary[word])))
-        for utterance in utterances
-        for word in (utterance.text or "").split()
-    }
-    return Corpus(tuple(utterances)), Language.from_lexicon(lexicon)
-
-
-def _unstressed(variant: Pronunciation) -> Pronunciation:
-    return Pronunciation(tuple(phone.rstrip("012") for phone in variant.phones))
 
 
 def portion(corpus: Corpus, minutes: dict[str, float], share: float) -> Corpus:

@@ -5,50 +5,43 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from nevisa_fst.cli.terminal import complain, prepare_terminal
-from nevisa_fst.corpus import Corpus, read_corpus
-from nevisa_fst.errors import NevisaError
+from nevisa_fst.corpus import Corpus
 from nevisa_fst.model import Model
 from nevisa_fst.parallel import workers
 from nevisa_fst.persian import persian
 from nevisa_fst.progress import log, report
 from nevisa_fst.store import DEFAULT_MODEL, replacing_folder
-from nevisa_fst.training.pipeline import train
-from nevisa_fst.training.recipe import read_recipe
 from recipes.fa import language_model, pronunciations
 from recipes.fa.confidence import calibrate
-from recipes.fa.recordings import CORPORA, NOISES
-
-_BUILD = Path("build/_model")
+from recipes.fa.recordings import extras
+from recipes.fa.speech import BUILD, default_pipeline, recovered_corpora, small
+from recipes.running import as_command
 
 
 def build(data: Path) -> None:
-    corpora = [read_corpus(data / "speech" / name) for name in CORPORA]
-    recipe, output, work = (
-        read_recipe(Path(__file__).with_name("recipe.toml")),
-        _BUILD / "fa",
-        _BUILD / "work",
-    )
-    noises = [data / "noise" / f"{name}.opus" for name in NOISES]
     pronunciations.build(data, DEFAULT_MODEL / "g2p")
-    pruned, unpruned = language_model.build(data)
     with workers() as pool:
-        skipped = train(sum(corpora, Corpus(())), persian(), output, recipe, pool, work=work)
-        confidence = calibrate(corpora, noises, output, recipe, pruned, work, pool)
-    model = Model.load(output)
+        pipeline = default_pipeline(pool)
+        recipe, (lessons, pear) = pipeline.recipe.network, recovered_corpora(data, pipeline)
+        mixtures = pipeline.mixtures(lessons + pear, persian())
+        trainer = pipeline.network_trainer(mixtures, extras(data))
+        model = Model(BUILD / "fa", persian(), trainer.run(recipe), recipe.decoding)
+        pruned, unpruned = language_model.build(data)
+        model.save(pruned)
+        # The lessons alone have too few voices to learn from, so most of the pear stories always stay.
+        some_speakers = Corpus(pear.utterances[: len(pear.utterances) // 3])
+        confidence = calibrate([lessons, some_speakers], model.path, trainer, small(recipe), pruned)
+    shutil.rmtree(model.path)
     replace(model, decoding=replace(model.decoding, confidence=confidence)).save(pruned, unpruned)
     with replacing_folder(DEFAULT_MODEL) as draft:
-        for source in (DEFAULT_MODEL, output):  # The first has the G2P and the model card.
-            shutil.copytree(source, draft, dirs_exist_ok=True, ignore=shutil.ignore_patterns("skipped.txt"))
-    for problem in skipped:
+        shutil.copytree(model.path, draft, dirs_exist_ok=True)
+        shutil.copytree(DEFAULT_MODEL / "g2p", draft / "g2p")
+        shutil.copy(DEFAULT_MODEL / "README.md", draft)
+    for problem in mixtures.skipped:
         log.warning("skipped %s", problem)
     report(f"{DEFAULT_MODEL}: written")
 
 
 if __name__ == "__main__":
-    prepare_terminal()
-    try:
+    with as_command():
         build(Path(sys.argv[1]))
-    except NevisaError as error:
-        complain(f"{error} (NEVISA_DATA names the folder of speech and text)")
-        sys.exit(1)

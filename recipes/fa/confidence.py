@@ -1,12 +1,12 @@
 """Calibrating the default model's confidence, without any test set.
 
-A model is sure of its own training speech. So each corpus is decoded by a model that was trained on the
-others, to which its speakers and microphones are as strange as a user's will be.
+A model is sure of its own training speech. So some of that speech is decoded by a small network that was
+trained on the rest, to which its speakers and microphones are as strange as a user's will be.
 """
 
 import random
 from collections.abc import Iterator, Sequence
-from concurrent.futures import Executor
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
@@ -17,18 +17,17 @@ from numpy.typing import NDArray
 from rapidfuzz.distance import Levenshtein
 
 from nevisa_fst import Recognizer
-from nevisa_fst.audio import Audio, read_audio
+from nevisa_fst.audio import Audio
 from nevisa_fst.corpus import Corpus, load_audio
 from nevisa_fst.errors import AudioError
 from nevisa_fst.lm import NgramModel, prune
 from nevisa_fst.model import Confidence, Model
-from nevisa_fst.persian import persian
 from nevisa_fst.progress import track
 from nevisa_fst.recognizer.compiling import Task, compile_task
 from nevisa_fst.recognizer.decoding import Decoder
 from nevisa_fst.training.calibration import fit_calibration
-from nevisa_fst.training.pipeline import train
-from nevisa_fst.training.recipe import Recipe
+from nevisa_fst.training.network.rounds import NetworkTrainer
+from nevisa_fst.training.network.settings import NetworkRecipe
 
 CLIPS_A_CORPUS = 900
 LIST_SIZES = (10, 100, 600)
@@ -52,21 +51,20 @@ class _Clip(NamedTuple):
 
 def calibrate(
     corpora: Sequence[Corpus],
-    noises: Sequence[Path],
     full: Path,
-    recipe: Recipe,
+    trainer: NetworkTrainer,
+    recipe: NetworkRecipe,
     lm: NgramModel,
-    work: Path,
-    executor: Executor,
 ) -> Confidence:
-    """`full` is a model of all the corpora, which cuts them into clips."""
-    strangers, small = [work / f"without-{number}" for number in range(len(corpora))], prune(lm, size=_NGRAMS)
+    """Each of `corpora` is held out in turn. `full`, a model of all the speech, cuts it into clips."""
+    strangers = [trainer.work / f"without-{number}" for number in range(len(corpora))]
+    small = prune(lm, size=_NGRAMS)
     for held_out, path in zip(corpora, strangers, strict=True):
-        others = sum((corpus for corpus in corpora if corpus is not held_out), Corpus(()))
-        train(others, persian(), path, recipe, executor, lm=small, work=work)
-    batches = track(
-        executor.map(partial(_examples, full, noises), corpora, strangers), "calibrating", len(corpora)
-    )
+        others = trainer.own.without({utterance.id for utterance in held_out.utterances})
+        acoustic = replace(trainer, own=others).run(recipe)
+        Model(path, others.language, acoustic, recipe.decoding).save(small)
+    found = trainer.executor.map(partial(_examples, full, trainer.noises), corpora, strangers)
+    batches = track(found, "calibrating", len(corpora))
     examples = [example for batch in batches for example in batch]
     fitted = {}
     for name in vars(Confidence()):
@@ -75,22 +73,19 @@ def calibrate(
     return Confidence(**fitted)
 
 
-def _examples(full: Path, noises: Sequence[Path], corpus: Corpus, stranger: Path) -> list[Example]:
+def _examples(full: Path, noises: Sequence[Audio], corpus: Corpus, stranger: Path) -> list[Example]:
     rng, model = random.Random(0), Model.load(stranger)
     clips = list(_clips(Recognizer(full), corpus, rng))
     clips = rng.sample(clips, min(len(clips), CLIPS_A_CORPUS))
     decoder = Decoder(model, compile_task(model, Task())[0], model.decoding.ngram)
     examples = [example for clip in clips[:_DICTATED_CLIPS] for example in _judge(decoder, clip)]
-    backgrounds = [read_audio(noise) for noise in noises]
     for size in LIST_SIZES:
         tried = round(size / (1 - OUTSIDE_SHARE))
         for start in range(0, len(clips) // 2, tried):
             group = clips[start : start + tried]
             listed = tuple(" ".join(clip.words) for clip in group[: round(len(group) * (1 - OUTSIDE_SHARE))])
             decoder = Decoder(model, compile_task(model, Task(listed))[0], model.decoding.grammar)
-            group += [
-                _noise_clip(rng.choice(backgrounds), rng) for _ in range(round(NOISE_SHARE * len(group)))
-            ]
+            group += [_noise_clip(rng.choice(noises), rng) for _ in range(round(NOISE_SHARE * len(group)))]
             examples += [example for clip in group for example in _judge(decoder, clip)]
     return examples
 

@@ -27,6 +27,7 @@ _LONGEST_MASK, _SPECTRA_A_MASK = 6, 100
 _WANDER_DB, _SPECTRA_A_SYLLABLE = 4.5, 15
 _CONTRAST = (0.85, 1.25)
 _SUPPRESSED, _GATED = 0.5, 0.15  # Of the clips with other dynamics.
+_JUMPS = 0.4  # Of the phones of a spliced clip.
 _NOISE_ALONE = 0.03  # The share of clips with no speech, where noise is on.
 
 
@@ -60,12 +61,15 @@ class Augmenter:
             spectrum = _other_dynamics(spectrum, rng)
             if rng.random() < _GATED:
                 _gate(spectrum, clip, rng)
+        phones, bounds = clip.phones, clip.bounds
+        if not alone and rng.random() < settings.splicing:
+            spectrum, phones, bounds = spliced(spectrum, phones, bounds, rng)
         stretch = _factor(settings.tempo, rng) * (rng.uniform(1, _SLOWEST_WORD) if alone else 1)
-        frames = max(round(stretch * len(spectrum) / front_end.stack), len(clip.phones))
+        frames = max(round(stretch * len(spectrum) / front_end.stack), len(phones))
         spectra = front_end.normalised(_stretched(spectrum, frames * front_end.stack))
         if rng.random() < settings.masking:
             _mask(spectra, rng)
-        return Example(front_end.stacked(spectra), clip.phones, frame_bounds(clip.bounds, frames))
+        return Example(front_end.stacked(spectra), phones, frame_bounds(bounds, frames))
 
     def _recorded(self, clip: Clip, rng: np.random.Generator) -> Samples:
         """The clip as another speaker, room and line would deliver it."""
@@ -85,6 +89,25 @@ class Augmenter:
             codecs = _TELEPHONE_CODECS if narrow else _WIDE_CODECS
             audio = through_codec(audio, *codecs[rng.integers(len(codecs))])
         return audio.resampled(rate).samples
+
+
+def spliced(
+    spectrum: Features, phones: NDArray[np.intp], shares: NDArray[np.float64], rng: np.random.Generator
+) -> tuple[Features, NDArray[np.intp], NDArray[np.float64]]:
+    """A random walk through a clip. Each phone still follows one that it really followed."""
+    if len(phones) > len(spectrum):
+        return spectrum, phones, shares
+    bounds = frame_bounds(shares, len(spectrum))
+    middles, pieces, walked, index = (bounds[:-1] + bounds[1:] + 1) // 2, [], [], 0
+    while index < len(phones):
+        twin, may_jump = index, phones[index] and len(walked) < len(phones)
+        if may_jump and rng.random() < _JUMPS:
+            twin = int(rng.choice(np.flatnonzero(phones == phones[index])))
+        pieces.append(np.r_[bounds[index] : middles[index], middles[twin] : bounds[twin + 1]])
+        walked.append(phones[index])
+        index = twin + 1
+    ends = np.cumsum([0, *map(len, pieces)])
+    return spectrum[np.concatenate(pieces)], np.array(walked), ends / ends[-1]
 
 
 def frame_bounds(shares: NDArray[np.float64], frames: int) -> NDArray[np.intp]:

@@ -37,8 +37,12 @@ class LabelledShard(NamedTuple):
     """How many of the samples are in words."""
 
     def read(self, start: int, end: int) -> Samples:
-        """By a plain read, since the pages of a mapped file would count as the process's memory."""
-        return np.fromfile(self.samples, "<i2", end - start, offset=2 * start) * np.float32(2**-15)
+        return read_samples(self.samples, start, end)
+
+
+def read_samples(path: Path, start: int, end: int) -> Samples:
+    """By a plain read, since the pages of a mapped file would count as the process's memory."""
+    return np.fromfile(path, "<i2", end - start, offset=2 * start) * np.float32(2**-15)
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,11 @@ class LabelledSpeech:
 
     shards: Sequence[LabelledShard]
     rate: int
+
+    @property
+    def seconds(self) -> float:
+        """Without the pauses."""
+        return int(self._cumulative[-1]) / self.rate
 
     def sentence(self, rng: np.random.Generator) -> Clip:
         """A run of whole words, with the pauses among them."""

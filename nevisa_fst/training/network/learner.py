@@ -63,13 +63,11 @@ class Learner:
         reaches = np.array([(1 if block < _NEAR_BLOCKS else 2, 1) for block in range(self.recipe.blocks)])
         return Network(reaches, **{name: self.weights[name] for name in _SHARED})
 
-    def model(self, objective: str) -> HybridModel:
-        """The first language's model, with the half of its output layer that was trained on `objective`."""
-        own, output, bias = self.targets[0], self.weights["output0"], self.weights["output0_bias"]
-        if objective == "mmi":
-            output, bias = output[1], bias[1]
-        else:
-            output, bias = _POSTERIOR_SCALE * output[0], _POSTERIOR_SCALE * (bias[0] - own.log_priors)
+    def model(self, frame_share: float) -> HybridModel:
+        """The first language's model. Both halves of its output layer are linear, so they blend into one."""
+        own, shares = self.targets[0], np.array([_POSTERIOR_SCALE * frame_share, 1 - frame_share], np.float32)
+        output = np.tensordot(shares, self.weights["output0"], 1)
+        bias = shares @ self.weights["output0_bias"] - shares[0] * own.log_priors
         return HybridModel(
             self.recipe.front_end, own.hmms, self.network, output[own.stand_ins], bias[own.stand_ins]
         )

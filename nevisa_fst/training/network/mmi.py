@@ -71,13 +71,27 @@ def _subtract_numerator(
 
 
 @kernel
+def _through(matrices: NDArray[np.float64], rows: NDArray[np.float64], out: NDArray[np.float64]) -> None:
+    """Each phone's row times its matrix."""
+    out[:] = 0.0
+    for phone in range(len(rows)):
+        total = out[phone]
+        for other in range(len(rows)):
+            weight, row = rows[phone, other], matrices[phone, other]
+            if weight > 0:
+                for k in range(len(row)):
+                    total[k] += weight * row[k]
+
+
+@kernel
 def _add_denominator(
     likelihoods: Array, tying: NDArray[np.intp], trigram: NDArray[np.float64], gradient: Array
 ) -> float:
     """Forward-backward through all strings of phones. Adds the occupancies; returns the log total."""
     frames, phones = len(likelihoods), len(trigram)
     forward, totals = np.zeros((frames + 1, phones, phones, 2)), np.zeros(frames)
-    entering = np.zeros((phones, phones))
+    entering, leaving = np.zeros((phones, phones)), np.zeros((phones, phones))
+    by_right = np.ascontiguousarray(trigram.transpose(1, 0, 2))
     entering[0] = trigram[0, 0]
     for t in range(frames):
         before, now, total = forward[t], forward[t + 1], 0.0
@@ -88,30 +102,28 @@ def _add_denominator(
                 second = (held + moved) * likelihoods[t, tying[left, phone, 1]]
                 now[left, phone, 0], now[left, phone, 1] = first, second
                 total += first + second
-        totals[t], entering[:] = total, 0.0
+        totals[t] = total
         for left in range(phones):
             for phone in range(phones):
                 scale = (now[left, phone, 0] + now[left, phone, 1] > _NEGLIGIBLE * total) / total
                 now[left, phone, 0] *= scale
                 now[left, phone, 1] *= scale
-                leaving = now[left, phone, 0] + now[left, phone, 1]
-                if leaving > 0:
-                    for right in range(phones):
-                        entering[phone, right] += leaving * trigram[left, phone, right]
+                leaving[phone, left] = now[left, phone, 0] + now[left, phone, 1]
+        _through(by_right, leaving, entering)
 
-    by_turns = np.zeros((2, 2, phones, phones))
+    by_turns, leaving_by = np.zeros((2, 2, phones, phones)), np.ones((phones, phones))
+    by_left = np.ascontiguousarray(trigram.transpose(1, 2, 0))
     for t in range(frames - 1, -1, -1):
         now, ahead, later = forward[t + 1], by_turns[t % 2], by_turns[1 - t % 2]
         ahead[:] = 0.0
         for left in range(phones):
             for phone in range(phones):
                 if now[left, phone, 0] + now[left, phone, 1] > 0:
-                    backward = later[1, left, phone] + (t == frames - 1)
-                    for right in range(phones):
-                        backward += trigram[left, phone, right] * later[0, phone, right]
+                    backward = later[1, left, phone] + leaving_by[phone, left]
                     for state in range(1, -1, -1):
                         senone = tying[left, phone, state]
                         gradient[t, senone] += now[left, phone, state] * backward
                         ahead[state, left, phone] = backward * likelihoods[t, senone] / totals[t]
                         backward += later[0, left, phone]
+        _through(by_left, ahead[0], leaving_by)
     return float(np.log(totals).sum())

@@ -5,6 +5,16 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from nevisa_fst.features import LogMel
+from nevisa_fst.graph import GraphSettings
+from nevisa_fst.model import Decoding
+from nevisa_fst.search import SearchSettings
+
+# A network's scores are on the scale of the language model, and hold the durations and the noises.
+_DECODING = Decoding(
+    graph=GraphSettings(noise_probability=0.0, breath_probability=0.0, transition_scale=0.0),
+    ngram=SearchSettings(lm_weight=0.9, beam=14.0, max_active=6000, lattice_beam=6.0),
+    grammar=SearchSettings(lm_weight=0.9, beam=22.0, max_active=2500, lattice_beam=8.0),
+)
 
 
 @dataclass(frozen=True)
@@ -18,7 +28,7 @@ class Augmentation:
     tempo: float = 0.15
     """The most that its spectra are squeezed or stretched in time."""
     room: float = 0.3
-    """The share of clips with reverberation. The next six are shares too."""
+    """The share of clips with reverberation. The next seven are shares too."""
     noise: float = 0.6
     channel: float = 0.8
     dynamics: float = 0.7
@@ -26,6 +36,8 @@ class Augmentation:
     telephone: float = 0.3
     codec: float = 0.1
     masking: float = 0.7
+    splicing: float = 0.4
+    """Jumps from the middle of a phone to that of another like it, so that no word is learned by heart."""
     single_words: float = 0.4
     """The share of clips that are one word, cut out, slowed and set between pauses."""
 
@@ -42,6 +54,8 @@ class NetworkRecipe:
     """Of augmented speech to train on, in all languages. With none there is no network."""
     objective: Literal["mmi", "frames"] = "mmi"
     """Lattice-free MMI, or the cross-entropy of each frame alone."""
+    frame_share: float = 0.25
+    """MMI is helped by a second output layer that is trained on frames. This much of it is blended in."""
     rounds: int = 2
     """The hours are divided into rounds, and between two the network realigns its own language."""
     senones: int = 400
@@ -52,16 +66,20 @@ class NetworkRecipe:
     learning_rate: float = 0.004
     weight_decay: float = 0.05
     batch_seconds: float = 80.0
+    own_share: float = 0.6
+    """Of the clips, where other languages are borrowed. They divide the rest by their amounts of speech."""
     seed: int = 0
     front_end: LogMel = field(default_factory=LogMel)
     augmentation: Augmentation = field(default_factory=Augmentation)
+    decoding: Decoding = _DECODING
 
     def __post_init__(self) -> None:
         limits = {"rounds": 100, "senones": 10_000, "blocks": 64, "width": 2048, "units": 8192}
-        for name, most in (limits | {"learning_rate": 1, "batch_seconds": 3600}).items():
+        for name, most in (limits | {"learning_rate": 1, "own_share": 1, "batch_seconds": 3600}).items():
             if not 0 < getattr(self, name) <= most:
                 raise ValueError(f"the network's {name} must be above 0 and at most {most}")
         if not (0 <= self.hours < math.inf and self.seed >= 0):
             raise ValueError("the network's hours and seed must be finite, and 0 or more")
-        if not (0 <= self.dropout < 1 and 0 <= self.weight_decay <= 1):
-            raise ValueError("the network's dropout must be from 0 to below 1, and weight_decay from 0 to 1")
+        for name in ("dropout", "weight_decay", "frame_share"):
+            if not 0 <= getattr(self, name) < 1:
+                raise ValueError(f"the network's {name} must be at least 0 and below 1")

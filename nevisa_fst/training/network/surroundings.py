@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
-from nevisa_fst.audio import Audio, Samples
+from nevisa_fst.audio import Audio, Samples, read_audio
 from nevisa_fst.errors import AudioError
 from nevisa_fst.training.network.labelled import LabelledSpeech
 
@@ -52,6 +53,13 @@ class Surroundings:
         return response
 
 
+def read_room(path: Path) -> Audio:
+    response = read_audio(path)
+    if not _echo(response.samples, response.rate).any():
+        raise AudioError(f"{path}: is no room's impulse response: no echo follows its loudest sample")
+    return response
+
+
 def _coloured(length: int, slope: float, rng: np.random.Generator) -> Samples:
     """White at a slope of 0, and brown at 1."""
     spectrum = np.fft.rfft(rng.standard_normal(length))
@@ -81,6 +89,4 @@ def _made_up_room(rate: int, rng: np.random.Generator) -> Samples:
 def _echo(response: Samples, rate: int) -> Samples:
     echo = response[np.abs(response).argmax() :][: round(_RESPONSE_SECONDS * rate)].copy()
     echo[: round(_DIRECT_SECONDS * rate)] = 0
-    if not echo.any():
-        raise AudioError("a room's impulse response has no echo after its loudest sample")
-    return echo / np.linalg.norm(echo)
+    return echo / (np.linalg.norm(echo) + np.float32(1e-20))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,11 +12,13 @@ from nevisa_fst.acoustic import FILLERS, Hmms, Topology
 from nevisa_fst.audio import Audio
 from nevisa_fst.features import FrontEnd, Mfcc
 from nevisa_fst.lexicon import Language
+from nevisa_fst.store import FolderFormat
 from nevisa_fst.training.clustering import cluster_phones
 from nevisa_fst.training.network.labelled import Clip, LabelledSpeech
 from nevisa_fst.training.tree import tie_by_tree
 from nevisa_fst.training.triphones import TriphoneStatistics
 
+_FORMAT = FolderFormat("checkpoint", 1)
 _TOPOLOGY = Topology(states=2, filler_states=2, skips=True)
 _CLIPS = 2000  # About two hours, which is enough for a tree and a phone trigram.
 _CLIPS_A_SUM = 200
@@ -36,7 +39,7 @@ class Targets:
     ) -> "Targets":
         hmms = Hmms.monophones(language.phones, _TOPOLOGY)
         front_end, counts = FrontEnd(Mfcc.for_rate(speech.rate)), np.zeros((len(hmms.phones),) * 3)
-        clips = min(_CLIPS, sum(shard.spoken for shard in speech.shards) // speech.rate + 1)
+        clips = min(_CLIPS, round(speech.seconds) + 1)
 
         def observed(clip: Clip) -> tuple[NDArray[np.intp], NDArray[np.float32]]:
             history = np.concatenate([[0, 0], clip.phones])
@@ -60,6 +63,16 @@ class Targets:
         )
         return cls(tied, smoothed(counts), np.log(frames / frames.sum()).astype(np.float32))
 
+    def save(self, path: Path) -> None:
+        with _FORMAT.writing(path, self.hmms.header()) as folder:
+            self.hmms.write_arrays(folder)
+            np.savez(folder / "targets.npz", trigram=self.trigram, log_priors=self.log_priors)
+
+    @classmethod
+    def load(cls, path: Path) -> "Targets":
+        with _FORMAT.reading(path) as folder:
+            return cls(Hmms.read(folder), **folder.arrays("targets"))
+
     @cached_property
     def tying(self) -> NDArray[np.intp]:
         """The senone of [left phone, phone, state]."""
@@ -67,7 +80,7 @@ class Targets:
 
     @property
     def stand_ins(self) -> NDArray[np.intp]:
-        """For each senone the one that scores it. Labels have one kind of pause, so silence is every filler."""
+        """The senone that scores each. Labels have one kind of pause, so silence stands for every filler."""
         phone, state = self.hmms.owners
         return np.where(phone < len(FILLERS), self.tying[0, 0, state], np.arange(len(phone)))
 

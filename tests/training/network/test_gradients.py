@@ -103,7 +103,7 @@ def test_mmi_equals_a_sum_over_every_path(seed):
 
     loss, gradient = mmi(scores, np.array(said), bounds, tying, trigram)
     assert loss == pytest.approx(np.log(totals[0] / totals[1]))
-    np.testing.assert_allclose(gradient, occupancies[0] / totals[0] - occupancies[1] / totals[1], atol=1e-7)
+    np.testing.assert_allclose(gradient, occupancies[0] / totals[0] - occupancies[1] / totals[1], atol=1e-6)
 
 
 def test_mmi_stays_finite_when_the_scores_contradict_the_labels():

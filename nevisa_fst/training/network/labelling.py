@@ -1,0 +1,141 @@
+"""The times of each phone of a corpus: from the mixtures' alignment at first, then from the network's."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from nevisa_fst.acoustic import FILLERS, AcousticModel, Hmms, HybridModel
+from nevisa_fst.audio import Audio
+from nevisa_fst.errors import NevisaError
+from nevisa_fst.features import FrontEnd, LogMel
+from nevisa_fst.grammar import phrase_acceptor
+from nevisa_fst.graph import GraphSettings, Mark
+from nevisa_fst.graph.compiler import compiler_for
+from nevisa_fst.lexicon import Diction, Language
+from nevisa_fst.progress import track
+from nevisa_fst.search import SearchSettings, search
+from nevisa_fst.store import FolderFormat, fingerprint
+from nevisa_fst.training.alignment import UNALIGNED, Alignment
+from nevisa_fst.training.network.labelled import (
+    SEGMENT,
+    LabelledShard,
+    LabelledSpeech,
+    Segments,
+    read_samples,
+)
+from nevisa_fst.training.shards import Shard
+from nevisa_fst.training.speakers import final_alignments
+
+_FORMAT = FolderFormat("labels", 1)
+_SHARDS_AT_ONCE = 64  # Only their alignments are in memory together.
+_SEARCH = SearchSettings(lm_weight=0.7, beam=30.0, max_active=1000, min_active=20)
+
+
+@dataclass(frozen=True)
+class AlignedCorpus:
+    language: Language
+    diction: Diction
+    rate: int
+    shards: Sequence[Shard]
+    """They must have kept their samples."""
+    labels: Sequence[Path]
+    """A folder for each shard, named after all that it came from."""
+
+    @classmethod
+    def by_mixtures(
+        cls,
+        language: Language,
+        model: AcousticModel,
+        settings: GraphSettings,
+        shards: Sequence[Shard],
+        work: Path,
+        executor: Executor,
+    ) -> "AlignedCorpus":
+        aligner = fingerprint(model.gmm.means, model.diction.fingerprint, settings)
+        labels = []
+        for start in track(range(0, len(shards), _SHARDS_AT_ONCE), "labelling"):
+            some = shards[start : start + _SHARDS_AT_ONCE]
+            key = fingerprint(aligner, [(s.path.name, s.transcripts, s.lexicon, s.speakers) for s in some])
+            labels += (paths := [work / f"labels-{fingerprint(key, number)}" for number in range(len(some))])
+            if not all(map(_FORMAT.holds, paths)):
+                alignments = final_alignments(model, settings, some, executor)
+                for path, shard, alignment in zip(paths, some, alignments, strict=True):
+                    _store(path, _segments(model.hmms, model.front_end, shard, alignment))
+        return cls(language, model.diction, model.front_end.mfcc.sample_rate, shards, labels)
+
+    def realigned(
+        self, model: HybridModel, settings: GraphSettings, key: str, executor: Executor
+    ) -> "AlignedCorpus":
+        """`key` stands for the model."""
+        labels = [path.with_name(f"labels-{fingerprint(key, path.name)}") for path in self.labels]
+        done = executor.map(partial(_realign, model, settings), self.shards, labels)
+        return replace(self, labels=list(track(done, "realigning", len(labels))))
+
+    def without(self, ids: set[str]) -> "AlignedCorpus":
+        """Less every shard that holds one of these utterances."""
+        kept = [number for number, shard in enumerate(self.shards) if ids.isdisjoint(shard.ids)]
+        return replace(self, shards=[self.shards[n] for n in kept], labels=[self.labels[n] for n in kept])
+
+    @property
+    def key(self) -> str:
+        return fingerprint([path.name for path in self.labels])
+
+    def speech(self) -> LabelledSpeech:
+        labelled = []
+        for shard, path in zip(self.shards, self.labels, strict=True):
+            with _FORMAT.reading(path) as folder:
+                labelled.append(
+                    LabelledShard(shard.samples[0], path / "segments.npy", folder.header["spoken"])
+                )
+        if not any(shard.spoken for shard in labelled):
+            raise NevisaError("no word of the corpus could be aligned, so a network has nothing to learn")
+        return LabelledSpeech(labelled, self.rate)
+
+
+def _realign(model: HybridModel, settings: GraphSettings, shard: Shard, path: Path) -> Path:
+    if _FORMAT.holds(path):
+        return path
+    compiler, (samples, offsets) = compiler_for(model.hmms, settings, model.diction), shard.samples
+    senones, marks = [], []
+    for words, span in zip(shard.transcripts, pairwise(offsets), strict=True):
+        hidden, _ = model.analyse(Audio(read_samples(samples, *span), model.front_end.mfcc.sample_rate))
+        graph = compiler.alignment_graph(phrase_acceptor([words]), shard.lexicon)
+        best = search(graph, hidden, _SEARCH, score=model.score, trace=Mark.NONE).best_path()
+        senones.append(
+            best.alignment[0].astype(np.int16) if best.complete else np.array([UNALIGNED], np.int16)
+        )
+        marks.append(best.alignment[1].astype(np.uint8) if best.complete else np.zeros(1, np.uint8))
+    bounds = tuple(np.cumsum([0, *map(len, marks)]).tolist())
+    alignment = Alignment(np.concatenate(senones), np.concatenate(marks), bounds)
+    _store(path, _segments(model.hmms, model.front_end, shard, alignment))
+    return path
+
+
+def _segments(hmms: Hmms, front_end: FrontEnd | LogMel, shard: Shard, alignment: Alignment) -> Segments:
+    """Fillers of any kind that follow each other are one pause."""
+    mfcc, offsets = front_end.mfcc, shard.samples[1]
+    step, lag = round(front_end.frame_seconds * mfcc.sample_rate), (mfcc.frame_length - mfcc.frame_shift) // 2
+    found = [np.zeros(0, SEGMENT)]
+    for utterance, (start, end) in enumerate(pairwise(alignment.bounds)):
+        if end == start or alignment.senones[start] == UNALIGNED:
+            continue
+        phones, marks = hmms.owners[0, alignment.senones[start:end]], alignment.marks[start:end]
+        pause = phones < len(FILLERS)
+        begins = np.flatnonzero((marks > 0) & ~(pause & np.append(False, pause[:-1])))
+        times = offsets[utterance] + lag + step * np.append(begins, len(phones))
+        found.append(segments := np.zeros(len(begins), SEGMENT))
+        segments["phone"], segments["utterance"] = np.where(pause, 0, phones)[begins], utterance
+        segments["opens"] = (marks >= Mark.WORD)[begins]
+        segments["start"], segments["end"] = times[:-1], times[1:]
+    return np.concatenate(found)
+
+
+def _store(path: Path, segments: Segments) -> None:
+    spoken = int((segments["end"] - segments["start"])[segments["phone"] > 0].sum())
+    with _FORMAT.writing(path, {"spoken": spoken}) as folder:
+        np.save(folder / "segments.npy", segments)
