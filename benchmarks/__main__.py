@@ -3,11 +3,12 @@
 import os
 import sys
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks import accuracy, compiling, confidence, g2p, processes, search
+from benchmarks import accuracy, alignment, compiling, confidence, g2p, processes, search
 from benchmarks.figures import OUTPUT, Figure
 from nevisa_fst.cli.terminal import prepare_terminal
 from nevisa_fst.progress import report
@@ -22,9 +23,12 @@ BENCHMARKS: dict[str, Callable[[Path], Iterator[Figure]]] = {
     "spotting": confidence.spotting,
     "compiling": compiling.figures,
     "an4": accuracy.an4,
+    "an4-network": partial(accuracy.an4, recipe="network"),
+    "alignment": alignment.figures,
     "g2p": g2p.figures,
     "search": search.beside_kaldi,
     "training": processes.training,
+    "training-memory": processes.training_memory,
     "start-up": processes.start_up,
 }
 

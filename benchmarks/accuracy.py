@@ -26,7 +26,7 @@ class Run(NamedTuple):
 
 def dictation(data: Path) -> Iterator[Figure]:
     run = recognize(Recognizer(), data / "speech/fa-dev")
-    yield Figure("`fa-dev` dictation WER", _error_rates(run.score), "under 85%")
+    yield Figure("`fa-dev` dictation WER", _error_rates(run.score), "55%")
     yield Figure("Dictation, audio to text, one core", f"{run.real_time_factor:.3f} × real time", "0.05")
     run = recognize(Recognizer(rescore=False), data / "speech/fa-dev", "-unrescored")
     yield Figure(
@@ -36,7 +36,7 @@ def dictation(data: Path) -> Iterator[Figure]:
 
 def phrases(data: Path) -> Iterator[Figure]:
     run = recognize(Recognizer(grammar=data / "tasks/phrases-1000.txt"), data / "speech/fa-phrases")
-    yield Figure("`fa-phrases` among 1,000 phrases, right", _share_right(run.score), "80%")
+    yield Figure("`fa-phrases` among 1,000 phrases, right", _share_right(run.score), "97%")
     yield Figure("1,000 phrases, audio to text, one core", f"{run.real_time_factor:.4f} × real time", "0.01")
 
 
@@ -62,13 +62,18 @@ def _forced_and_not(task: str, grammar: str | Path, corpus: Path) -> Figure:
     return Figure(f"{task}, right", f"{_share_right(forced)} forced, {rejecting.right:.1f}% with rejection")
 
 
-def an4(data: Path) -> Iterator[Figure]:
+def an4(data: Path, recipe: str = "recipe") -> Iterator[Figure]:
     language = choose_language(None, data / "pronunciations/an4.dic")
-    recipe = read_recipe(Path(__file__).parents[1] / "recipes/an4/recipe.toml")
+    steps, model = (
+        read_recipe(Path(__file__).parents[1] / f"recipes/an4/{recipe}.toml"),
+        OUTPUT / f"an4-{recipe}",
+    )
     with workers() as pool:
-        train(read_corpus(data / "speech/en-an4-train"), language, OUTPUT / "an4", recipe, pool)
-    run = recognize(Recognizer(OUTPUT / "an4", grammar=data / "tasks/an4.arpa"), data / "speech/en-an4-test")
-    yield Figure("AN4 WER, with its own dictionary and LM", _error_rates(run.score), "10.5%")
+        train(
+            read_corpus(data / "speech/en-an4-train"), language, model, steps, pool, work=OUTPUT / "an4-work"
+        )
+    run = recognize(Recognizer(model, grammar=data / "tasks/an4.arpa"), data / "speech/en-an4-test")
+    yield Figure(f"AN4 WER with its own data, by `{recipe}.toml`", _error_rates(run.score), "6%")
 
 
 def recognize(recognizer: Recognizer, corpus: Path, variant: str = "") -> Run:

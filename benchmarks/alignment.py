@@ -13,7 +13,7 @@ import numpy as np
 import soundfile
 
 from benchmarks.figures import OUTPUT, Figure
-from benchmarks.processes import _nevisa
+from benchmarks.processes import run_nevisa
 from nevisa_fst import Alignment
 from nevisa_fst.alignment import AlignedWord, Span
 from nevisa_fst.corpus import Utterance, read_corpus
@@ -37,7 +37,7 @@ def figures(data: Path) -> Iterator[Figure]:
     for minutes in (6, 60):
         lines = plant(data, minutes, audio)
         write_lines(text, (line.text for line in lines))
-        cost = _nevisa("align", audio, text, "-o", found)
+        cost = run_nevisa("align", audio, text, "-o", found)
         yield from judge(lines, _read(found), f"Aligning {minutes} minutes")
         yield Figure(
             f"Aligning {minutes} minutes, whole process", f"{cost.seconds:.0f} s, {cost.megabytes:.0f} MB"

@@ -13,14 +13,21 @@ from typing import NamedTuple
 import soundfile
 
 from benchmarks.figures import OUTPUT, Figure
-from nevisa_fst.corpus import read_corpus
+from nevisa_fst.corpus import Corpus, read_corpus, write_kaldi
+from nevisa_fst.lexicon import write_lexicon
 from nevisa_fst.model import Model
 from nevisa_fst.parallel import cores
 from nevisa_fst.store import DEFAULT_MODEL, cache_folder
+from recipes.english import english
 from recipes.fa.recordings import CORPORA
 
+_SHORT_RECIPE = """
+stages = [{tying = "monophone", gaussians = 2, passes = 4, iterations = 1, minutes = 10}]
+network = {hours = 0.2, rounds = 1}
+"""
 
-class _Cost(NamedTuple):
+
+class Cost(NamedTuple):
     seconds: float
     megabytes: float
 
@@ -28,7 +35,7 @@ class _Cost(NamedTuple):
 def first_use(data: Path) -> Iterator[Figure]:
     """Neither the graph nor numba's machine code is cached."""
     shutil.rmtree(cache_folder(), ignore_errors=True)
-    cost = _nevisa("transcribe", _five_second_clip(data), NUMBA_CACHE_DIR=str(cache_folder() / "numba"))
+    cost = run_nevisa("transcribe", _five_second_clip(data), NUMBA_CACHE_DIR=str(cache_folder() / "numba"))
     result = f"{cost.seconds:.0f} s, {cost.megabytes / 1000:.1f} GB"
     yield Figure("The first `nevisa transcribe`, which compiles the graph", result, "90 s, 3 GB")
     size = sum(file.stat().st_size for file in DEFAULT_MODEL.rglob("*") if file.is_file())
@@ -37,7 +44,7 @@ def first_use(data: Path) -> Iterator[Figure]:
 
 def start_up(data: Path) -> Iterator[Figure]:
     clip = _five_second_clip(data)
-    _, *costs = (_nevisa("transcribe", clip) for _ in range(8))
+    _, *costs = (run_nevisa("transcribe", clip) for _ in range(8))
     seconds = statistics.median(cost.seconds for cost in costs)
     yield Figure("A second `nevisa transcribe` of a 5 s clip, whole process", f"{seconds:.2f} s", "1.5 s")
 
@@ -45,11 +52,22 @@ def start_up(data: Path) -> Iterator[Figure]:
 def training(data: Path) -> Iterator[Figure]:
     """The default recipe, from the Opus files to the stored model."""
     shutil.rmtree(OUTPUT / "trained.checkpoints", ignore_errors=True)
-    cost = _nevisa("train", *(data / "speech" / name for name in CORPORA), "-o", OUTPUT / "trained")
-    gmm = Model.load(OUTPUT / "trained").acoustic.gmm
-    senones, components = gmm.weights.shape
-    measure = f"Training to {senones} senones × {components} Gaussians, on {cores()} cores"
+    cost = run_nevisa("train", *(data / "speech" / name for name in CORPORA), "-o", OUTPUT / "trained")
+    acoustic = Model.load(OUTPUT / "trained").acoustic
+    measure = f"Training to {acoustic.hmms.senones} senones and {acoustic.size}, on {cores()} cores"
     yield Figure(measure, f"{cost.seconds:.0f} s", "100 s")
+
+
+def training_memory(data: Path) -> Iterator[Figure]:
+    """A short run of every step of a network's training, in one process, on a corpus and on a tenth of it."""
+    corpus, language = english(data, ["en-librispeech"])
+    write_lexicon(language.lexicon, lexicon := OUTPUT / "english.dic")
+    (recipe := OUTPUT / "short.toml").write_text(_SHORT_RECIPE)
+    for stride in (10, 1):
+        write_kaldi(Corpus(utterances := corpus.utterances[::stride]), folder := OUTPUT / f"english-{stride}")
+        options = ["--lexicon", lexicon, "--recipe", recipe, "--jobs", "1"]
+        cost = run_nevisa("train", folder, "-o", OUTPUT / "trained-english", *options)
+        yield Figure(f"Peak memory of training on {len(utterances)} utterances", f"{cost.megabytes:.0f} MB")
 
 
 def _five_second_clip(data: Path) -> Path:
@@ -59,7 +77,7 @@ def _five_second_clip(data: Path) -> Path:
     return path
 
 
-def _nevisa(*arguments: str | Path, **environment: str) -> _Cost:
+def run_nevisa(*arguments: str | Path, **environment: str) -> Cost:
     command = [sys.executable, "-m", "nevisa_fst", *map(str, arguments)]
     started = time.perf_counter()
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=os.environ | environment)
@@ -67,4 +85,4 @@ def _nevisa(*arguments: str | Path, **environment: str) -> _Cost:
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, command)
-    return _Cost(time.perf_counter() - started, usage.ru_maxrss * 1024 / 1e6)
+    return Cost(time.perf_counter() - started, usage.ru_maxrss * 1024 / 1e6)

@@ -62,6 +62,8 @@ def test_one_call_makes_a_network_that_loads_and_decodes(archive, tmp_path):
     assert result.text == "سلام"
 
 
-@pytest.mark.parametrize("recipe", sorted(ROOT.glob("recipes/*/recipe.toml")), ids=lambda path: path.parent.name)
+@pytest.mark.parametrize(
+    "recipe", sorted(ROOT.glob("recipes/*/recipe.toml")), ids=lambda path: path.parent.name
+)
 def test_every_recipe_file_reads(recipe):
     assert read_recipe(recipe).stages[0].tying == "monophone"
