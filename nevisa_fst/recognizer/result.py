@@ -20,7 +20,7 @@ class Alternative:
 
     text: str
     acoustic_score: float
-    """The natural log-likelihood of the audio."""
+    """The natural log-likelihood of the audio. A network gives it only up to a constant."""
     lm_score: float
     """The log-probability of the words, with their pronunciations, pauses, transitions and penalties."""
     slots: dict[str, Any] = field(default_factory=dict)
