@@ -90,6 +90,11 @@ def judge(lines: list[Line], alignment: Alignment, task: str) -> Iterator[Figure
         flagged = not line.span or _overlap(line.span, alignment.untranscribed) > _overlap(line.span, spans)
         marked.append(flagged and 2 * sum(matched) <= len(matched))
     yield Figure(f"{task}, spoken words matched", f"{np.mean(right):.1%} of {len(right):,}")
+    clips = [line.span for line in lines if line.right and line.span]
+    doubted = sum(_overlap(clip, alignment.untranscribed) for clip in clips) / sum(
+        c.end - c.start for c in clips
+    )
+    yield Figure(f"{task}, time of rightly transcribed clips marked as without text", f"{doubted:.1%}")
     yield Figure(f"{task}, planted faults marked", f"{np.mean(marked):.1%} of {len(marked)}")
     yield Figure(f"{task}, unspoken words matched", f"{np.mean(strays):.1%} of {len(strays)}")
 

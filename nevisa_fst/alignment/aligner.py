@@ -42,7 +42,7 @@ class Aligner:
         return Alignment(round(seconds or 0, 3), tuple(words), tuple(untranscribed))
 
     def _heard(self, audio: Path | Audio) -> Iterator[tuple[Frames, float | None]]:
-        ear = Ear(self.model, self.settings.phone_cost)
+        ear = Ear(self.model, self.settings)
         if isinstance(audio, Audio):
             blocks, seconds = ear.listen([audio]), audio.seconds
         else:

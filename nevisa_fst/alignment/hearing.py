@@ -1,12 +1,13 @@
 """A recording block by block: each frame's scores, and what a free loop of phones makes of them."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from nevisa_fst.acoustic import FILLERS, Scores
+from nevisa_fst.alignment.settings import AlignmentSettings
 from nevisa_fst.audio import Audio
 from nevisa_fst.features import Analysis
 from nevisa_fst.graph import Mark
@@ -16,7 +17,7 @@ from nevisa_fst.search import Search, SearchSettings
 
 BLOCK_SECONDS = 24.0
 LEAST_SPEECH_SECONDS = 0.25  # Less than this between words is a breath or a click.
-_SECONDS_BEFORE, _SECONDS_AFTER = 3.0, 1.0  # Analysed with a block, as context for its first and last frames.
+_SECONDS_BEFORE, _SECONDS_AFTER = 6.6, 1.5  # Analysed with a block, as context for its first and last frames.
 
 
 @dataclass(frozen=True)
@@ -49,10 +50,11 @@ class Frames:
 
 
 class Ear:
-    def __init__(self, model: Model, phone_cost: float) -> None:
-        self._acoustic, self._phone_cost = model.acoustic, phone_cost
+    def __init__(self, model: Model, settings: AlignmentSettings) -> None:
+        self._acoustic, self._phone_cost = model.acoustic, settings.phone_cost
         self._lm_weight = model.decoding.grammar.lm_weight
-        self._loop = Parts(model.acoustic.hmms, model.decoding.graph).phone_loop()
+        costs = replace(model.decoding.graph, garbage_penalty=settings.onset_cost)
+        self._loop = Parts(model.acoustic.hmms, costs).phone_loop()
         self._fillers = model.acoustic.hmms.owners[0] < len(FILLERS)
 
     def listen(self, blocks: Iterable[Audio]) -> Iterator[tuple[Frames, float | None]]:

@@ -114,7 +114,7 @@ def train(
 
     steps, ngrams = read_recipe(recipe) if recipe else Recipe(), read_arpa(lm) if lm else None
     corpus = sum((read_corpus(path, allow_pipes=allow_pipes) for path in corpora), Corpus(()))
-    if unpaired := [pair for pair in borrow or () if "=" not in pair]:
+    if unpaired := [pair for pair in borrow or () if not all(pair.rpartition("="))]:
         raise NevisaError(f"--borrow {unpaired[0]}: expected CORPUS=LEXICON")
     borrowed = [
         (read_corpus(Path(path), allow_pipes=allow_pipes), choose_language(None, Path(words)))

@@ -32,8 +32,8 @@ class LogMel:
     """A floor this far below the speech hides digital silence, and the empty half of telephone audio."""
 
     def __post_init__(self) -> None:
-        if not (1 <= self.stack <= 8 and 0 < self.dynamic_range_db <= 150):
-            raise ValueError("stack must be from 1 to 8, and dynamic_range_db above 0 and at most 150")
+        if not (1 <= self.stack <= 8 and 0 < self.dynamic_range_db <= 80):
+            raise ValueError("stack must be from 1 to 8, and dynamic_range_db above 0 and at most 80")
         if not all(0 <= s <= 1e4 for s in (self.past_seconds, self.future_seconds, self.prior_seconds)):
             raise ValueError("past_seconds, future_seconds and prior_seconds must be from 0 to 10000")
 

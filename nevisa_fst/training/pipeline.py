@@ -24,7 +24,7 @@ from nevisa_fst.training.network.rounds import NetworkTrainer
 from nevisa_fst.training.network.surroundings import read_room
 from nevisa_fst.training.recipe import Recipe, Stage
 from nevisa_fst.training.shards import Shard, make_shards
-from nevisa_fst.training.stages import Trainer
+from nevisa_fst.training.stages import UNALIGNABLE, Trainer
 
 # A borrowed language's mixtures only have to align it.
 _BORROWED_STAGES = (
@@ -127,17 +127,20 @@ def train(
     if language.name == GENERIC and any("no pronunciation" in cause for _, cause in mixtures.skipped):
         log.warning("the lexicon alone defines the language; to add it to Persian's own, pass --language fa")
     if recipe.network.hours:
-        hybrid = pipeline.network_trainer(mixtures, extras).run(recipe.network)
-        model = Model(output, language, hybrid, recipe.network.decoding)
+        trainer = pipeline.network_trainer(mixtures, extras)
+        model = Model(output, language, trainer.run(recipe.network), recipe.network.decoding)
+        # The mixtures' last stage may have seen only a part of the corpus, but all of it has been labelled.
+        skipped = [problem for problem in mixtures.skipped if problem.cause != UNALIGNABLE]
+        skipped += [Problem(id, UNALIGNABLE) for id in trainer.own.unaligned()]
     else:
-        model = Model(output, language, mixtures.acoustic, recipe.decoding)
+        model, skipped = Model(output, language, mixtures.acoustic, recipe.decoding), mixtures.skipped
     transcripts = (words for shard in mixtures.shards for words in shard.transcripts)
     sentences = ([word for word in words if not is_tag(word)] for words in transcripts)
     model.save(lm or estimate(sentences, smoothing="witten-bell"))
-    write_lines(output / "skipped.txt", map(str, mixtures.skipped))
+    write_lines(output / "skipped.txt", map(str, skipped))
     if work is None:
         _remove_checkpoints(scratch)
-    return mixtures.skipped
+    return skipped
 
 
 def _check_extras(extras: Extras, recipe: Recipe) -> None:
@@ -146,6 +149,9 @@ def _check_extras(extras: Extras, recipe: Recipe) -> None:
         raise NevisaError(
             "only a network uses other languages, noises and rooms; set network.hours in a recipe"
         )
+    for number, (corpus, language) in enumerate(extras.borrowed, 1):
+        if not (usable := prepare_transcripts(corpus, language).corpus).utterances:
+            raise NevisaError(f"borrowed corpus {number} has nothing to train on ({usable.problems[0]})")
     for noise in extras.noises:
         read_audio(noise)
     for room in extras.rooms:

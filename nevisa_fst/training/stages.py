@@ -33,6 +33,8 @@ from nevisa_fst.training.triphones import TriphoneStatistics
 
 Value = TypeVar("Value")
 
+UNALIGNABLE = "could not be aligned with its transcript"
+
 _CHECKPOINT = FolderFormat("checkpoint", 1)
 _GROWING_SHARE = 0.7  # Mixtures reach their size this far through a stage, and settle during the rest.
 
@@ -80,7 +82,7 @@ class Trainer:
                     f"{name}: {model.hmms.senones} senones, {model.gmm.gaussians} Gaussians, "
                     f"log-likelihood {header['log_likelihood']:.2f} a frame"
                 )
-        return model, [Problem(id, "could not be aligned with its transcript") for id in header["unaligned"]]
+        return model, [Problem(id, UNALIGNABLE) for id in header["unaligned"]]
 
     def _limited_to(self, minutes: float) -> "Trainer":
         """This trainer with shards taken evenly from across the corpus."""

@@ -25,7 +25,7 @@ def test_a_frame_depends_only_on_its_window_wherever_the_blocks_fall():
 
 
 def test_a_channel_is_taken_off_long_speech_but_hardly_off_one_word():
-    front_end, rng = LogMel(dynamic_range_db=100), np.random.default_rng(0)
+    front_end, rng = LogMel(dynamic_range_db=80), np.random.default_rng(0)
     spectrum, channel = (
         rng.uniform(1, 2, (700, 40)).astype(np.float32),
         np.linspace(0.1, 1, 40, dtype=np.float32),
@@ -39,13 +39,13 @@ def test_a_channel_is_taken_off_long_speech_but_hardly_off_one_word():
 
 @pytest.mark.parametrize("length", [0, 100, 400, 719, 720, 16000])
 def test_digital_silence_of_any_length_gives_finite_frames_and_no_speech(length):
-    features, speech = LogMel()(Audio(np.zeros(length, np.float32), 16000))
+    features, speech = LogMel(dynamic_range_db=80)(Audio(np.zeros(length, np.float32), 16000))
     assert features.shape == (max(0, (length - 240) // 480), 120)
     assert np.isfinite(features).all() and speech.shape == (len(features),) and not speech.any()
 
 
 def test_speech_between_digital_silences_gives_finite_frames():
-    features, _ = LogMel()(Audio(np.pad(bursts(1), 160_000), 16000))
+    features, _ = LogMel(dynamic_range_db=80)(Audio(np.pad(bursts(1), 160_000), 16000))
     assert np.abs(features).max() < 10
 
 

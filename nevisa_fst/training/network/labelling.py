@@ -8,6 +8,7 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from nevisa_fst.acoustic import FILLERS, AcousticModel, Hmms, HybridModel
 from nevisa_fst.audio import Audio
@@ -28,6 +29,7 @@ from nevisa_fst.training.network.labelled import (
     Segments,
     read_samples,
 )
+from nevisa_fst.training.network.settings import NETWORK_GRAPH
 from nevisa_fst.training.shards import Shard
 from nevisa_fst.training.speakers import final_alignments
 
@@ -68,12 +70,10 @@ class AlignedCorpus:
                     _store(path, _segments(model.hmms, model.front_end, shard, alignment))
         return cls(language, model.diction, model.front_end.mfcc.sample_rate, shards, labels)
 
-    def realigned(
-        self, model: HybridModel, settings: GraphSettings, key: str, executor: Executor
-    ) -> "AlignedCorpus":
-        """`key` stands for the model."""
+    def realigned(self, model: HybridModel, key: str, executor: Executor) -> "AlignedCorpus":
+        """`key` stands for the model. What the mixtures could not align stays out, as wrong text."""
         labels = [path.with_name(f"labels-{fingerprint(key, path.name)}") for path in self.labels]
-        done = executor.map(partial(_realign, model, settings), self.shards, labels)
+        done = executor.map(partial(_realign, model), self.shards, self.labels, labels)
         return replace(self, labels=list(track(done, "realigning", len(labels))))
 
     def without(self, ids: set[str]) -> "AlignedCorpus":
@@ -84,6 +84,10 @@ class AlignedCorpus:
     @property
     def key(self) -> str:
         return fingerprint([path.name for path in self.labels])
+
+    def unaligned(self) -> list[str]:
+        pairs = zip(self.shards, self.labels, strict=True)
+        return [id for shard, path in pairs for id in np.delete(shard.ids, _aligned(path)).tolist()]
 
     def speech(self) -> LabelledSpeech:
         labelled = []
@@ -97,10 +101,10 @@ class AlignedCorpus:
         return LabelledSpeech(labelled, self.rate)
 
 
-def _realign(model: HybridModel, settings: GraphSettings, shard: Shard, path: Path) -> Path:
+def _realign(model: HybridModel, shard: Shard, old: Path, path: Path) -> Path:
     if _FORMAT.holds(path):
         return path
-    compiler, (samples, offsets) = compiler_for(model.hmms, settings, model.diction), shard.samples
+    compiler, (samples, offsets) = compiler_for(model.hmms, NETWORK_GRAPH, model.diction), shard.samples
     senones, marks = [], []
     for words, span in zip(shard.transcripts, pairwise(offsets), strict=True):
         hidden, _ = model.analyse(Audio(read_samples(samples, *span), model.front_end.mfcc.sample_rate))
@@ -112,8 +116,15 @@ def _realign(model: HybridModel, settings: GraphSettings, shard: Shard, path: Pa
         marks.append(best.alignment[1].astype(np.uint8) if best.complete else np.zeros(1, np.uint8))
     bounds = tuple(np.cumsum([0, *map(len, marks)]).tolist())
     alignment = Alignment(np.concatenate(senones), np.concatenate(marks), bounds)
-    _store(path, _segments(model.hmms, model.front_end, shard, alignment))
+    segments = _segments(model.hmms, model.front_end, shard, alignment)
+    _store(path, segments[np.isin(segments["utterance"], _aligned(old))])
     return path
+
+
+def _aligned(labels: Path) -> NDArray[np.uint32]:
+    """The numbers of the utterances that have any."""
+    with _FORMAT.reading(labels) as folder:
+        return np.unique(folder.mapped("segments")["utterance"])
 
 
 def _segments(hmms: Hmms, front_end: FrontEnd | LogMel, shard: Shard, alignment: Alignment) -> Segments:

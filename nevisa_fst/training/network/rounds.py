@@ -56,7 +56,7 @@ class NetworkTrainer:
         for turn in range(recipe.rounds):
             if turn:
                 aligner = replace(learner.model(frame_share=1.0), diction=own.diction)
-                speech[0] = own.realigned(aligner, recipe.decoding.graph, key, self.executor).speech()
+                speech[0] = own.realigned(aligner, key, self.executor).speech()
             key = fingerprint(key, turn)
             with threads(self.jobs) as pool:
                 Fitting(learner, augmenter, shares, pool).run(turn, speech, self.work / f"round-{key}")

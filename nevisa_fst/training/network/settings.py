@@ -10,8 +10,9 @@ from nevisa_fst.model import Decoding
 from nevisa_fst.search import SearchSettings
 
 # A network's scores are on the scale of the language model, and hold the durations and the noises.
+NETWORK_GRAPH = GraphSettings(noise_probability=0.0, breath_probability=0.0, transition_scale=0.0)
 _DECODING = Decoding(
-    graph=GraphSettings(noise_probability=0.0, breath_probability=0.0, transition_scale=0.0),
+    graph=NETWORK_GRAPH,
     ngram=SearchSettings(lm_weight=0.9, beam=14.0, max_active=6000, lattice_beam=6.0),
     grammar=SearchSettings(lm_weight=0.9, beam=22.0, max_active=2500, lattice_beam=8.0),
 )
@@ -78,6 +79,8 @@ class NetworkRecipe:
         for name, most in (limits | {"learning_rate": 1, "own_share": 1, "batch_seconds": 3600}).items():
             if not 0 < getattr(self, name) <= most:
                 raise ValueError(f"the network's {name} must be above 0 and at most {most}")
+        if self.front_end.mfcc.warp != 1:
+            raise ValueError("a network's warp must be 1, since its augmentation draws one for each clip")
         if not (0 <= self.hours < math.inf and self.seed >= 0):
             raise ValueError("the network's hours and seed must be finite, and 0 or more")
         for name in ("dropout", "weight_decay", "frame_share"):

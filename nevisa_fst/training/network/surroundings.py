@@ -11,7 +11,6 @@ from nevisa_fst.errors import AudioError
 from nevisa_fst.training.network.labelled import LabelledSpeech
 
 _TRACK_SECONDS = 20
-_LONGEST_NOISE_SECONDS = 120
 _COLOURED_NOISES, _BABBLES, _MADE_UP_ROOMS = 4, 4, 24
 _RESPONSE_SECONDS = 0.5
 _DIRECT_SECONDS = 0.002
@@ -32,7 +31,7 @@ class Surroundings:
         rng: np.random.Generator,
     ) -> "Surroundings":
         rate = talkers.rate
-        tracks = [noise.cut(0, _LONGEST_NOISE_SECONDS).resampled(rate).samples for noise in noises]
+        tracks = [noise.resampled(rate).samples for noise in noises]
         tracks += [
             _coloured(_TRACK_SECONDS * rate, slope, rng) for slope in np.linspace(0, 1, _COLOURED_NOISES)
         ]

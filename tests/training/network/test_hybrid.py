@@ -1,5 +1,6 @@
 import logging
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ from nevisa_fst.languages import choose_language
 from nevisa_fst.model import Model
 from nevisa_fst.parallel import workers
 from nevisa_fst.training.network import fitting
-from nevisa_fst.training.pipeline import train
+from nevisa_fst.training.pipeline import Extras, train
 from nevisa_fst.training.recipe import read_recipe
 from tests import hums
 
@@ -61,6 +62,34 @@ def test_it_recognizes_new_sentences_at_their_times(folder):
         result = recognizer.transcribe(samples, hums.RATE)
         assert result.text.split() == words
         np.testing.assert_allclose([(word.start, word.end) for word in result.words], times, atol=0.1)
+
+
+def test_what_the_mixtures_cannot_align_is_listed_and_never_trained_on(folder, tmp_path):
+    corpus = shutil.copytree(folder / "corpus", tmp_path / "corpus")
+    for number in range(20):  # So that the bad one is in a second shard, which the mixtures never see.
+        for suffix in ("wav", "txt"):
+            shutil.copy(corpus / f"{number:03}.{suffix}", corpus / f"1{number:02}.{suffix}")
+    soundfile.write(corpus / "bad.wav", hums.speak(["Dace"], np.random.default_rng(0))[0][:7000], hums.RATE)
+    (corpus / "bad.txt").write_text("Cad Ceb " * 4 + "Ab Ab")
+    stages = hums.RECIPE.replace("passes", "minutes = 0.5, passes")
+    (tmp_path / "short.toml").write_text(
+        stages + NETWORK.format(hours=0.02, batch=15) + "front_end.stack = 2"
+    )
+    recipe, language = read_recipe(tmp_path / "short.toml"), choose_language(None, folder / "lexicon.dic")
+    with workers(1) as pool:
+        skipped = train(
+            read_corpus(corpus), language, tmp_path / "model", recipe, pool, work=tmp_path / "work"
+        )
+    assert [problem.id for problem in skipped] == ["bad"]
+    labelled = [len(set(np.load(file)["utterance"])) for file in tmp_path.glob("work/labels-*/segments.npy")]
+    assert sorted(labelled) == [10, 10, 50, 50]
+
+
+def test_a_borrowed_corpus_that_its_lexicon_does_not_fit_is_named_at_once(folder, tmp_path):
+    language, corpus = choose_language(None, folder / "lexicon.dic"), read_corpus(folder / "other")
+    extras, recipe = Extras([(corpus, replace(language, lexicon={}))]), read_recipe(folder / "network.toml")
+    with pytest.raises(NevisaError, match=r"borrowed corpus 1 .* no pronunciation"):
+        train(corpus, language, tmp_path / "model", recipe, executor=None, extras=extras)
 
 
 def test_info_describes_it(folder, nevisa):
@@ -149,6 +178,7 @@ def test_a_bad_setting_is_named(tmp_path, table, cause):
         ("recipe.toml", "--noise", "noise.wav", "set network.hours"),
         ("network.toml", "--noise", "absent.wav", "absent.wav"),
         ("network.toml", "--borrow", "other", "CORPUS=LEXICON"),
+        ("network.toml", "--borrow", "other=", "CORPUS=LEXICON"),
     ],
 )
 def test_bad_extras_are_refused_before_any_training(folder, tmp_path, nevisa, recipe, option, value, cause):
