@@ -12,6 +12,7 @@ from nevisa_fst.graph import Graph
 from nevisa_fst.graph.rescoring import Rescoring
 from nevisa_fst.languages import with_user_lexicon
 from nevisa_fst.lexicon import Language, Lexicon
+from nevisa_fst.lexicon.dictionary import spelled_as_said
 from nevisa_fst.lm import read_arpa
 from nevisa_fst.model import Model
 from nevisa_fst.progress import log, report
@@ -117,7 +118,7 @@ def pronounce_grammar(language: Language, grammar: WordAcceptor) -> Lexicon:
                 f"{place}: no pronunciation for {_listed(missing)}; add it to a lexicon (--lexicon)"
             )
         log.warning("left out for want of a pronunciation: %s", _listed(missing))
-    return lexicon
+    return lexicon if grammar.closed else spelled_as_said(lexicon)
 
 
 def guessed_words(language: Language, lexicon: Lexicon) -> list[str]:

@@ -84,7 +84,7 @@ class Decoder:
     ) -> Stretch:
         acoustic, baselines = self.model.acoustic, list[Baseline]()
         fillers, scorer = acoustic.hmms.owners[0] < len(FILLERS), acoustic.score
-        scale = self.model.decoding.grammar.lm_weight
+        scale, frame_seconds = self.model.decoding.grammar.lm_weight, acoustic.front_end.frame_seconds
         canonical = acoustic.canonical if isinstance(acoustic, AcousticModel) else None
         if canonical and (adapted := self._adapted(canonical, features)) is not None:
             features, scorer = adapted, canonical.score
@@ -103,9 +103,7 @@ class Decoder:
             lattice = rescored(lattice, self.graph.rescoring, self.settings.lattice_beam)
         path = lattice.path(next(lattice.sentences()))
         baseline = Baseline(*np.concatenate(baselines, axis=1)[:, -len(features) :])  # Of the last attempt.
-        evidence = weigh(
-            lattice, path, self.settings.lm_weight, baseline, speech, acoustic.front_end.frame_seconds
-        )
+        evidence = weigh(lattice, path, self.settings.lm_weight, baseline, speech, frame_seconds)
         return Stretch(first_frame, lattice, path, evidence, float(baseline.loop.sum(dtype=float)))
 
     def _adapted(self, canonical: Gmm, features: Features) -> Features | None:

@@ -9,7 +9,6 @@ import numpy as np
 
 from nevisa_fst.acoustic import HybridModel
 from nevisa_fst.audio import Audio
-from nevisa_fst.model import Decoding
 from nevisa_fst.parallel import threads
 from nevisa_fst.progress import report
 from nevisa_fst.store import fingerprint
@@ -21,6 +20,7 @@ from nevisa_fst.training.network.settings import NetworkRecipe
 from nevisa_fst.training.network.surroundings import Surroundings
 from nevisa_fst.training.network.targets import Targets
 
+_AFTER_TRAINING = ("decoding", "frame_share")  # Settings that no checkpoint depends on.
 _SECONDS_A_SENONE = 6  # A small corpus gets fewer senones than the recipe allows.
 
 
@@ -51,7 +51,7 @@ class NetworkTrainer:
         )
 
         sounds = (audio.samples for audio in (*self.noises, *self.rooms))
-        trained = replace(recipe, decoding=Decoding(), frame_share=0.0)
+        trained = {name: value for name, value in vars(recipe).items() if name not in _AFTER_TRAINING}
         key = fingerprint(trained, [corpus.key for corpus in corpora], *sounds)
         for turn in range(recipe.rounds):
             if turn:

@@ -13,8 +13,8 @@ from nevisa_fst.search import SearchSettings
 NETWORK_GRAPH = GraphSettings(noise_probability=0.0, breath_probability=0.0, transition_scale=0.0)
 _DECODING = Decoding(
     graph=NETWORK_GRAPH,
-    ngram=SearchSettings(lm_weight=0.9, beam=14.0, max_active=6000, lattice_beam=6.0),
-    grammar=SearchSettings(lm_weight=0.9, beam=22.0, max_active=2500, lattice_beam=8.0),
+    ngram=SearchSettings(lm_weight=1.0, insertion_penalty=0.8, beam=13.0, max_active=4000, lattice_beam=6.0),
+    grammar=SearchSettings(lm_weight=1.0, beam=22.0, max_active=2500, lattice_beam=8.0),
 )
 
 
