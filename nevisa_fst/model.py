@@ -19,7 +19,7 @@ MODEL_FORMAT = FolderFormat("model", 2)
 
 @dataclass(frozen=True)
 class Confidence:
-    """The defaults are the weights that were fitted for the Persian model, rounded."""
+    """The defaults are the weights that were fitted for a Persian GMM, rounded."""
 
     ngram_word: Calibration = field(default=Calibration(-1.0, 0.4, -0.2, 0.3, -0.5))
     grammar_word: Calibration = field(default=Calibration(-1.7, 0.2, 0.9, 1.2, 7.4, -5.9, -0.2, 1.3))

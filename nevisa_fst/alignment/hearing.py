@@ -1,7 +1,7 @@
 """A recording block by block: each frame's scores, and what a free loop of phones makes of them."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,7 @@ from nevisa_fst.acoustic import FILLERS, Scores
 from nevisa_fst.alignment.settings import AlignmentSettings
 from nevisa_fst.audio import Audio
 from nevisa_fst.features import Analysis
-from nevisa_fst.graph import Mark
+from nevisa_fst.graph import MARK_MASK, Mark
 from nevisa_fst.graph.splicing import Parts
 from nevisa_fst.model import Model
 from nevisa_fst.search import Search, SearchSettings
@@ -53,9 +53,12 @@ class Ear:
     def __init__(self, model: Model, settings: AlignmentSettings) -> None:
         self._acoustic, self._phone_cost = model.acoustic, settings.phone_cost
         self._lm_weight = model.decoding.grammar.lm_weight
-        costs = replace(model.decoding.graph, garbage_penalty=settings.onset_cost)
-        self._loop = Parts(model.acoustic.hmms, costs).phone_loop()
+        self._loop = Parts(model.acoustic.hmms, model.decoding.graph).phone_loop()
         self._fillers = model.acoustic.hmms.owners[0] < len(FILLERS)
+        arcs = self._loop.arcs
+        arcs["cost"] += settings.onset_cost * (
+            (arcs["event"] & MARK_MASK > 0) & ~self._fillers[arcs["senone"]]
+        )
 
     def listen(self, blocks: Iterable[Audio]) -> Iterator[tuple[Frames, float | None]]:
         """The frames of each block. With the last comes the length of the recording in seconds."""

@@ -33,11 +33,16 @@ def test_the_synthetic_demo_clips_are_decoded():
 
 
 def test_strangers_phrases_are_found_among_a_thousand(data):
-    assert scored(Recognizer(grammar=data / "tasks/phrases-1000.txt"), data / "speech/fa-phrases").right >= 80
+    assert scored(Recognizer(grammar=data / "tasks/phrases-1000.txt"), data / "speech/fa-phrases").right >= 95
 
 
 def test_dictation_of_strangers(data):
-    assert scored(Recognizer(), data / "speech/fa-dev").wer < 85
+    assert scored(Recognizer(), data / "speech/fa-dev").wer < 55
+
+
+@pytest.mark.parametrize(("grammar", "least"), [("digits", 85), ("numbers", 80)])
+def test_single_words_in_the_telephone_band(data, grammar, least):
+    assert scored(Recognizer(grammar=grammar, reject_below=0), data / f"speech/fa-{grammar}").right >= least
 
 
 @pytest.mark.parametrize("number", range(5))

@@ -6,8 +6,9 @@ from typing import Literal
 
 from nevisa_fst.features import LogMel
 from nevisa_fst.graph import GraphSettings
-from nevisa_fst.model import Decoding
+from nevisa_fst.model import Confidence, Decoding
 from nevisa_fst.search import SearchSettings
+from nevisa_fst.search.confidence import Calibration
 
 # A network's scores are on the scale of the language model, and hold the durations and the noises.
 NETWORK_GRAPH = GraphSettings(noise_probability=0.0, breath_probability=0.0, transition_scale=0.0)
@@ -15,6 +16,12 @@ _DECODING = Decoding(
     graph=NETWORK_GRAPH,
     ngram=SearchSettings(lm_weight=1.0, insertion_penalty=0.8, beam=13.0, max_active=4000, lattice_beam=6.0),
     grammar=SearchSettings(lm_weight=1.0, beam=22.0, max_active=2500, lattice_beam=8.0),
+    confidence=Confidence(  # The Persian model's, rounded.
+        ngram_word=Calibration(-1.0, 0.5, 1.1, 0.2, 0.3),
+        grammar_word=Calibration(-1.6, 0.5, 0.8, 1.4, -2.7, -4.1, -0.2, 6.4),
+        sentence=Calibration(-1.3, 0.5, 0.0, 1.8, -3.7, -3.6, -0.3, 6.6),
+    ),
+    reject_below=0.5,
 )
 
 
