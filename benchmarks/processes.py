@@ -65,7 +65,7 @@ def training_memory(data: Path) -> Iterator[Figure]:
     (recipe := OUTPUT / "short.toml").write_text(_SHORT_RECIPE)
     for stride in (10, 1):
         write_kaldi(Corpus(utterances := corpus.utterances[::stride]), folder := OUTPUT / f"english-{stride}")
-        options = ["--lexicon", lexicon, "--recipe", recipe, "--jobs", "1"]
+        options: list[str | Path] = ["--lexicon", lexicon, "--recipe", recipe, "--jobs", "1"]
         cost = run_nevisa("train", folder, "-o", OUTPUT / "trained-english", *options)
         yield Figure(f"Peak memory of training on {len(utterances)} utterances", f"{cost.megabytes:.0f} MB")
 

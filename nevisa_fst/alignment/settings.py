@@ -13,7 +13,7 @@ class AlignmentSettings:
     phone_cost: float = 5.5
     """What the loop pays for each phone. More matches more words, and at last wrong ones too."""
     onset_cost: float = 2.0
-    """How much more than a pause the loop pays as it chooses a phone. Less hears speech in a pause's noise."""
+    """How much more than a pause the loop pays as it chooses a phone. Less hears speech in noise."""
     edge_cost: float = 3.0
     """Of leaving the text or entering it, between sentences or at a colon or bracket."""
     break_cost: float = 7.0

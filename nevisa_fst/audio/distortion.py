@@ -19,7 +19,8 @@ def reverberated(samples: Samples, response: Samples) -> Samples:
     needed = len(samples) + len(response)
     step = 1 << max(0, needed.bit_length() - 3)  # A length with small factors only.
     size = -(-needed // step) * step
-    return np.fft.irfft(np.fft.rfft(samples, size) * np.fft.rfft(response, size), size)[: len(samples)]
+    spectrum = np.fft.rfft(samples, size) * np.fft.rfft(response, size)
+    return np.asarray(np.fft.irfft(spectrum, size)[: len(samples)], samples.dtype)
 
 
 def through_codec(audio: Audio, container: str, codec: str) -> Audio:

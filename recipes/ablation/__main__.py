@@ -88,7 +88,7 @@ def _row(data: Path, title: str, trainer: NetworkTrainer, recipe: NetworkRecipe)
     model = Model(folder, persian(), trainer.run(recipe), recipe.decoding)
     model.save(default.language_model(), default.rescoring_model())
     dictation = recognize(Recognizer(folder), data / "speech/fa-dev").score
-    tasks = {
+    tasks: dict[str, Path | str | list[str]] = {
         "phrases": data / "tasks/phrases-1000.txt",
         "digits": own_phrases(data / "speech/fa-digits"),
         "numbers": "numbers",

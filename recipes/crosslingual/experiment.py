@@ -60,7 +60,7 @@ def run(data: Path, workshop: Workshop) -> Results:
             shards(phrases), data / "tasks/phrases-1000.txt", language, workshop.recipe.decoding
         ),
     }
-    source = workshop.from_flat_start("english", *english(data, ["en-librispeech"], _ENGLISH_STRIDE))
+    source = workshop.from_flat_start(*english(data, ["en-librispeech"], _ENGLISH_STRIDE))
     table = tomllib.loads(read_text(Path(__file__).with_name("knowledge.toml")))
     knowledge = knowledge_mapping(
         {phone: table[phone] for phone in language.phones}, source.hmms.topology.states
@@ -73,7 +73,7 @@ def run(data: Path, workshop: Workshop) -> Results:
         )
         minutes = round(sum(lengths.get(utterance.id, 0) for utterance in (first + second).utterances))
         report(f"{minutes} minutes of Persian")
-        own = workshop.from_flat_start(f"persian-{minutes}", first, language)
+        own = workshop.from_flat_start(first, language)
         found = _kept(workshop, (_identity(own), _identity(source)), partial(_mappings, own, source))
         results.mappings[minutes] = mappings = {KNOWLEDGE: knowledge, **found}
         seeds = {PERSIAN: own} | {name: seed_model(source, mapping) for name, mapping in mappings.items()}
@@ -90,7 +90,7 @@ def run(data: Path, workshop: Workshop) -> Results:
                     workshop, tasks, seed, learn, (method, lesson)
                 )
         if budget < math.inf:  # Not in the paper: the rival of any seed where speech is short.
-            unseeded = workshop.from_flat_start(f"unseeded-{minutes}", first + second, language)
+            unseeded = workshop.from_flat_start(first + second, language)
             results.scores[Trial(UNSEEDED, RETRAINING, minutes)] = _test(workshop, tasks, unseeded)
     return results
 

@@ -8,9 +8,8 @@ from pathlib import Path
 from nevisa_fst.acoustic import AcousticModel
 from nevisa_fst.corpus import Corpus, Recording
 from nevisa_fst.lexicon import Language
-from nevisa_fst.model import Model
 from nevisa_fst.progress import log
-from nevisa_fst.training.pipeline import Pipeline, train
+from nevisa_fst.training.pipeline import Pipeline
 from nevisa_fst.training.recipe import Recipe
 from nevisa_fst.training.shards import Shard
 
@@ -29,9 +28,8 @@ class Workshop:
             log.warning("skipped %s", problem)
         return shards
 
-    def from_flat_start(self, name: str, corpus: Corpus, language: Language) -> AcousticModel:
-        train(corpus, language, self.work / name, self.recipe, self.executor, work=self.work)
-        return Model.load(self.work / name).acoustic
+    def from_flat_start(self, corpus: Corpus, language: Language) -> AcousticModel:
+        return Pipeline(self.recipe, self.work, self.executor).mixtures(corpus, language).acoustic
 
     def minutes(self, shards: list[Shard]) -> dict[str, float]:
         """The length of each utterance."""

@@ -98,7 +98,7 @@ def spliced(
     if len(phones) > len(spectrum):
         return spectrum, phones, shares
     bounds = frame_bounds(shares, len(spectrum))
-    middles, pieces, walked, index = (bounds[:-1] + bounds[1:] + 1) // 2, [], [], 0
+    middles, pieces, walked, index = (bounds[:-1] + bounds[1:] + 1) // 2, [], list[int](), 0
     while index < len(phones):
         twin, may_jump = index, phones[index] and len(walked) < len(phones)
         if may_jump and rng.random() < _JUMPS:

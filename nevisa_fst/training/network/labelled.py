@@ -42,7 +42,7 @@ class LabelledShard(NamedTuple):
 
 def read_samples(path: Path, start: int, end: int) -> Samples:
     """By a plain read, since the pages of a mapped file would count as the process's memory."""
-    return np.fromfile(path, "<i2", end - start, offset=2 * start) * np.float32(2**-15)
+    return np.asarray(np.fromfile(path, "<i2", end - start, offset=2 * start) * np.float32(2**-15))
 
 
 @dataclass(frozen=True)

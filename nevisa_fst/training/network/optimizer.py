@@ -48,4 +48,4 @@ def orthogonalised(matrix: Array) -> Array:
         factor = cubic * gram + quintic * (gram @ gram.T)
         factor.flat[:: len(factor) + 1] += linear
         matrix = factor @ matrix
-    return matrix
+    return np.asarray(matrix)

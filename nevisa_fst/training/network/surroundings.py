@@ -42,12 +42,13 @@ class Surroundings:
         return cls(tracks, [_echo(response, rate) for response in responses])
 
     def noise(self, length: int, rng: np.random.Generator) -> Samples:
-        track = self.noises[rng.integers(len(self.noises))]
+        track = self.noises[int(rng.integers(len(self.noises)))]
         start = rng.integers(max(1, len(track) - length))
         return np.resize(track[start : start + length], length)
 
     def room(self, direct_to_echo_db: float, rng: np.random.Generator) -> Samples:
-        response = self.echoes[rng.integers(len(self.echoes))] * np.float32(10 ** (-direct_to_echo_db / 20))
+        echo = self.echoes[int(rng.integers(len(self.echoes)))]
+        response: Samples = echo * np.float32(10 ** (-direct_to_echo_db / 20))
         response[0] = 1
         return response
 
