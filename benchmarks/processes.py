@@ -5,7 +5,6 @@ import shutil
 import statistics
 import subprocess
 import sys
-import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -21,6 +20,13 @@ from nevisa_fst.store import DEFAULT_MODEL, cache_folder
 from recipes.english import english
 from recipes.fa.recordings import CORPORA
 
+# A process inherits its parent's peak memory, so a small one stands between.
+_MEASURE = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024 / 1e6)
+"""
 _SHORT_RECIPE = """
 stages = [{tying = "monophone", gaussians = 2, passes = 4, iterations = 1, minutes = 10}]
 network = {hours = 0.2, rounds = 1}
@@ -79,10 +85,6 @@ def _five_second_clip(data: Path) -> Path:
 
 def run_nevisa(*arguments: str | Path, **environment: str) -> Cost:
     command = [sys.executable, "-m", "nevisa_fst", *map(str, arguments)]
-    started = time.perf_counter()
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=os.environ | environment)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, command)
-    return Cost(time.perf_counter() - started, usage.ru_maxrss * 1024 / 1e6)
+    run = [sys.executable, "-c", _MEASURE, *command]
+    done = subprocess.run(run, stdout=subprocess.PIPE, env=os.environ | environment, check=True)
+    return Cost(*map(float, done.stdout.split()))

@@ -35,8 +35,11 @@ END = DISAMBIGUATION - 1
 """Follows the last phone, so that C learns its right context."""
 
 
+_POSITIONS = len(Position)  # An enum's length is slow to ask for.
+
+
 def phone_label(phone: int, position: int) -> int:
-    return 1 + phone * len(Position) + position
+    return 1 + phone * _POSITIONS + position
 
 
 _ANY_FILLER = phone_label(0, Position.INSIDE)  # Free, since a filler is always alone.

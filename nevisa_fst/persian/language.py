@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from nevisa_fst.lexicon import Language, Lexicon
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
 # Raise it with any change to the code that makes the normaliser or the pronouncer answer differently.
 _RULES_VERSION = 1
 _G2P_FOLDER = DEFAULT_MODEL / "g2p"
+_G2P_HEADER = _G2P_FOLDER / "g2p.json"
 
 
 def persian() -> Language:
@@ -25,8 +27,15 @@ def persian() -> Language:
 
 def _g2p_revision() -> str:
     # The header holds a digest of the arrays, which are too large to read on every start.
-    header = _G2P_FOLDER / "g2p.json"
-    return fingerprint(header) if header.is_file() else ""
+    try:
+        return _digest(_G2P_HEADER, _G2P_HEADER.stat().st_mtime_ns)
+    except FileNotFoundError:
+        return ""
+
+
+@lru_cache(maxsize=1)
+def _digest(file: Path, modified: int) -> str:
+    return fingerprint(file)
 
 
 def _normalize(text: str) -> str:
