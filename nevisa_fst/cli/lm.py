@@ -1,18 +1,21 @@
 """`nevisa lm`: train, mix, prune and measure n-gram language models."""
 
+import shlex
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
+from nevisa_fst.cli.options import ModelOption
 from nevisa_fst.errors import NevisaError
-from nevisa_fst.progress import track
+from nevisa_fst.progress import report, track
 
 if TYPE_CHECKING:
     from nevisa_fst.lm import NgramModel
+    from nevisa_fst.model import Model as SpeechModel
 
 app = typer.Typer(help="Train, mix, prune and measure n-gram language models.", no_args_is_help=True)
 
@@ -69,27 +72,68 @@ def train(
     prune_threshold: Threshold = None,
     prune_size: Size = None,
     language: Language = TextLanguage.PERSIAN,
+    alone: Annotated[bool, typer.Option("--alone", help="Do not mix in the general model.")] = False,
+    model: ModelOption = None,
+    domain_weight: Annotated[
+        float | None, typer.Option(help="Your text's share against the general model; by default fitted.")
+    ] = None,
+    rescoring: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.arpa", help="Also write a large, unpruned mixture, for --rescore."),
+    ] = None,
 ) -> None:
-    """Estimate a model from text. Files are pooled, unless --weights or --held-out interpolates them."""
-    from nevisa_fst import lm
+    """Make a model of your text for `transcribe --grammar`, mixed with the general model of dictation.
 
-    if output.is_file() and any(text.is_file() and text.samefile(output) for text in texts):
-        raise NevisaError(f"{output}: is also a text to train on; write the model to another file")
+    Files are pooled, unless --weights or --held-out interpolates them.
+    Generic text is mixed only with a --model.
+    """
+    from nevisa_fst import lm
+    from nevisa_fst.lm import domain
+
+    _check_outputs([output, *filter(None, [rescoring])], [*texts, *filter(None, [held_out])])
+    base = _general(alone, model, language, domain_weight, rescoring)
+    general = base.language_model() if base else None
     limits = _numbers(cutoffs, int, "--cutoffs") or []
     shares = _weights(weights, held_out, texts)
     corpora = [_sentences(path, language) for path in track(texts, "Reading text")]
-    pooled = [sentence for corpus in corpora for sentence in corpus]
     separate = shares is not None or held_out is not None
-    # Corpora that are interpolated share their words, so that each leaves room for the others'.
-    vocabulary = lm.frequent_words(pooled, vocabulary_size) if vocabulary_size or separate else None
-    models = [
-        lm.estimate(corpus, order=order, smoothing=smoothing, cutoffs=limits, vocabulary=vocabulary)
-        for corpus in track(corpora if separate else [pooled], "Counting n-grams")
-    ]
-    model = _mixed(models, texts, shares, held_out, language) if separate else models[0]
+
+    def estimated(parts: Sequence[domain.Corpus]) -> "NgramModel":
+        pooled = [sentence for corpus in parts for sentence in corpus]
+        size = vocabulary_size
+        words = domain.domain_words(pooled, general, size) if general else lm.frequent_words(pooled, size)
+        # Corpora that are interpolated share their words, so that each leaves room for the others'.
+        limited = size or separate or len(words) < len(lm.frequent_words(pooled))
+        vocabulary = words if limited else None
+        models = [
+            lm.estimate(corpus, order=order, smoothing=smoothing, cutoffs=limits, vocabulary=vocabulary)
+            for corpus in track(parts if separate else [pooled], "Counting n-grams")
+        ]
+        return _mixed(models, texts, shares, held_out, language) if separate else models[0]
+
+    result = own = estimated(corpora)
+    if base and general:
+        if domain_weight is None and held_out:
+            domain_weight = _fitted_weight(own, general, _sentences(held_out, language))
+        elif domain_weight is None:
+            rest, held = domain.hold_back(corpora)
+            domain_weight = _fitted_weight(estimated(rest) if held else own, general, held)
+        mixing = [domain_weight, 1 - domain_weight]
+        result = lm.interpolate([own, general], mixing)
+        new = len(set(own.words) - {*general.words, lm.UNK})
+        _tell(f"mixed with the general model: your text has weight {domain_weight:.2f} and {new:,} new words")
+        if prune_size is None and result.size > domain.MOST_NGRAMS:
+            prune_size = max(domain.MOST_NGRAMS, general.size + new)
+        if rescoring:
+            report("Mixing the model for rescoring")
+            _write(lm.interpolate([own, base.rescoring_model() or general], mixing), rescoring)
     if prune_threshold is not None or prune_size is not None:
-        model = lm.prune(model, threshold=prune_threshold, size=prune_size)
-    _write(model, output)
+        result = lm.prune(result, threshold=prune_threshold, size=prune_size)
+    _write(result, output)
+    if base:
+        options = {"--model": model, "--grammar": output, "--rescore": rescoring}
+        given = [str(part) for option in options.items() if option[1] for part in option]
+        _tell(f"use it with: nevisa transcribe AUDIO {shlex.join(given)}")
 
 
 @app.command()
@@ -131,6 +175,45 @@ def perplexity(model: Model, texts: Texts, language: Language = TextLanguage.PER
             f"{path}: perplexity {result.value:.2f}, {result.sentences} sentences, {result.words} words, "
             f"{result.oov} out of vocabulary ({result.oov_rate:.2%})"
         )
+
+
+def _check_outputs(outputs: list[Path], texts: list[Path]) -> None:
+    if len({output.resolve() for output in outputs}) < len(outputs):
+        raise NevisaError(f"{outputs[0]}: --output and --rescoring need a file each")
+    for output in filter(Path.is_file, outputs):
+        if any(text.is_file() and text.samefile(output) for text in texts):
+            raise NevisaError(f"{output}: is also a text to train on; write the model to another file")
+
+
+def _general(
+    alone: bool, folder: Path | None, language: TextLanguage, weight: float | None, rescoring: Path | None
+) -> "SpeechModel | None":
+    """The model whose dictation the text is mixed with, if any."""
+    from nevisa_fst.model import Model as SpeechModel
+
+    if alone and folder:
+        raise NevisaError("give --alone or --model, not both")
+    if alone or (language is TextLanguage.GENERIC and folder is None):
+        if weight is not None or rescoring:
+            cure = "leave out --alone" if alone else "name one with --model"
+            raise NevisaError(f"--domain-weight and --rescoring need a general model to mix with; {cure}")
+        return None
+    if weight is not None and not 0 < weight < 1:
+        raise NevisaError(f"--domain-weight must be above 0 and below 1, not {weight:g}")
+    model = SpeechModel.load(folder)
+    if language is TextLanguage.PERSIAN and model.language.name != language:
+        raise NevisaError(f"{folder}: is not a Persian model; add --language generic")
+    return model
+
+
+def _fitted_weight(own: "NgramModel", general: "NgramModel", held: Sequence[Sequence[str]]) -> float:
+    from nevisa_fst import lm
+    from nevisa_fst.lm.domain import LEAST_WEIGHT, UNFITTED_WEIGHT
+
+    if not held:
+        _tell("the text is too short to fit its weight on; --domain-weight sets another")
+        return UNFITTED_WEIGHT
+    return min(max(lm.fit_weights([own, general], held)[0], LEAST_WEIGHT), 1 - LEAST_WEIGHT)
 
 
 def _sentences(path: Path, language: TextLanguage) -> list[list[str]]:
@@ -181,7 +264,7 @@ def _mixed(
     if held_out is not None:
         weights = lm.fit_weights(models, _sentences(held_out, language))
         for path, weight in zip(files, weights, strict=True):
-            print(f"{path}: weight {weight:.4f}", file=sys.stderr)
+            _tell(f"{path}: weight {weight:.4f}")
     return lm.interpolate(models, weights)
 
 
@@ -190,4 +273,8 @@ def _write(model: "NgramModel", path: Path) -> None:
 
     lm.write_arpa(model, path)
     sizes = ", ".join(f"{size} {length}-grams" for length, size in enumerate(model.sizes, 1))
-    print(f"{path}: {sizes}", file=sys.stderr)
+    _tell(f"{path}: {sizes}")
+
+
+def _tell(message: str) -> None:
+    print(message, file=sys.stderr)

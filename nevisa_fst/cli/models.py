@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from nevisa_fst.cli.options import (
+    HotWordsOption,
     JobsOption,
     LanguageOption,
     LexiconOption,
@@ -33,6 +34,7 @@ def compile_source(
     ] = None,
     rule: RuleOption = None,
     lists: ListOption = None,
+    hot_words: HotWordsOption = None,
     rescore: RescoreOption = None,
     model: ModelOption = None,
     lexicon: LexiconOption = None,
@@ -49,14 +51,17 @@ def compile_source(
     from nevisa_fst.graph import GRAPH_FORMAT
     from nevisa_fst.model import Model
     from nevisa_fst.recognizer.compiling import Task, compile_task
+    from nevisa_fst.recognizer.hot_words import read_hot_words
     from nevisa_fst.store import write_lines
 
     die_on_interrupt()
     GRAPH_FORMAT.check_replaceable(output)
-    task = Task(source and find_grammar(source), rule, read_lists(lists), lexicon, rescore)
-    graph, files = compile_task(Model.load(model), task)
+    loaded = Model.load(model)
+    hot = read_hot_words(hot_words, loaded.language.normalize)
+    task = Task(source and find_grammar(source), rule, read_lists(lists), lexicon, rescore, hot)
+    graph, files = compile_task(loaded, task)
     if depfile:  # First, so that no graph is ever newer than what is known of its sources.
-        write_lines(depfile, _make_rules(output / "graph.json", files))
+        write_lines(depfile, _make_rules(output / "graph.json", filter(None, (*files, hot_words))))
     graph.save(output)
     if openfst:
         from nevisa_fst.graph.assembly import export_openfst

@@ -34,6 +34,14 @@ RescoreOption = Annotated[
     Path | None,
     typer.Option("--rescore", metavar="FILE.arpa", help="Rescore an n-gram model's lattices with this."),
 ]
+HotWordsOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--hot-words",
+        metavar="FILE",
+        help="Names to make likelier: one a line, or NAME,BOOST. 1,000 at most.",
+    ),
+]
 Lines = Annotated[
     list[str] | None, typer.Argument(metavar="[TEXT]...", help="One line each; by default standard input.")
 ]

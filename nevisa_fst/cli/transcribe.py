@@ -10,6 +10,7 @@ import typer
 
 from nevisa_fst.cli.formats import Format, format_result
 from nevisa_fst.cli.options import (
+    HotWordsOption,
     JobsOption,
     LexiconOption,
     ListOption,
@@ -38,6 +39,7 @@ def transcribe(
     rule: RuleOption = None,
     lists: ListOption = None,
     graph: Annotated[Path | None, typer.Option(metavar="DIR", help="A graph from `nevisa compile`.")] = None,
+    hot_words: HotWordsOption = None,
     lexicon: LexiconOption = None,
     output_format: Annotated[Format, typer.Option("--format", help="How results are printed.")] = Format.TEXT,
     nbest: Annotated[int, typer.Option(min=0, metavar="N", help="Print up to N distinct sentences.")] = 0,
@@ -81,6 +83,7 @@ def transcribe(
         rule=rule,
         lists=read_lists(lists),
         graph=graph,
+        hot_words=hot_words,
         lexicon=lexicon,
         rescore=not no_rescore and (rescore or True),
         reject_below=0.0 if no_reject else reject_below,

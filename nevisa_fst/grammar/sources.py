@@ -103,6 +103,10 @@ def read_grammar(
     return Grammar.untagged(build(read_lines(path, normalize)), path)
 
 
+def is_arpa(path: Path) -> bool:
+    return _kind(path) == "arpa"
+
+
 def _kind(path: Path) -> str:
     start = read_start(path)
     if start.startswith(openfst.MAGIC):

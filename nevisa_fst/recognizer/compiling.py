@@ -8,14 +8,16 @@ from typing import Any, NamedTuple
 
 from nevisa_fst.errors import FormatError, NevisaError
 from nevisa_fst.grammar import GARBAGE, Grammar, Lists, WordAcceptor, ngram_acceptor, read_grammar
+from nevisa_fst.grammar.sources import is_arpa
 from nevisa_fst.graph import Graph
 from nevisa_fst.graph.rescoring import Rescoring
 from nevisa_fst.languages import with_user_lexicon
 from nevisa_fst.lexicon import Language, Lexicon
 from nevisa_fst.lexicon.dictionary import spelled_as_said
-from nevisa_fst.lm import read_arpa
+from nevisa_fst.lm import NgramModel, read_arpa
 from nevisa_fst.model import Model
 from nevisa_fst.progress import log, report
+from nevisa_fst.recognizer.hot_words import HotWords, with_hot_words
 
 _ARCS_WORTH_REPORTING = 20_000
 _WORDS_LISTED = 10
@@ -32,6 +34,7 @@ class Task:
     lexicon: Path | None = None
     rescore: Path | None = None
     """An ARPA file to rescore lattices with. The model's own dictation has its own."""
+    hot_words: HotWords = ()
 
 
 class ReadTask(NamedTuple):
@@ -48,12 +51,14 @@ def read_task(model: Model, task: Task) -> ReadTask:
     for name, phrases in (task.lists or {}).items():
         if isinstance(phrases, Mapping):
             check_one_value_each(phrases.items(), language.normalize, f"the list for <{name}>")
-    if isinstance(task.grammar, Path):
+    if task.hot_words and task.grammar is not None:
+        grammar = _boosted_grammar(task, language)
+    elif isinstance(task.grammar, Path):
         grammar = read_grammar(task.grammar, language.normalize, rule=task.rule, lists=task.lists)
     elif task.rule or task.lists:
         raise NevisaError("only a JSGF grammar has rules to choose or fill; name one")
     elif task.grammar is None:
-        grammar = Grammar.untagged(ngram_acceptor(model.language_model(), language.normalize))
+        grammar = Grammar.untagged(_acceptor(model.language_model(), task, language))
     else:
         grammar = Grammar.of_phrases(task.grammar, language.normalize)
     beside = [file.with_suffix(".dic") for file in grammar.files if file.is_file()]
@@ -61,6 +66,31 @@ def read_task(model: Model, task: Task) -> ReadTask:
         language = with_user_lexicon(language, lexicon)
     named = filter(None, (task.lexicon, task.rescore))
     return ReadTask(grammar, language, (*grammar.files, *beside, *named))
+
+
+def _boosted_grammar(task: Task, language: Language) -> Grammar:
+    if not isinstance(task.grammar, Path) or task.rule or task.lists or not is_arpa(task.grammar):
+        raise NevisaError(
+            "hot words need dictation or an ARPA n-gram model, without rules or lists; "
+            "a closed grammar allows only its own sentences, so add the words to it"
+        )
+    return Grammar.untagged(_acceptor(read_arpa(task.grammar), task, language), task.grammar)
+
+
+def _acceptor(ngrams: NgramModel, task: Task, language: Language) -> WordAcceptor:
+    """The model that rescores gets the hot words too, or it would take their boost back."""
+    return ngram_acceptor(with_hot_words(ngrams, task.hot_words, language.normalize), language.normalize)
+
+
+def _check_hot_words(hot_words: HotWords, language: Language) -> None:
+    words = sorted({word for phrase, _ in hot_words for word in phrase})
+    lexicon = language.pronounce(words)
+    if missing := [word for word in words if word not in lexicon]:
+        raise FormatError(
+            f"hot words: no pronunciation for {_listed(missing)}; add it to a lexicon (--lexicon)"
+        )
+    if guessed := guessed_words(language, lexicon):
+        report(f"hot words pronounced by G2P (--lexicon corrects them): {_listed(guessed)}")
 
 
 def check_one_value_each(
@@ -82,6 +112,8 @@ def compile_task(model: Model, task: Task) -> tuple[Graph, tuple[Path, ...]]:
     acceptor = grammar.acceptor
     if acceptor.closed and task.rescore:
         raise NevisaError("rescoring replaces an n-gram model's scores, and this grammar is not one")
+    if task.hot_words:
+        _check_hot_words(task.hot_words, language)
     tell = report if len(acceptor.word) >= _ARCS_WORTH_REPORTING else log.debug
     tell(f"compiling the {'grammar' if task.grammar else 'dictation graph'}: {len(acceptor.words):,} words")
     lexicon = pronounce_grammar(language, acceptor)
@@ -93,9 +125,7 @@ def compile_task(model: Model, task: Task) -> tuple[Graph, tuple[Path, ...]]:
         return replace(graph, matcher=grammar.matcher), files
     larger = read_arpa(task.rescore) if task.rescore else None if task.grammar else model.rescoring_model()
     if larger:
-        graph = replace(
-            graph, rescoring=Rescoring.between(acceptor, ngram_acceptor(larger, language.normalize))
-        )
+        graph = replace(graph, rescoring=Rescoring.between(acceptor, _acceptor(larger, task, language)))
     return graph, files
 
 

@@ -21,6 +21,7 @@ from nevisa_fst.model import Model
 from nevisa_fst.recognizer.cache import cached_graph, load_graph
 from nevisa_fst.recognizer.compiling import Task, pronounce_grammar, require_pynini
 from nevisa_fst.recognizer.decoding import Decoder
+from nevisa_fst.recognizer.hot_words import HotWordSource, read_hot_words
 from nevisa_fst.recognizer.result import Result
 
 File = str | PathLike[str]
@@ -39,6 +40,8 @@ class Recognizer:
         rule: The rule of a JSGF grammar that is a sentence, in place of all its public rules.
         lists: Phrases for rules of a JSGF grammar, by the rule's name. A dict gives each phrase a value.
         graph: A folder that `nevisa compile` wrote, in place of `grammar`.
+        hot_words: Names and short phrases to make likelier in dictation or under an n-gram model: a file,
+            or a list of up to 1,000. A pair, or a dict, gives a phrase its boost, a factor from 1 to 1,000.
         lexicon: A file of pronunciations that come before the model's own.
         rescore: An ARPA file to rescore an n-gram grammar with, or `False` for dictation without rescoring.
         reject_below: Under a grammar, a sentence of less confidence is rejected. 0 forces the nearest one.
@@ -56,6 +59,7 @@ class Recognizer:
         rule: str | None = None,
         lists: Lists | None = None,
         graph: File | None = None,
+        hot_words: HotWordSource | None = None,
         lexicon: File | None = None,
         rescore: File | bool = True,
         reject_below: float | None = None,
@@ -85,7 +89,8 @@ class Recognizer:
         self._language = with_user_lexicon(loaded.language, self._lexicon)
         self._rescoring = rescore is not False
         larger = None if isinstance(rescore, bool) else Path(rescore)
-        self._choose(Task(_source(grammar), rule, lists, self._lexicon, larger), graph)
+        hot = read_hot_words(hot_words, self._language.normalize)
+        self._choose(Task(_source(grammar), rule, lists, self._lexicon, larger, hot), graph)
 
     def with_grammar(
         self,
@@ -94,13 +99,16 @@ class Recognizer:
         rule: str | None = None,
         lists: Lists | None = None,
         graph: File | None = None,
+        hot_words: HotWordSource | None = None,
     ) -> "Recognizer":
         """A recognizer that shares this one's model and settings. With no grammar it takes dictation.
 
         Keep one for each turn of a dialogue: switching is then only a choice of which to call.
+        Hot words belong to the grammar, and are not carried over.
         """
         other = copy.copy(self)
-        other._choose(Task(_source(grammar), rule, lists, None if graph else self._lexicon), graph)
+        lexicon, hot = None if graph else self._lexicon, read_hot_words(hot_words, self._language.normalize)
+        other._choose(Task(_source(grammar), rule, lists, lexicon, hot_words=hot), graph)
         return other
 
     def transcribe(
@@ -172,6 +180,8 @@ class Recognizer:
         self._task, self._compiling = task, threading.Lock()
         self._decoder: Decoder | None = None
         if graph is not None:
+            if task.hot_words:
+                raise NevisaError("a compiled graph cannot take hot words; give them to `nevisa compile`")
             if task != Task():
                 raise NevisaError("a compiled graph already holds its grammar and lexicon; give it alone")
             self._decoder = self._decoder_for(load_graph(self._model, Path(graph)))
