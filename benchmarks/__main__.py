@@ -8,7 +8,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks import accuracy, alignment, compiling, confidence, g2p, processes, search
+from benchmarks import accuracy, alignment, compiling, confidence, g2p, hot_words, processes, search
 from benchmarks.figures import OUTPUT, Figure
 from nevisa_fst.cli.terminal import prepare_terminal
 from nevisa_fst.progress import report
@@ -16,6 +16,7 @@ from nevisa_fst.progress import report
 BENCHMARKS: dict[str, Callable[[Path], Iterator[Figure]]] = {
     "first-use": processes.first_use,
     "dictation": accuracy.dictation,
+    "hot-words": hot_words.figures,
     "phrases": accuracy.phrases,
     "words": accuracy.isolated_words,
     "rejection": confidence.rejection,

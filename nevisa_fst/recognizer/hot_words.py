@@ -25,7 +25,9 @@ _Entry = tuple[str, object, str]
 """A phrase, its boost or `None`, and the place where it stands."""
 
 _SEPARATOR = re.compile("[\t,;،؛]")
-_LAST_NUMBER = re.compile(r"[\s:=|][\d.٫]+$")
+_COMMENT = re.compile("#|sep=.$")  # Spreadsheets may name their separator on the first line.
+_NUMBER = re.compile(r"[\d.٫]+")
+_LAST_NUMBER = re.compile(rf"[\s:=|]{_NUMBER.pattern}$")
 
 
 def read_hot_words(source: HotWordSource | None, normalize: Normalize) -> HotWords:
@@ -64,11 +66,13 @@ def with_hot_words(model: NgramModel, hot_words: HotWords, normalize: Normalize)
 
 def _file_entries(path: Path) -> Iterator[_Entry]:
     refuse_huge_file(path)
-    lines = [(line, f"{path}:{number}") for number, line in numbered_lines(path) if not line.startswith("#")]
+    lines = [(line, f"{path}:{number}") for number, line in numbered_lines(path) if not _COMMENT.match(line)]
     rows = [(cells, place) for line, place in lines if (cells := _cells(line, place))]
     if not rows:
         log.warning("%s: holds no hot words", path)
     for (phrase, *rest), place in rows:
+        if not phrase or (not rest and _NUMBER.fullmatch(phrase)):
+            raise FormatError(f"{place}: must begin with a phrase; spell out a number that is one")
         if len(rest) > 1:
             raise FormatError(f"{place}: has {1 + len(rest)} columns; write one phrase, and then its boost")
         if not rest and _LAST_NUMBER.search(phrase):
@@ -77,13 +81,17 @@ def _file_entries(path: Path) -> Iterator[_Entry]:
 
 
 def _cells(line: str, place: str) -> list[str]:
-    """The cells that are not empty, divided by the first separator outside quotes."""
+    """The cells up to the last that is filled, divided by the first separator outside quotes."""
+    if line.count('"') % 2:
+        raise FormatError(f"{place}: a quotation mark is not closed; keep each phrase on one line")
     separator = _SEPARATOR.search(re.sub('"[^"]*"', "", line))
     try:
         cells = next(csv.reader([line], delimiter=separator[0] if separator else ",", skipinitialspace=True))
     except csv.Error as error:
         raise FormatError(f"{place}: {error}") from error
-    return [cell.strip() for cell in cells if cell.strip()]
+    while cells and not cells[-1].strip():
+        cells.pop()
+    return [cell.strip() for cell in cells]
 
 
 def _given_entries(source: object) -> Iterator[_Entry]:

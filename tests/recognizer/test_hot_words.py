@@ -88,14 +88,23 @@ def test_what_cannot_work_is_refused(hum_model, options, message):
 
 @pytest.mark.parametrize("line", ["علي\t2.5", "علی، ۲٫۵", '"علی";"2.5";', "علی , 2.5"])
 def test_a_file_is_read_as_people_and_spreadsheets_write_it(tmp_path, line):
-    (tmp_path / "hot.csv").write_text(f"# names\n{line}\n,\nبندر عباس,\n", encoding="utf-16")
+    (tmp_path / "hot.csv").write_text(f"sep=;\n# names\n{line}\n,\nبندر عباس,\n", encoding="utf-16")
     assert read_hot_words(tmp_path / "hot.csv", normalize) == (
         (("بندر", "عباس"), DEFAULT_BOOST),
         (("علی",), 2.5),
     )
 
 
-@pytest.mark.parametrize(("line", "message"), [("Ab,Be", "«Be» is not a number"), ("Ab,2,5", "3 columns")])
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("Ab,Be", "«Be» is not a number"),
+        ("Ab,2,5", "3 columns"),
+        (",5", "begin with a phrase"),
+        ("\t5", "begin with a phrase"),
+        ('"Ab', "not closed"),
+    ],
+)
 def test_a_bad_line_is_named(tmp_path, line, message):
     (tmp_path / "hot.txt").write_text(f"Ed\n{line}\n")
     with pytest.raises(FormatError, match=f"hot.txt:2: .*{message}"):
