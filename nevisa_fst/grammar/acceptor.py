@@ -30,7 +30,10 @@ MOST_BYTES, MOST_LINES = 16_000_000, 450_000
 
 @dataclass(frozen=True, eq=False)
 class WordAcceptor:
-    """Costs are negative natural logarithms. To be compiled it must be deterministic, epsilon included."""
+    """Costs are negative natural logarithms. To be compiled it must be deterministic, epsilon included.
+
+    An open one may have several epsilon arcs out of a state, as long as they form no cycle.
+    """
 
     words: tuple[str, ...]
     start: int

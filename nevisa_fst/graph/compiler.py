@@ -71,10 +71,11 @@ class Compiler:
         return self._finish(pywrapfst.compose(self._h, pywrapfst.compose(self._c, lg)), grammar)
 
     def _lexicon_and_grammar(self, grammar: WordAcceptor, lexicon: Lexicon, diction: Diction) -> Fst:
-        words = lexicon_transducer(grammar.words, lexicon, self._hmms.phones, self._settings, diction)
+        g = grammar_transducer(grammar)
+        last = int(g.arcs["input"].max(initial=DISAMBIGUATION))
+        words = lexicon_transducer(grammar.words, lexicon, self._hmms.phones, self._settings, diction, last)
         self._pass_symbols(int(words.arcs["input"].max()) - DISAMBIGUATION + 1)
-        g = grammar_transducer(grammar).to_fst().arcsort("ilabel")
-        lg = pywrapfst.compose(words.to_fst().arcsort("olabel"), g)
+        lg = pywrapfst.compose(words.to_fst().arcsort("olabel"), g.to_fst().arcsort("ilabel"))
         if not lg.num_states():
             raise FormatError("the grammar allows no sentence that can be pronounced")
         return lg
@@ -84,7 +85,7 @@ class Compiler:
         with self._growing:
             if symbols <= self._symbols:
                 return
-            self._symbols = max(16, 2 * symbols)
+            self._symbols = max(16, symbols + min(symbols, 32))
             context = context_transducer(self._hmms, self._symbols)
             self._c = context.transducer.to_fst().arcsort("olabel")
             self._h = (

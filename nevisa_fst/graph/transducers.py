@@ -7,7 +7,8 @@
 
 Disambiguation symbol #k is the label `DISAMBIGUATION + k` on every tape. #0 stands for a back-off arc of
 G, #1 for garbage, #2 for the absence of a pause, and the others end homophones. Positions already tell a
-word from the beginning of a longer one.
+word from the beginning of a longer one. Where a state of an open G has more epsilon arcs than one, they
+are #0, #3, #4 and so on: a homophone ends in exactly one symbol, so the next cannot be taken for its own.
 """
 
 import math
@@ -51,21 +52,34 @@ def senone_label(senone: NDArray[np.integer], mark: NDArray[np.integer] | int) -
 
 
 def grammar_transducer(grammar: WordAcceptor) -> Machine:
-    """G, which reads #0 where it backs off."""
-    read = np.where(grammar.word == EPSILON, DISAMBIGUATION, grammar.word + 1)
+    """G, which reads #0 where it backs off. If it is open, a state's epsilon arcs all read other symbols."""
+    read, silent = grammar.word.astype(np.int32) + 1, np.flatnonzero(grammar.word == EPSILON)
+    read[silent] = DISAMBIGUATION
+    if not grammar.closed:
+        silent = silent[np.argsort(grammar.source[silent], kind="stable")]
+        source = grammar.source[silent]
+        rank = np.arange(len(silent)) - np.searchsorted(source, source)
+        read[silent] = np.where(rank > 0, _NO_PAUSE + rank, DISAMBIGUATION)
     table = arcs(grammar.source, read, grammar.word + 1, grammar.cost, grammar.target)
     return Machine(grammar.start, table, grammar.final_cost)
 
 
 def lexicon_transducer(
-    words: Sequence[str], lexicon: Lexicon, phones: Sequence[str], settings: GraphSettings, diction: Diction
+    words: Sequence[str],
+    lexicon: Lexicon,
+    phones: Sequence[str],
+    settings: GraphSettings,
+    diction: Diction,
+    last_symbol: int = DISAMBIGUATION,
 ) -> Machine:
     """L for the words that `lexicon` has, with optional fillers at every word boundary.
 
     A word's likeliest variant costs nothing, so that having many does not count against it.
+    `last_symbol` is the highest label that G reads.
     """
     index = {phone: number for number, phone in enumerate(phones)}
     table = _PausingBoundaries(settings, diction) if diction.pauses else _Boundaries(settings)
+    table.pass_through(range(_NO_PAUSE + 1, last_symbol + 1))
     entries = [lexicon.get(word, ()) for word in words]
     sharing = Counter(variant.phones for variants in entries for variant in variants)
     seen = Counter[Phones]()
@@ -98,6 +112,10 @@ class _Boundaries:
                 (source, END, 0, cost, _FINAL),
                 (source, DISAMBIGUATION, DISAMBIGUATION, 0.0, source),
             ]
+
+    def pass_through(self, symbols: Sequence[int]) -> None:
+        """Let G read these between words."""
+        self.rows += [(state, k, k, 0.0, state) for state, _ in self._sources(EDGE) for k in symbols]
 
     def add(self, word: int, spoken: Phones | None, labels: Sequence[int], cost: float) -> None:
         """One pronunciation. `spoken` is `None` for what is not speech."""

@@ -10,7 +10,7 @@ import pytest
 
 from nevisa_fst.acoustic import FILLERS, Hmms, Topology
 from nevisa_fst.errors import ModelError
-from nevisa_fst.grammar import ngram_acceptor, phrase_acceptor
+from nevisa_fst.grammar import EPSILON, WordAcceptor, ngram_acceptor, phrase_acceptor
 from nevisa_fst.graph import Graph, GraphSettings
 from nevisa_fst.graph.compiler import Compiler
 from nevisa_fst.graph.machine import Machine, arcs
@@ -187,6 +187,34 @@ def test_a_trigram_graph_equals_enumeration(seed, learned):
     assert path.cost == pytest.approx(cost, abs=0.01)
     assert [word.start for word in path.timed_words] == starts
     assert lm_cost(automaton.start, path.words) <= -perplexity(model, [path.words]).log_probability + 1e-4
+
+
+@pytest.mark.parametrize("learned", [False, True])
+@pytest.mark.parametrize(("seed", "branches"), [(0, 2), (1, 3), (2, 5), (3, 5), (4, 300)])
+def test_an_open_graph_with_many_epsilons_a_state_equals_enumeration(seed, branches, learned):
+    """Two states each choose any branch, and every branch reads every word, so G is highly ambiguous."""
+    rng, words = np.random.default_rng(seed), tuple(LEXICON)
+    entering, reading = rng.uniform(0, 4, (2, branches)), rng.uniform(0, 4, (branches, len(words)))
+    after, ending = rng.integers(2, size=reading.shape), rng.uniform(0, 2, 2)
+    rows = [(state, EPSILON, 2 + b, entering[state, b]) for state, b in np.ndindex(entering.shape)]
+    rows += [(2 + b, word, after[b, word], reading[b, word]) for b, word in np.ndindex(reading.shape)]
+    table = rng.permutation(np.array(rows))
+    final_cost = np.append(ending, np.full(branches, np.inf))
+    grammar = WordAcceptor(words, 0, *table[:, :3].T.astype(int), table[:, 3], final_cost, closed=False)
+
+    def lm_cost(sentence):
+        costs = np.array([0, np.inf])
+        for word in map(words.index, sentence):
+            through = (costs[:, None] + entering).min(axis=0) + reading[:, word]
+            costs = np.array([through[after[:, word] == state].min(initial=np.inf) for state in range(2)])
+        return (costs + ending).min()
+
+    hmms, diction = random_hmms(rng, Topology(2, 4)), random_diction(rng) if learned else Diction()
+    scores = rng.uniform(-12, 0, (6, hmms.senones)).astype(np.float32)
+    sentences = [(s, lm_cost(s)) for length in range(4) for s in itertools.product(words, repeat=length)]
+    cost, said, _ = best_by_enumeration(hmms, scores, sentences, diction)
+    path = best_path(Compiler(hmms, SETTINGS, diction).decoding_graph(grammar, LEXICON), scores, UNPRUNED)
+    assert (path.cost, list(path.words)) == (pytest.approx(cost, abs=0.01), said)
 
 
 def test_pushing_evens_out_the_states_and_keeps_path_costs():
