@@ -11,7 +11,7 @@ from nevisa_fst.parallel import workers
 from nevisa_fst.persian import persian
 from nevisa_fst.progress import log, report
 from nevisa_fst.store import DEFAULT_MODEL, replacing_folder
-from recipes.fa import language_model, pronunciations
+from recipes.fa import language_model, pronunciations, tagging
 from recipes.fa.confidence import calibrate
 from recipes.fa.recordings import extras
 from recipes.fa.speech import BUILD, default_pipeline, recovered_corpora, small
@@ -20,6 +20,7 @@ from recipes.running import as_command
 
 def build(data: Path) -> None:
     pronunciations.build(data, DEFAULT_MODEL / "g2p")
+    tagging.build(data, DEFAULT_MODEL / "tagger")
     with workers() as pool:
         pipeline = default_pipeline(pool)
         recipe, (lessons, pear) = pipeline.recipe.network, recovered_corpora(data, pipeline)
@@ -35,7 +36,8 @@ def build(data: Path) -> None:
     replace(model, decoding=replace(model.decoding, confidence=confidence)).save(pruned, unpruned)
     with replacing_folder(DEFAULT_MODEL) as draft:
         shutil.copytree(model.path, draft, dirs_exist_ok=True)
-        shutil.copytree(DEFAULT_MODEL / "g2p", draft / "g2p")
+        for part in ("g2p", "tagger"):
+            shutil.copytree(DEFAULT_MODEL / part, draft / part)
         shutil.copy(DEFAULT_MODEL / "README.md", draft)
     for problem in mixtures.skipped:
         log.warning("skipped %s", problem)

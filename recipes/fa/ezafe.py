@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from nevisa_fst.corpus.conllu import Word, read_conllu
 from nevisa_fst.persian.ezafe import EzafeTable, classes_of
 from nevisa_fst.persian.text import normalize
-from nevisa_fst.store import read_text
 
 _PRIOR_TOKENS = 1.5
 _CLASS_PRIOR_TOKENS = 10.0
@@ -40,25 +40,19 @@ def estimate_ezafe(observations: Iterable[tuple[str, bool]]) -> EzafeTable:
 
 def treebank_observations(path: Path) -> Iterator[tuple[str, bool]]:
     """Each word of a CoNLL-U file, and whether the syntax calls for ezafe after it."""
-    for sentence in read_text(path).split("\n\n"):
-        rows = [line.split("\t") for line in sentence.splitlines() if not line.startswith("#")]
-        words = {int(row[0]): row for row in rows if row[0].isdigit()}
-        fused: set[int] = set()
-        for row in rows:
-            if "-" in row[0]:  # A word with a clitic, which closes it.
-                first, last = map(int, row[0].split("-"))
-                fused.update(range(first, last + 1))
-                yield normalize(row[1]), False
-        for number, row in words.items():
-            if number not in fused and row[3] != "PUNCT":
-                yield normalize(row[1]), _modifier_follows(words, number)
+    for sentence in read_conllu(path):
+        for form, (word, *clitics) in sentence.tokens:
+            if clitics:  # A clitic closes its word.
+                yield normalize(form), False
+            elif word.upos != "PUNCT":
+                yield normalize(form), _modifier_follows(sentence.words, word)
 
 
-def _modifier_follows(words: dict[int, list[str]], number: int) -> bool:
+def _modifier_follows(words: tuple[Word, ...], word: Word) -> bool:
     """Whether a nominal is followed at once by an adjective or possessor of the phrase that it is in."""
-    following = words.get(number + 1)
-    if following is None or words[number][3] not in ("NOUN", "PROPN", "ADJ"):
+    if word.number == len(words) or word.upos not in ("NOUN", "PROPN", "ADJ"):
         return False
-    if following[7] in ("det", "nummod") and int(following[6]) > number:
-        following = words[int(following[6])]
-    return following[7] in ("amod", "nmod:poss") and 0 < int(following[6]) <= number
+    following = words[word.number]
+    if following.deprel in ("det", "nummod") and following.head > word.number:
+        following = words[following.head - 1]
+    return following.deprel in ("amod", "nmod:poss") and 0 < following.head <= word.number
