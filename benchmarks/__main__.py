@@ -8,7 +8,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks import accuracy, alignment, compiling, confidence, g2p, processes, search
+from benchmarks import accuracy, alignment, classes, compiling, confidence, g2p, processes, search
 from benchmarks.figures import OUTPUT, Figure
 from nevisa_fst.cli.terminal import prepare_terminal
 from nevisa_fst.progress import report
@@ -22,6 +22,7 @@ BENCHMARKS: dict[str, Callable[[Path], Iterator[Figure]]] = {
     "reliability": confidence.reliability,
     "spotting": confidence.spotting,
     "compiling": compiling.figures,
+    "classes": classes.figures,
     "an4": accuracy.an4,
     "an4-network": partial(accuracy.an4, recipe="network"),
     "alignment": alignment.figures,

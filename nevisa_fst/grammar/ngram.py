@@ -1,6 +1,6 @@
 """A back-off n-gram model as a word acceptor."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
@@ -9,19 +9,28 @@ from nevisa_fst.lexicon import is_tag
 from nevisa_fst.lm import NgramModel
 
 
+def spellings(words: Iterable[str], normalize: Callable[[str], str]) -> list[str]:
+    """Each word normalised, or empty if it is not speech."""
+    return ["" if is_tag(word) else normalize(word) for word in words]
+
+
 def ngram_acceptor(model: NgramModel, normalize: Callable[[str], str]) -> WordAcceptor:
     """Backing off becomes an arc that may always be taken, which is the usual approximation.
 
     Words are given their normalised spelling but stay apart, since their histories differ.
     Those that are not speech, such as `<unk>` and punctuation, lose their arcs.
     """
+    return backoff_acceptor(model, spellings(model.words, normalize))
+
+
+def backoff_acceptor(model: NgramModel, spelled: Sequence[str]) -> WordAcceptor:
+    """With these names for the model's words. A word whose name is empty is left out."""
     automaton = model.automaton()
-    spellings = ["" if is_tag(word) else normalize(word) for word in model.words]
-    spoken = np.array([bool(spelling) for spelling in spellings])
+    spoken = np.array([bool(spelling) for spelling in spelled])
     kept = spoken[automaton.word]
     backing = np.flatnonzero(automaton.backoff_target >= 0)
     return WordAcceptor(
-        words=tuple(filter(None, spellings)),
+        words=tuple(filter(None, spelled)),
         start=automaton.start,
         source=np.concatenate([automaton.source[kept], backing]),
         word=np.concatenate([(np.cumsum(spoken) - 1)[automaton.word[kept]], np.full(len(backing), EPSILON)]),

@@ -8,13 +8,16 @@ from pathlib import Path
 from nevisa_fst.errors import FormatError
 from nevisa_fst.grammar import openfst
 from nevisa_fst.grammar.acceptor import WordAcceptor, refuse_huge_file
+from nevisa_fst.grammar.classes import class_acceptor, compilable
 from nevisa_fst.grammar.determinize import determinized
 from nevisa_fst.grammar.fsg import read_fsg
 from nevisa_fst.grammar.matching import Matcher
 from nevisa_fst.grammar.ngram import ngram_acceptor
 from nevisa_fst.grammar.phrases import Normalize, phrase_tree, read_lines, spoken_lines, word_loop, word_pairs
 from nevisa_fst.grammar.tags import Lists
-from nevisa_fst.lm import read_arpa
+from nevisa_fst.lm import ClassModel, LanguageModel, read_arpa, read_model
+from nevisa_fst.lm.files import MAGIC
+from nevisa_fst.lm.mixture import weighted_parts
 from nevisa_fst.store import read_start, shipped
 
 _KINDS = {
@@ -36,10 +39,25 @@ class Grammar:
     matcher: Matcher
     files: tuple[Path, ...] = ()
     """Those that it depends on, and those whose appearance would change it."""
+    classes: ClassModel | None = None
+    """The class model whose costs the acceptor has, if it is of one."""
+    whole: LanguageModel | None = None
+    """The model to rescore with, where the acceptor holds only a part of what was asked for."""
 
     @classmethod
     def untagged(cls, acceptor: WordAcceptor, *files: Path) -> "Grammar":
         return cls(acceptor, Matcher(acceptor), files)
+
+    @classmethod
+    def of_model(cls, model: LanguageModel, normalize: Normalize, *files: Path) -> "Grammar":
+        """G has only the first part of a mixture, and only as much of a class model as is `compilable`."""
+        part = weighted_parts(model)[0][0]
+        if isinstance(part, ClassModel):
+            part = classes = compilable(part)
+            acceptor = class_acceptor(part, normalize)
+        else:
+            classes, acceptor = None, ngram_acceptor(part, normalize)
+        return cls(acceptor, Matcher(acceptor), files, classes, None if part is model else model)
 
     @classmethod
     def of_phrases(cls, phrases: Iterable[str], normalize: Normalize) -> "Grammar":
@@ -77,7 +95,7 @@ def read_grammar(
     kind = _kind(path)
     if kind != "jsgf" and (rule or lists):
         raise FormatError(f"{path}: is not JSGF, so it has no rules to choose or fill")
-    if kind not in ("jsgf", "arpa"):
+    if kind not in ("jsgf", "arpa", "model"):
         refuse_huge_file(path)
     match kind:
         case "jsgf":
@@ -94,6 +112,8 @@ def read_grammar(
             return Grammar(determinized(matcher.acceptor, place), matcher, linked.files)
         case "arpa":
             return Grammar.untagged(ngram_acceptor(read_arpa(path), normalize), path)
+        case "model":
+            return Grammar.of_model(read_model(path), normalize, path)
         case "fsg":
             return Grammar.untagged(determinized(read_fsg(path, normalize), str(path)), path)
         case "openfst":
@@ -107,6 +127,8 @@ def _kind(path: Path) -> str:
     start = read_start(path)
     if start.startswith(openfst.MAGIC):
         return "openfst"
+    if start.startswith(MAGIC):
+        return "model"
     if path.suffix.lower() in _KINDS:
         return _KINDS[path.suffix.lower()]
     # The signs are ASCII, which shows through any of the encodings once NULs and marks are dropped.

@@ -1,7 +1,7 @@
 """A compiled graph as the flat arrays that the search reads, and its stored form."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from pathlib import Path
 
@@ -12,7 +12,7 @@ from nevisa_fst.grammar import Matcher
 from nevisa_fst.graph.rescoring import Rescoring
 from nevisa_fst.store import FolderFormat
 
-GRAPH_FORMAT = FolderFormat("graph", 1)
+GRAPH_FORMAT = FolderFormat("graph", 2)
 
 ARC = np.dtype([("target", "<u4"), ("senone", "<u4"), ("cost", "<f4"), ("event", "<u4")])
 """An arc's event is `word << MARK_BITS | mark`, where words count from 1 and 0 is none."""
@@ -70,7 +70,8 @@ class Graph:
     def save(self, path: Path) -> None:
         header = {name: getattr(self, name) for name in _HEADER_FIELDS}
         header["matcher"] = self.matcher is not None
-        header["rescoring"] = self.rescoring and [self.rescoring.old_start, self.rescoring.new_start]
+        header["rescoring"] = self.rescoring and list(self.rescoring.starts)
+        header["rescoring_weights"] = self.rescoring and list(self.rescoring.weights)
         with GRAPH_FORMAT.writing(path, header) as folder:
             (folder / "words.txt").write_bytes("".join(f"{word}\n" for word in self.words).encode())
             for name in ("bounds", "arcs", "final_cost"):
@@ -80,6 +81,7 @@ class Graph:
             if self.rescoring:
                 np.save(folder / "rescoring-states.npy", self.rescoring.states)
                 np.save(folder / "rescoring-arcs.npy", self.rescoring.arcs)
+                np.save(folder / "rescoring-members.npy", self.rescoring.members)
 
     @classmethod
     def load(cls, path: Path) -> "Graph":
@@ -87,11 +89,15 @@ class Graph:
         with GRAPH_FORMAT.reading(path) as folder:
             rescoring = None
             if folder.header["rescoring"]:
-                old, new = folder.header["rescoring"]
+                starts = tuple(folder.header["rescoring"])
                 rescoring = Rescoring(
-                    old, new, folder.mapped("rescoring-states"), folder.mapped("rescoring-arcs")
+                    starts, folder.mapped("rescoring-states"), folder.mapped("rescoring-arcs")
                 )
-                rescoring.check_indices()
+                if folder.header["version"] > 1:
+                    weights = tuple(map(float, folder.header["rescoring_weights"]))
+                    rescoring = replace(
+                        rescoring, weights=weights, members=folder.mapped("rescoring-members")
+                    )
             graph = cls(
                 words=tuple((path / "words.txt").read_bytes().decode().splitlines()),
                 bounds=folder.mapped("bounds"),
@@ -115,6 +121,8 @@ class Graph:
             or (bounds[1:] < bounds[:-1]).any()
         ):
             raise ValueError("its states do not match its arcs")
+        if self.rescoring:
+            self.rescoring.check_indices(len(self.words))
         limits = {"target": self.states, "senone": self.senones, "event": len(self.words) + 1 << MARK_BITS}
         if not 0 <= self.start < self.states or any(
             arcs[name].max(initial=0) >= limits[name] for name in limits

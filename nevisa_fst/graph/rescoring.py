@@ -1,55 +1,119 @@
-"""The n-gram model that a graph was compiled from and a larger one, as arrays for rescoring its lattices."""
+"""The model that a graph was compiled from and a better one, as arrays for rescoring its lattices."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
-from nevisa_fst.grammar import EPSILON, WordAcceptor
+from nevisa_fst.grammar import EPSILON, Grammar, WordAcceptor, ngram_acceptor
+from nevisa_fst.grammar.ngram import backoff_acceptor, spellings
+from nevisa_fst.lm import ClassModel, LanguageModel
+from nevisa_fst.lm.mixture import weighted_parts
 
 _STATE = np.dtype([("first", "<u4"), ("backoff", "<u4"), ("backoff_cost", "<f4")])
 _ARC = np.dtype([("word", "<u4"), ("target", "<u4"), ("cost", "<f4")])
+_MEMBER = np.dtype([("label", "<u4"), ("cost", "<f4")])
+_NO_ARC = (1 << 32) - 1
 
 
 @dataclass(frozen=True, eq=False)
 class Rescoring:
-    """Both back-off automata in one table, over the graph's word labels. Label 0 ends the sentence."""
+    """Back-off automata in one table: the graph's own, then those whose mean replaces it.
 
-    old_start: int
-    new_start: int
+    They read the graph's word labels, or classes. Label 0 ends the sentence.
+    """
+
+    starts: tuple[int, ...]
     states: NDArray[np.void]
     """With one more to end the last one's arcs. A state backs off to a lower one, or else not at all."""
     arcs: NDArray[np.void]
     """Sorted by state and then by word."""
+    weights: tuple[float, ...] = (1.0,)
+    """Of each automaton but the first."""
+    members: NDArray[np.void] = field(default_factory=lambda: np.zeros((0, 0, 0), _MEMBER))
+    """Automata × word labels × choices: what a word may be read as, and at what cost. The first choice makes
+    the history. Empty if all automata read words."""
 
     @classmethod
     def between(cls, old: WordAcceptor, new: WordAcceptor) -> "Rescoring":
-        label_of = {word: label for label, word in reversed(list(enumerate(old.words, 1)))}
-        labels = (
-            np.arange(1, len(old.words) + 1),
-            np.array([label_of.get(word, -1) for word in new.words], int),
-        )
-        states = np.zeros(old.states + new.states + 1, _STATE)
-        states["backoff"] = np.arange(len(states))
-        columns = []
-        for model, label, offset in zip((old, new), labels, (0, old.states), strict=True):
-            backing = model.word == EPSILON
-            states["backoff"][offset + model.source[backing]] = offset + model.target[backing]
-            states["backoff_cost"][offset + model.source[backing]] = model.cost[backing]
-            word, ending = np.append(label, -1)[model.word], np.flatnonzero(np.isfinite(model.final_cost))
-            kept = word > 0
-            columns += [
-                (offset + model.source[kept], word[kept], offset + model.target[kept], model.cost[kept]),
-                (offset + ending, 0 * ending, 0 * ending, model.final_cost[ending]),
-            ]
-        source, *fields = map(np.concatenate, zip(*columns, strict=True))
-        arcs = np.rec.fromarrays(fields, _ARC)[np.argsort(source << 32 | fields[0], kind="stable")]
-        states["first"][1:] = np.cumsum(np.bincount(source, minlength=len(states) - 1))
-        return cls(old.start, old.states + new.start, states, np.asarray(arcs).astype(_ARC))
+        """From one back-off model of words to another."""
+        return cls._of_parts(old.words, [old, new], (1.0,), str)
 
-    def check_indices(self) -> None:
-        states, arcs = self.states, self.arcs
+    @classmethod
+    def of_grammar(cls, old: Grammar, new: LanguageModel, normalize: Callable[[str], str]) -> "Rescoring":
+        """From the word or class model that a graph is compiled from, to a model of any kind."""
+        parts, weights = zip(*weighted_parts(new), strict=True)
+        read = [part if isinstance(part, ClassModel) else ngram_acceptor(part, normalize) for part in parts]
+        return cls._of_parts(old.acceptor.words, [old.classes or old.acceptor, *read], weights, normalize)
+
+    @classmethod
+    def _of_parts(
+        cls,
+        words: Sequence[str],
+        parts: Sequence[WordAcceptor | ClassModel],
+        weights: tuple[float, ...],
+        normalize: Callable[[str], str],
+    ) -> "Rescoring":
+        label_of = {word: label for label, word in reversed(list(enumerate(words, 1)))}
+        width = max((part.classes.shape[1] for part in parts if isinstance(part, ClassModel)), default=0)
+        members = np.zeros((len(parts), len(words) + 1, width), _MEMBER)
+        members["label"], members["cost"][..., 1:] = np.arange(len(words) + 1)[:, None], np.inf
+        automata = []
+        for number, part in enumerate(parts):
+            own = spellings(part.words, normalize) if isinstance(part, ClassModel) else part.words
+            # The graph's own words are known by their places, since two may be spelled alike.
+            label = np.array([label_of.get(word, -1) for word in own], int)
+            if number == 0:
+                label[label > 0] = np.arange(1, len(words) + 1)
+            if isinstance(part, ClassModel):
+                automata.append(_by_class(part, label, members[number]))
+            else:
+                automata.append((part, label))
+        return cls(*_joined(automata), weights, members)
+
+    def check_indices(self, words: int) -> None:
+        states, arcs, members = self.states, self.arcs, self.members
         if states.dtype != _STATE or arcs.dtype != _ARC or states["first"].max() > len(arcs):
             raise ValueError("its rescoring states do not match their arcs")
-        if max(self.old_start, self.new_start, arcs["target"].max()) >= len(states) - 1:
+        if min(self.starts) < 0 or max(*self.starts, arcs["target"].max()) >= len(states) - 1:
             raise ValueError("its rescoring model names a state that does not exist")
+        if len(self.starts) != len(self.weights) + 1 or members.dtype != _MEMBER or members.ndim != 3:
+            raise ValueError("its rescoring models do not match their weights or classes")
+        if members.shape[2] and members.shape[:2] != (len(self.starts), words + 1):
+            raise ValueError("its rescoring classes do not match its words")
+
+
+Labelled = tuple[WordAcceptor, NDArray[np.integer]]
+"""An automaton and the label of each of its words, or -1 to leave the word out."""
+
+
+def _by_class(model: ClassModel, label: NDArray[np.integer], members: NDArray[np.void]) -> Labelled:
+    """The automaton of the classes. Fills in `members` for the words, which have these labels."""
+    kept, width = label > 0, model.classes.shape[1]
+    members[1:] = (_NO_ARC, np.inf)
+    members["label"][label[kept], :width] = model.classes[kept]
+    members["cost"][label[kept], :width] = -model.log_membership[kept]
+    return backoff_acceptor(model.ngrams, model.ngrams.words), np.arange(len(model.ngrams.words))
+
+
+def _joined(automata: Sequence[Labelled]) -> tuple[tuple[int, ...], NDArray[np.void], NDArray[np.void]]:
+    states = np.zeros(sum(model.states for model, _ in automata) + 1, _STATE)
+    states["backoff"] = np.arange(len(states))
+    columns, starts, offset = [], [], 0
+    for model, label in automata:
+        backing = model.word == EPSILON
+        states["backoff"][offset + model.source[backing]] = offset + model.target[backing]
+        states["backoff_cost"][offset + model.source[backing]] = model.cost[backing]
+        word, ending = np.append(label, -1)[model.word], np.flatnonzero(np.isfinite(model.final_cost))
+        kept = word > 0
+        columns += [
+            (offset + model.source[kept], word[kept], offset + model.target[kept], model.cost[kept]),
+            (offset + ending, 0 * ending, 0 * ending, model.final_cost[ending]),
+        ]
+        starts.append(offset + model.start)
+        offset += model.states
+    source, *fields = map(np.concatenate, zip(*columns, strict=True))
+    arcs = np.rec.fromarrays(fields, _ARC)[np.argsort(source << 32 | fields[0], kind="stable")]
+    states["first"][1:] = np.cumsum(np.bincount(source, minlength=len(states) - 1))
+    return tuple(starts), states, np.asarray(arcs).astype(_ARC)

@@ -27,16 +27,7 @@ def estimate(
     and so on: an n-gram that occurs no more often is left out, as are the longer ones that contain it.
     With a `vocabulary`, the model has exactly those words, and `<unk>` for all others.
     """
-    if order < 1:
-        raise NevisaError(f"the order must be 1 or more, not {order}")
-    if smoothing not in SMOOTHINGS:
-        raise NevisaError(f"unknown smoothing {smoothing!r}; choose from {', '.join(SMOOTHINGS)}")
-    if len(cutoffs) >= order:
-        raise NevisaError(
-            f"cut-offs begin at bigrams, so order {order} takes {order - 1}, not {len(cutoffs)}"
-        )
-    if min(cutoffs, default=0) < 0:
-        raise NevisaError(f"a cut-off must be 0 or more, not {min(cutoffs)}")
+    check_settings(order, smoothing, cutoffs)
     text = Text.encode(sentences)
     if not len(text.tokens):
         raise NevisaError("there are no sentences to estimate a language model from")
@@ -50,6 +41,20 @@ def estimate(
     trie = counts.trie.subset(keep)
     spread = _interpolated if method.interpolated else _backed_off
     return NgramModel.normalized(text.words, trie, spread(trie, share))
+
+
+def check_settings(order: int, smoothing: str, cutoffs: Sequence[int]) -> None:
+    """Refuse what `estimate` would, for callers that have long work to do first."""
+    if order < 1:
+        raise NevisaError(f"the order must be 1 or more, not {order}")
+    if smoothing not in SMOOTHINGS:
+        raise NevisaError(f"unknown smoothing {smoothing!r}; choose from {', '.join(SMOOTHINGS)}")
+    if len(cutoffs) >= order:
+        raise NevisaError(
+            f"cut-offs begin at bigrams, so order {order} takes {order - 1}, not {len(cutoffs)}"
+        )
+    if min(cutoffs, default=0) < 0:
+        raise NevisaError(f"a cut-off must be 0 or more, not {min(cutoffs)}")
 
 
 def _above_cutoffs(counts: Counts, cutoffs: Sequence[int]) -> NDArray[np.bool_]:

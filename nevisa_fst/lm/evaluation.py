@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from nevisa_fst.errors import NevisaError
-from nevisa_fst.lm.model import NgramModel
+from nevisa_fst.lm.mixture import LanguageModel
 from nevisa_fst.lm.vocabulary import BOS_ID, UNK, Sentences, Text, word_ids
 
 
@@ -30,7 +30,7 @@ class Perplexity:
         return self.oov / max(self.words, 1)
 
 
-def perplexity(model: NgramModel, sentences: Sentences) -> Perplexity:
+def perplexity(model: LanguageModel, sentences: Sentences) -> Perplexity:
     """Score `sentences`. Perplexities compare only between models with the same words."""
     text = Text.encode(sentences)
     if not len(text.tokens):

@@ -1,6 +1,5 @@
 """The back-off n-gram model."""
 
-import json
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -11,7 +10,17 @@ from numpy.typing import NDArray
 
 from nevisa_fst.lm.automaton import BackoffAutomaton
 from nevisa_fst.lm.trie import ROOT, NgramTrie
-from nevisa_fst.lm.vocabulary import BOS_ID, EOS_ID, UNK, Ids, Sentences, Text, word_ids, word_list
+from nevisa_fst.lm.vocabulary import (
+    BOS_ID,
+    EOS_ID,
+    UNK,
+    Ids,
+    Sentences,
+    Text,
+    pack_words,
+    unpack_words,
+    word_ids,
+)
 
 Floats = NDArray[np.float64]
 
@@ -105,7 +114,7 @@ class NgramModel:
         histories = self.trie.levels[-1].start
         followers = np.bincount(self.trie.history[1:], minlength=histories)
         return {
-            "words": np.frombuffer(json.dumps(self.words, ensure_ascii=False).encode(), np.uint8),
+            "words": pack_words(self.words),
             "order": np.array(self.order),
             "followers": followers.astype(np.min_scalar_type(len(self.words))),
             "word": self.trie.word[1:].astype(np.min_scalar_type(len(self.words))),
@@ -117,8 +126,7 @@ class NgramModel:
     def from_arrays(cls, arrays: Mapping[str, NDArray[Any]]) -> "NgramModel":
         """The inverse of `to_arrays`. Arrays that do not make a model are a `ValueError`."""
         try:
-            words = tuple(json.loads(arrays["words"].tobytes()))
-            _require(words == word_list(map(str, words)), "the words are repeated or out of order")
+            words = unpack_words(arrays["words"])
             trie = _unpack_trie(len(words), int(arrays["order"]), arrays["followers"], arrays["word"])
             log_probability = np.append(LOG_ZERO, arrays["log_probability"].astype(np.float64))
             log_backoff = np.append(0.0, arrays["log_backoff"].astype(np.float64))

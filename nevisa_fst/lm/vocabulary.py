@@ -1,5 +1,6 @@
 """The words of a model, and text as a stream of their ids."""
 
+import json
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -24,6 +25,18 @@ def word_ids(words: Iterable[str], vocabulary: Sequence[str]) -> Ids:
     """The place of each word in `vocabulary`, or -1."""
     ids = {word: number for number, word in enumerate(vocabulary)}
     return np.array([ids.get(word, -1) for word in words], np.int64)
+
+
+def pack_words(words: tuple[str, ...]) -> NDArray[np.uint8]:
+    return np.frombuffer(json.dumps(words, ensure_ascii=False).encode(), np.uint8)
+
+
+def unpack_words(packed: NDArray[np.uint8]) -> tuple[str, ...]:
+    """The inverse of `pack_words`. What is no `word_list` is a `ValueError`."""
+    words = tuple(json.loads(packed.tobytes()))
+    if words != word_list(map(str, words)):
+        raise ValueError("the n-gram arrays are inconsistent: the words are repeated or out of order")
+    return words
 
 
 def frequent_words(sentences: Sentences, size: int | None = None) -> list[str]:

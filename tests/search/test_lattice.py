@@ -5,15 +5,16 @@ from itertools import islice, product
 import numpy as np
 import pytest
 
-from nevisa_fst.grammar import ngram_acceptor
+from nevisa_fst.grammar import Grammar, ngram_acceptor
 from nevisa_fst.graph import Mark
 from nevisa_fst.graph.assembly import to_graph
 from nevisa_fst.graph.machine import Machine, arcs
 from nevisa_fst.graph.rescoring import Rescoring
 from nevisa_fst.graph.transducers import senone_label
-from nevisa_fst.lm import estimate
+from nevisa_fst.lm import Mixture, estimate, perplexity
 from nevisa_fst.search import Search, decoder, search
 from nevisa_fst.search.rescoring import rescored
+from tests.lm.class_models import random_model, random_text
 from tests.search.problems import UNPRUNED, WORDS, random_problem
 
 WIDE = replace(UNPRUNED, lattice_beam=1000.0)
@@ -131,6 +132,23 @@ def test_rescoring_swaps_one_models_scores_for_anothers(seed):
         acoustic = -scores[np.arange(4), path.labels - 1].sum()
         assert path.acoustic[-1] == pytest.approx(acoustic, abs=1e-4)
         assert path.cost == pytest.approx(acoustic + old.score(path.words) - new.score(path.words), abs=1e-3)
+
+
+@pytest.mark.parametrize(("old", "new"), list(product(["words", "classes"], ["words", "tags", "mixture"])))
+def test_rescoring_swaps_class_models_and_mixtures_too(old, new):
+    rng, (graph, scores), words = np.random.default_rng(0), sausage(3, 0), list(WORDS[:4])
+    models = {
+        "words": estimate(random_text(rng, words), smoothing="witten-bell"),
+        "classes": random_model(rng, words, order=2, most=2)[0],
+        "tags": random_model(rng, [*words, "z"])[0],
+    }
+    models["mixture"] = Mixture.of([*models.values(), random_model(rng, words[1:])[0]], [4, 1, 2, 3])
+    rescoring = Rescoring.of_grammar(Grammar.of_model(models[old], str), models[new], str)
+    paths = n_best(rescored(search(graph, scores, WIDE).lattice(), rescoring, math.inf), 100)
+    assert len(paths) == 4**3
+    for path in paths:
+        before, after = (perplexity(models[name], [path.words]).log_probability for name in (old, new))
+        assert path.cost == pytest.approx(path.acoustic[-1] + before - after, abs=1e-3)
 
 
 @pytest.mark.parametrize("seed", range(3))
