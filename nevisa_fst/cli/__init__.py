@@ -9,7 +9,7 @@ from typing import Annotated, cast
 
 import typer
 
-from nevisa_fst.cli import align, corpora, filters, grammar, lm, models, transcribe
+from nevisa_fst.cli import align, classes, corpora, filters, grammar, lm, models, transcribe
 from nevisa_fst.cli.terminal import complain, prepare_terminal
 from nevisa_fst.errors import NevisaError
 
@@ -49,6 +49,8 @@ app.command()(filters.normalize)
 app.command()(filters.pronounce)
 app.command()(models.info)
 app.add_typer(grammar.app, name="grammar")
+lm.app.command()(classes.classes)
+lm.app.command()(classes.interpolate)
 app.add_typer(lm.app, name="lm")
 
 

@@ -124,7 +124,7 @@ def perplexity(model: Model, texts: Texts, language: Language = TextLanguage.PER
     """Measure how well a model predicts each text. Words outside its vocabulary are counted, not scored."""
     from nevisa_fst import lm
 
-    ngrams = lm.read_arpa(model)
+    ngrams = lm.read_model(model)
     for path in texts:
         result = lm.perplexity(ngrams, _sentences(path, language))
         print(

@@ -13,7 +13,7 @@ from nevisa_fst.graph.rescoring import Rescoring
 from nevisa_fst.languages import with_user_lexicon
 from nevisa_fst.lexicon import Language, Lexicon
 from nevisa_fst.lexicon.dictionary import spelled_as_said
-from nevisa_fst.lm import read_arpa
+from nevisa_fst.lm import read_model
 from nevisa_fst.model import Model
 from nevisa_fst.progress import log, report
 
@@ -91,11 +91,9 @@ def compile_task(model: Model, task: Task) -> tuple[Graph, tuple[Path, ...]]:
     graph = compiler.decoding_graph(acceptor, lexicon, lambda step: tell(f"  {step}"))
     if acceptor.closed:
         return replace(graph, matcher=grammar.matcher), files
-    larger = read_arpa(task.rescore) if task.rescore else None if task.grammar else model.rescoring_model()
-    if larger:
-        graph = replace(
-            graph, rescoring=Rescoring.between(acceptor, ngram_acceptor(larger, language.normalize))
-        )
+    larger = read_model(task.rescore) if task.rescore else grammar.whole
+    if larger := larger or (None if task.grammar else model.rescoring_model()):
+        graph = replace(graph, rescoring=Rescoring.of_grammar(grammar, larger, language.normalize))
     return graph, files
 
 

@@ -8,7 +8,7 @@ import pytest
 from nevisa_fst import FormatError, NevisaError, Recognizer
 from nevisa_fst.audio import Audio
 from nevisa_fst.graph import Mark
-from nevisa_fst.lm import estimate, write_arpa
+from nevisa_fst.lm import estimate, estimate_classes, write_arpa, write_model
 from nevisa_fst.recognizer import cache, decoding
 from nevisa_fst.search import search
 from tests import hums
@@ -139,6 +139,18 @@ def test_rescoring_lets_the_larger_model_decide(hum_model, write, tmp_path):
     assert Recognizer(hum_model, **options).transcribe(*speech("Dace Ab Cad")).text == "Dace Ab Cad"
     for _ in range(2):  # The second time from the cache.
         rescoring = Recognizer(hum_model, rescore=tmp_path / "large.arpa", **options)
+        assert rescoring.transcribe(*speech("Dace Ab Cad")).text == "Dace Ab Kad"
+
+
+def test_a_class_model_serves_as_a_grammar_and_for_rescoring(hum_model, write, tmp_path):
+    lexicon, classes = write("same.lex", "Kad c a d\n"), {"Dace": 0, "Ab": 1, "Cad": 2, "Kad": 2}
+    for liked, other in (("Cad", "Kad"), ("Kad", "Cad")):
+        text = [["Dace", "Ab", liked]] * 5 + [["Dace", "Ab", other]]
+        write_model(estimate_classes(text, classes), tmp_path / f"{liked}.npz")
+    options = {"grammar": tmp_path / "Cad.npz", "lexicon": lexicon}
+    assert Recognizer(hum_model, **options).transcribe(*speech("Dace Ab Cad")).text == "Dace Ab Cad"
+    for _ in range(2):  # The second time from the cache.
+        rescoring = Recognizer(hum_model, rescore=tmp_path / "Kad.npz", **options)
         assert rescoring.transcribe(*speech("Dace Ab Cad")).text == "Dace Ab Kad"
 
 
