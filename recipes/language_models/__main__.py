@@ -1,0 +1,25 @@
+"""`make recipe NAME=language_models`: Tables 5 and 6 of Sameti et al. (2011), on our data."""
+
+import argparse
+import os
+from pathlib import Path
+
+from nevisa_fst.progress import report
+from recipes.language_models import tables
+from recipes.language_models.models import BUILD, Models
+from recipes.running import as_command
+
+
+def compare_models(data: Path) -> None:
+    os.environ["NEVISA_CACHE"] = str(BUILD.resolve() / "cache")
+    models = Models(data)
+    for table in (tables.error_rates, tables.smoothings, tables.cutoffs):
+        print(*table(models), sep="\n", end="\n\n", flush=True)
+    report(f"{models.folder}: the models, of {len(models.texts.vocabulary):,} words")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser("python -m recipes.language_models", description=__doc__)
+    parser.add_argument("data", type=Path, help="the folder of speech and text")
+    with as_command():
+        compare_models(parser.parse_args().data)

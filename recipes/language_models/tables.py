@@ -1,0 +1,96 @@
+"""The tables, as lines of Markdown."""
+
+import io
+from collections.abc import Callable, Iterator
+from contextlib import redirect_stdout
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from nevisa_fst import Recognizer, lm
+from nevisa_fst.corpus import read_corpus
+from nevisa_fst.corpus.scoring import Score, score
+from nevisa_fst.persian import normalize
+from nevisa_fst.progress import report, track
+from nevisa_fst.store import read_text, write_lines
+from recipes.fa.language_model import MEASURING_FOLD, compare_cutoffs
+from recipes.language_models.models import Models
+
+_SMOOTHINGS = ("add-one", "katz", "witten-bell")
+_PAPER_CUTOFFS = ((134.54, 36), (134.76, 20), (135.82, 17), (143.18, 10), (143.26, 7.8))
+
+
+class Row(NamedTuple):
+    name: str
+    paper_wer: float | None
+    grammar: Path
+    rescore: Path | None = None
+
+
+def rows(models: Models) -> list[Row]:
+    """A class or POS trigram puts its own bigram into the graph, and rescores the lattice."""
+    return [
+        Row("No LM", 38.14, models.uniform()),
+        Row("POS trigram", 24.68, models.pos()),
+        Row("Class trigram", 23.40, models.classes()),
+        Row("Word trigram", 21.76, models.pruned_words(), models.words()),
+        Row("Word and class trigrams", None, models.pruned_words(), models.words_and_classes()),
+    ]
+
+
+def error_rates(models: Models) -> Iterator[str]:
+    """Table 5. Perplexity is on all the task's sentences, of which `fa-phrases` has 45."""
+    compared = rows(models)
+    yield from _heading("Language model", "WER, %", "95% interval", "Perplexity", "Paper: WER, %")
+    for row in compared:
+        recognizer = Recognizer(grammar=row.grammar, rescore=row.rescore or True)
+        result = recognize(recognizer, models.texts.data / "speech/fa-phrases")
+        low, high = result.wer_interval()
+        perplexity, paper = _perplexity(models, row.rescore or row.grammar), row.paper_wer
+        yield _line(row.name, f"{result.wer:.1f}", f"{low:.1f} to {high:.1f}", perplexity, paper or "")
+
+
+def recognize(recognizer: Recognizer, corpus: Path) -> Score:
+    utterances = read_corpus(corpus).utterances
+    heard = {u.id: recognizer.transcribe(u.recording.read()).text for u in track(utterances, corpus.name)}
+    return score({u.id: u.text or "" for u in utterances}, heard, normalize)
+
+
+def smoothings(models: Models) -> Iterator[str]:
+    kinds: dict[str, Callable[[str], Path]] = {
+        "POS bigram": partial(models.pos, 2),
+        "POS trigram": partial(models.pos, 3),
+        "POS trigram of the treebanks' tags": partial(models.pos, 3, treebanks=True),
+        "Class trigram": models.classes,
+        "Word trigram": models.words,
+    }
+    yield from _heading("Perplexity", *_SMOOTHINGS)
+    for name, model in kinds.items():
+        yield _line(name, *(_perplexity(models, model(smoothing)) for smoothing in _SMOOTHINGS))
+
+
+def cutoffs(models: Models) -> Iterator[str]:
+    """Table 6."""
+    if not (path := models.folder / "cutoffs.md").is_file():
+        report("Comparing cut-offs")
+        split = models.texts.corpora.hold_out(MEASURING_FOLD)
+        with redirect_stdout(io.StringIO()) as printed:
+            compare_cutoffs(*split)
+        write_lines(path, printed.getvalue().splitlines())
+    titles, rule, *lines = read_text(path).splitlines()
+    yield f"{titles} Paper: perplexity | Paper: MB |"
+    yield f"{rule}---|---|"
+    for line, (perplexity, megabytes) in zip(lines, _PAPER_CUTOFFS, strict=True):
+        yield f"{line} {perplexity} | {megabytes} |"
+
+
+def _perplexity(models: Models, path: Path) -> str:
+    return f"{lm.perplexity(lm.read_model(path), models.texts.task).value:.0f}"
+
+
+def _heading(*titles: str) -> tuple[str, str]:
+    return _line(*titles), "|---" * len(titles) + "|"
+
+
+def _line(*cells: object) -> str:
+    return f"| {' | '.join(map(str, cells))} |"
