@@ -14,7 +14,7 @@ from nevisa_fst.graph.rescoring import Rescoring
 from nevisa_fst.languages import with_user_lexicon
 from nevisa_fst.lexicon import Language, Lexicon
 from nevisa_fst.lexicon.dictionary import spelled_as_said
-from nevisa_fst.lm import NgramModel, read_arpa
+from nevisa_fst.lm import LanguageModel, NgramModel, read_arpa, read_model
 from nevisa_fst.model import Model
 from nevisa_fst.progress import log, report
 from nevisa_fst.recognizer.hot_words import HotWords, with_hot_words
@@ -78,7 +78,6 @@ def _boosted_grammar(task: Task, language: Language) -> Grammar:
 
 
 def _acceptor(ngrams: NgramModel, task: Task, language: Language) -> WordAcceptor:
-    """The model that rescores gets the hot words too, or it would take their boost back."""
     return ngram_acceptor(with_hot_words(ngrams, task.hot_words, language.normalize), language.normalize)
 
 
@@ -123,10 +122,20 @@ def compile_task(model: Model, task: Task) -> tuple[Graph, tuple[Path, ...]]:
     graph = compiler.decoding_graph(acceptor, lexicon, lambda step: tell(f"  {step}"))
     if acceptor.closed:
         return replace(graph, matcher=grammar.matcher), files
-    larger = read_arpa(task.rescore) if task.rescore else None if task.grammar else model.rescoring_model()
-    if larger:
-        graph = replace(graph, rescoring=Rescoring.between(acceptor, _acceptor(larger, task, language)))
+    if larger := _rescoring_model(model, task, grammar):
+        graph = replace(graph, rescoring=Rescoring.of_grammar(grammar, larger, language.normalize))
     return graph, files
+
+
+def _rescoring_model(model: Model, task: Task, grammar: Grammar) -> LanguageModel | None:
+    """It gets the hot words too, or it would take their boost back."""
+    larger = read_model(task.rescore) if task.rescore else grammar.whole
+    larger = larger or (None if task.grammar else model.rescoring_model())
+    if not (larger and task.hot_words):
+        return larger
+    if not isinstance(larger, NgramModel):
+        raise NevisaError("hot words need a model of words to rescore with, not one of classes")
+    return with_hot_words(larger, task.hot_words, model.language.normalize)
 
 
 def require_pynini() -> None:
