@@ -9,6 +9,7 @@ NEVISA := $(BIN)/nevisa
 
 # What every graph depends on: the model, and the Persian tables and G2P that pronounce its words.
 MODEL_FILES := $(or $(MODEL),nevisa_fst/models/fa)/model.json nevisa_fst/models/fa/g2p/g2p.json \
+	nevisa_fst/models/fa/tagger/tagger.json \
 	$(wildcard lexicon/*.* lexicon/*/*.* $(if $(MODEL),$(MODEL)/lexicon.txt))
 
 .PHONY: demo grammars test lint model common-voice recipe bench clean
@@ -32,7 +33,7 @@ build/_demo/graph.json: demo/phrases.txt $(MODEL_FILES) | .venv/installed
 
 # Each grammar is compiled to build/NAME/. MODEL=DIR and LEXICON=FILE apply to all of them.
 HASH := \#
-SUFFIXES_READ := jsgf gram jsg txt fsg fst att loop pairs arpa
+SUFFIXES_READ := jsgf gram jsg txt fsg fst att loop pairs arpa gpsg
 ifneq ($(filter grammars build/%,$(MAKECMDGOALS)),)
 GRAMMARS := $(wildcard $(SUFFIXES_READ:%=grammars/*.%))
 AWKWARD := $(shell ls grammars | LC_ALL=C grep '[] !"$$%&'\''()*:;<=>?[\`{|}$(HASH)]')

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks import accuracy, alignment, classes, compiling, confidence, g2p, hot_words, processes, search
+from benchmarks import accuracy, alignment, classes, compiling, confidence, g2p, hot_words, processes, search, syntax
 from benchmarks.figures import OUTPUT, Figure
 from nevisa_fst.cli.terminal import prepare_terminal
 from nevisa_fst.progress import report
@@ -24,6 +24,8 @@ BENCHMARKS: dict[str, Callable[[Path], Iterator[Figure]]] = {
     "spotting": confidence.spotting,
     "compiling": compiling.figures,
     "classes": classes.figures,
+    "syntax": syntax.coverage,
+    "syntax-compiling": syntax.compiling,
     "an4": accuracy.an4,
     "an4-network": partial(accuracy.an4, recipe="network"),
     "alignment": alignment.figures,

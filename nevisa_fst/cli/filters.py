@@ -1,9 +1,13 @@
-"""`nevisa normalize` and `pronounce`: filters over arguments or standard input."""
+"""`nevisa normalize`, `pronounce` and `parse`: filters over arguments or standard input."""
+
+from pathlib import Path
+from typing import Annotated
 
 import typer
 
 from nevisa_fst.cli.options import LexiconOption, Lines, ModelOption
 from nevisa_fst.cli.terminal import complain, standard_input
+from nevisa_fst.errors import NevisaError
 
 
 def normalize(lines: Lines = None) -> None:
@@ -32,5 +36,28 @@ def pronounce(lines: Lines = None, model: ModelOption = None, lexicon: LexiconOp
         if text and not variants:
             complain(f"no pronunciation for {text}")
             failed = True
+    if failed:
+        raise typer.Exit(1)
+
+
+def parse(
+    lines: Lines = None,
+    grammar: Annotated[Path, typer.Option(help="A .gpsg file, in place of the Persian one.")] = Path("persian"),
+    features: Annotated[bool, typer.Option("--features", help="Show every node, with its features.")] = False,
+) -> None:
+    """Print each line's syntactic tree in brackets, or `-` where there is none."""
+    from nevisa_fst.grammar.gpsg import Parser, read_syntax
+    from nevisa_fst.grammar.sources import find_syntax
+    from nevisa_fst.persian import persian
+
+    language, failed = persian(), False
+    parser = Parser(read_syntax(find_syntax(grammar), language))
+    for number, line in enumerate(lines or standard_input(), 1):
+        try:
+            tree = parser.parse(language.normalize(line).split())
+        except NevisaError as error:
+            complain(f"line {number}: {error}")
+            tree, failed = None, True
+        print(tree.brackets(parser.syntax.features if features else None) if tree else "-")
     if failed:
         raise typer.Exit(1)

@@ -154,10 +154,13 @@ def _read(
     source: Path, rule: str | None, lists: list[str] | None, model: Path | None, lexicon: Path | None = None
 ) -> "ReadTask":
     from nevisa_fst.grammar import find_grammar
+    from nevisa_fst.grammar.sources import is_syntax
     from nevisa_fst.model import Model
     from nevisa_fst.recognizer.compiling import Task, read_task
 
-    task = read_task(Model.load(model), Task(find_grammar(source), rule, read_lists(lists), lexicon))
+    if is_syntax(path := find_grammar(source)):
+        raise NevisaError(f"{source}: is a syntax; `nevisa parse` tests sentences against one")
+    task = read_task(Model.load(model), Task(path, rule, read_lists(lists), lexicon))
     if not task.grammar.acceptor.closed:
         raise NevisaError(f"{source}: is an n-gram model; `nevisa lm` has the tools for those")
     return task

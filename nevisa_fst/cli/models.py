@@ -17,6 +17,8 @@ from nevisa_fst.cli.options import (
     PipesOption,
     RescoreOption,
     RuleOption,
+    SyntaxOption,
+    SyntaxPenaltyOption,
     read_lists,
 )
 from nevisa_fst.cli.terminal import die_on_interrupt, print_table, quiet_codecs
@@ -35,6 +37,8 @@ def compile_source(
     rule: RuleOption = None,
     lists: ListOption = None,
     hot_words: HotWordsOption = None,
+    syntax: SyntaxOption = None,
+    syntax_penalty: SyntaxPenaltyOption = None,
     rescore: RescoreOption = None,
     model: ModelOption = None,
     lexicon: LexiconOption = None,
@@ -52,6 +56,7 @@ def compile_source(
     from nevisa_fst.model import Model
     from nevisa_fst.recognizer.compiling import Task, compile_task
     from nevisa_fst.recognizer.hot_words import read_hot_words
+    from nevisa_fst.recognizer.syntax import SyntaxUse
     from nevisa_fst.store import write_lines
 
     die_on_interrupt()
@@ -59,7 +64,7 @@ def compile_source(
     loaded = Model.load(model)
     hot = read_hot_words(hot_words, loaded.language.normalize)
     task = Task(source and find_grammar(source), rule, read_lists(lists), lexicon, rescore, hot)
-    graph, files = compile_task(loaded, task)
+    graph, files = compile_task(loaded, SyntaxUse.of(syntax, "graph", syntax_penalty).composed_into(task))
     if depfile:  # First, so that no graph is ever newer than what is known of its sources.
         write_lines(depfile, _make_rules(output / "graph.json", filter(None, (*files, hot_words))))
     graph.save(output)

@@ -42,6 +42,13 @@ HotWordsOption = Annotated[
         help="Names to make likelier: one a line, or NAME,BOOST. 1,000 at most.",
     ),
 ]
+SyntaxOption = Annotated[
+    Path | None,
+    typer.Option("--syntax", metavar="FILE|persian", help="Prefer the sentences of this .gpsg grammar."),
+]
+SyntaxPenaltyOption = Annotated[
+    float | None, typer.Option(min=0, help="Let an ungrammatical sentence compete, at this cost.")
+]
 Lines = Annotated[
     list[str] | None, typer.Argument(metavar="[TEXT]...", help="One line each; by default standard input.")
 ]

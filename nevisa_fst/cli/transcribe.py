@@ -18,6 +18,8 @@ from nevisa_fst.cli.options import (
     PipesOption,
     RescoreOption,
     RuleOption,
+    SyntaxOption,
+    SyntaxPenaltyOption,
     read_lists,
 )
 from nevisa_fst.cli.terminal import complain, die_on_interrupt, quiet_codecs
@@ -40,6 +42,11 @@ def transcribe(
     lists: ListOption = None,
     graph: Annotated[Path | None, typer.Option(metavar="DIR", help="A graph from `nevisa compile`.")] = None,
     hot_words: HotWordsOption = None,
+    syntax: SyntaxOption = None,
+    syntax_stage: Annotated[
+        str, typer.Option(metavar="lattice|nbest|graph", help="Where the syntax is applied.")
+    ] = "lattice",
+    syntax_penalty: SyntaxPenaltyOption = None,
     lexicon: LexiconOption = None,
     output_format: Annotated[Format, typer.Option("--format", help="How results are printed.")] = Format.TEXT,
     nbest: Annotated[int, typer.Option(min=0, metavar="N", help="Print up to N distinct sentences.")] = 0,
@@ -84,6 +91,9 @@ def transcribe(
         lists=read_lists(lists),
         graph=graph,
         hot_words=hot_words,
+        syntax=syntax,
+        syntax_stage=syntax_stage,
+        syntax_penalty=syntax_penalty,
         lexicon=lexicon,
         rescore=not no_rescore and (rescore or True),
         reject_below=0.0 if no_reject else reject_below,

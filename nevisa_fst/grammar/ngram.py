@@ -1,6 +1,6 @@
 """A back-off n-gram model as a word acceptor."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 
 import numpy as np
 
@@ -39,3 +39,15 @@ def backoff_acceptor(model: NgramModel, spelled: Sequence[str]) -> WordAcceptor:
         final_cost=automaton.final_cost,
         closed=False,
     )
+
+
+def unigram_acceptor(model: WordAcceptor, size: int, always: Collection[str] = ()) -> WordAcceptor:
+    """A back-off model's likeliest words, and `always` those, which cost no more than the last of them."""
+    (root,) = np.setdiff1d(np.arange(model.states), model.source[model.word == EPSILON])
+    costs: dict[str, float] = {}
+    for _, word, _, cost in sorted(model.leaving(int(root)), key=lambda arc: arc[3])[:size]:
+        costs.setdefault(model.words[word], cost)
+    costs = dict.fromkeys(always, max(costs.values(), default=0.0)) | costs
+    state, words = np.zeros(len(costs), int), np.arange(len(costs))
+    cost, final_cost = np.array(list(costs.values())), model.final_cost[[root]]
+    return WordAcceptor(tuple(costs), 0, state, words, state, cost, final_cost, closed=False)

@@ -23,10 +23,11 @@ from nevisa_fst.store import read_start, shipped
 _KINDS = {
     **dict.fromkeys((".jsgf", ".gram", ".jsg"), "jsgf"),
     **dict.fromkeys((".fst", ".att"), "openfst"),
-    **{f".{kind}": kind for kind in ("fsg", "arpa", "loop", "pairs")},
+    **{f".{kind}": kind for kind in ("fsg", "arpa", "loop", "pairs", "gpsg")},
 }
 _SIGNS = {
     "jsgf": r"^[ \t]*(#JSGF|public[ \t]*<[^<>\n]*>[ \t]*=)",
+    "gpsg": r"^[ \t]*#GPSG\b",
     "fsg": r"^[ \t]*FSG_BEGIN\b",
     "arpa": r"^[ \t]*\\data\\[ \t]*$",
 }
@@ -114,6 +115,8 @@ def read_grammar(
             return Grammar.untagged(ngram_acceptor(read_arpa(path), normalize), path)
         case "model":
             return Grammar.of_model(read_model(path), normalize, path)
+        case "gpsg":
+            raise FormatError(f"{path}: is a syntax, which needs a model's vocabulary to become a grammar")
         case "fsg":
             return Grammar.untagged(determinized(read_fsg(path, normalize), str(path)), path)
         case "openfst":
@@ -121,6 +124,16 @@ def read_grammar(
             return Grammar.untagged(acceptor, path, *openfst.symbol_files(path))
     build = {"loop": word_loop, "pairs": word_pairs}.get(kind, phrase_tree)
     return Grammar.untagged(build(read_lines(path, normalize)), path)
+
+
+def find_syntax(name: Path) -> Path:
+    if not is_syntax(path := find_grammar(name)):
+        raise FormatError(f"{path}: is not a syntax; name a .gpsg file, or `persian`")
+    return path
+
+
+def is_syntax(path: Path) -> bool:
+    return _kind(path) == "gpsg"
 
 
 def is_arpa(path: Path) -> bool:

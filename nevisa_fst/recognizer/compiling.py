@@ -1,6 +1,7 @@
 """From what the user names to a graph for a model."""
 
 import importlib.util
+import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -8,7 +9,9 @@ from typing import Any, NamedTuple
 
 from nevisa_fst.errors import FormatError, NevisaError
 from nevisa_fst.grammar import GARBAGE, Grammar, Lists, WordAcceptor, ngram_acceptor, read_grammar
-from nevisa_fst.grammar.sources import is_arpa
+from nevisa_fst.grammar.gpsg import read_syntax
+from nevisa_fst.grammar.ngram import unigram_acceptor
+from nevisa_fst.grammar.sources import is_arpa, is_syntax
 from nevisa_fst.graph import Graph
 from nevisa_fst.graph.rescoring import Rescoring
 from nevisa_fst.languages import with_user_lexicon
@@ -21,6 +24,7 @@ from nevisa_fst.recognizer.hot_words import HotWords, with_hot_words
 
 _ARCS_WORTH_REPORTING = 20_000
 _WORDS_LISTED = 10
+_WORDS_UNDER_SYNTAX = 1200
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,16 @@ class Task:
     rescore: Path | None = None
     """An ARPA file to rescore lattices with. The model's own dictation has its own."""
     hot_words: HotWords = ()
+    syntax: Path | None = None
+    """A .gpsg file to compose into an n-gram model. As the grammar, it gets the model's commonest words."""
+    syntax_penalty: float = math.inf
+
+    @property
+    def composed_syntax(self) -> Path | None:
+        own = self.grammar if isinstance(self.grammar, Path) and is_syntax(self.grammar) else None
+        if own and self.syntax:
+            raise NevisaError(f"{own}: is a syntax already, so it takes no second one")
+        return own or self.syntax
 
 
 class ReadTask(NamedTuple):
@@ -53,6 +67,8 @@ def read_task(model: Model, task: Task) -> ReadTask:
             check_one_value_each(phrases.items(), language.normalize, f"the list for <{name}>")
     if task.hot_words and task.grammar is not None:
         grammar = _boosted_grammar(task, language)
+    elif isinstance(task.grammar, Path) and is_syntax(task.grammar) and not (task.rule or task.lists):
+        grammar = _vocabulary_under_syntax(model, task.grammar)
     elif isinstance(task.grammar, Path):
         grammar = read_grammar(task.grammar, language.normalize, rule=task.rule, lists=task.lists)
     elif task.rule or task.lists:
@@ -64,8 +80,15 @@ def read_task(model: Model, task: Task) -> ReadTask:
     beside = [file.with_suffix(".dic") for file in grammar.files if file.is_file()]
     for lexicon in [*filter(Path.is_file, reversed(beside)), task.lexicon]:
         language = with_user_lexicon(language, lexicon)
-    named = filter(None, (task.lexicon, task.rescore))
+    named = filter(None, (task.lexicon, task.rescore, task.syntax))
     return ReadTask(grammar, language, (*grammar.files, *beside, *named))
+
+
+def _vocabulary_under_syntax(model: Model, path: Path) -> Grammar:
+    """A unigram, to keep the graph small. The model's whole n-gram model rescores it."""
+    ngrams, listed = model.language_model(), read_syntax(path, model.language).words
+    unigram = unigram_acceptor(ngram_acceptor(ngrams, model.language.normalize), _WORDS_UNDER_SYNTAX, listed)
+    return replace(Grammar.untagged(unigram, path), whole=model.rescoring_model() or ngrams)
 
 
 def _boosted_grammar(task: Task, language: Language) -> Grammar:
@@ -113,6 +136,10 @@ def compile_task(model: Model, task: Task) -> tuple[Graph, tuple[Path, ...]]:
         raise NevisaError("rescoring replaces an n-gram model's scores, and this grammar is not one")
     if task.hot_words:
         _check_hot_words(task.hot_words, language)
+    if syntax := task.composed_syntax:
+        from nevisa_fst.graph.syntax import with_syntax
+
+        acceptor = with_syntax(acceptor, read_syntax(syntax, language), task.syntax_penalty)
     tell = report if len(acceptor.word) >= _ARCS_WORTH_REPORTING else log.debug
     tell(f"compiling the {'grammar' if task.grammar else 'dictation graph'}: {len(acceptor.words):,} words")
     lexicon = pronounce_grammar(language, acceptor)

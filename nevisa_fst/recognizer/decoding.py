@@ -1,6 +1,6 @@
 """One recording through one graph: search, rescoring, confidence, slots and N-best."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
@@ -43,6 +43,8 @@ class Decoder:
     model: Model
     graph: Graph
     settings: SearchSettings
+    prefer: Callable[[Lattice], Lattice] | None = None
+    """What has the last word on a lattice's costs, such as a syntax."""
 
     def decode(
         self, analysis: Analysis, *, reject_below: float = 0.0, nbest: int = 0, lattice: bool = False
@@ -101,6 +103,8 @@ class Decoder:
         ).lattice()
         if self.graph.rescoring:
             lattice = rescored(lattice, self.graph.rescoring, self.settings.lattice_beam)
+        if self.prefer:
+            lattice = self.prefer(lattice)
         path = lattice.path(next(lattice.sentences()))
         baseline = Baseline(*np.concatenate(baselines, axis=1)[:, -len(features) :])  # Of the last attempt.
         evidence = weigh(lattice, path, self.settings.lm_weight, baseline, speech, frame_seconds)

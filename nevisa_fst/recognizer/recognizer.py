@@ -23,6 +23,7 @@ from nevisa_fst.recognizer.compiling import Task, pronounce_grammar, require_pyn
 from nevisa_fst.recognizer.decoding import Decoder
 from nevisa_fst.recognizer.hot_words import HotWordSource, read_hot_words
 from nevisa_fst.recognizer.result import Result
+from nevisa_fst.recognizer.syntax import SyntaxUse
 
 File = str | PathLike[str]
 
@@ -42,6 +43,9 @@ class Recognizer:
         graph: A folder that `nevisa compile` wrote, in place of `grammar`.
         hot_words: Names and short phrases to make likelier in dictation or under an n-gram model: a file,
             or a list of up to 1,000. A pair, or a dict, gives a phrase its boost, a factor from 1 to 1,000.
+        syntax: A .gpsg file, or `persian`, whose sentences dictation or an n-gram model is to prefer.
+        syntax_stage: Where it is applied: to the `lattice`, to the `nbest` list, or in the `graph`.
+        syntax_penalty: What another sentence pays. By default it wins only for want of a grammatical one.
         lexicon: A file of pronunciations that come before the model's own.
         rescore: An ARPA file to rescore an n-gram grammar with, or `False` for dictation without rescoring.
         reject_below: Under a grammar, a sentence of less confidence is rejected. 0 forces the nearest one.
@@ -60,6 +64,9 @@ class Recognizer:
         lists: Lists | None = None,
         graph: File | None = None,
         hot_words: HotWordSource | None = None,
+        syntax: File | None = None,
+        syntax_stage: str = "lattice",
+        syntax_penalty: float | None = None,
         lexicon: File | None = None,
         rescore: File | bool = True,
         reject_below: float | None = None,
@@ -90,7 +97,9 @@ class Recognizer:
         self._rescoring = rescore is not False
         larger = None if isinstance(rescore, bool) else Path(rescore)
         hot = read_hot_words(hot_words, self._language.normalize)
-        self._choose(Task(_source(grammar), rule, lists, self._lexicon, larger, hot), graph)
+        task = Task(_source(grammar), rule, lists, self._lexicon, larger, hot)
+        self._syntax = SyntaxUse.of(_path(syntax), syntax_stage, syntax_penalty)
+        self._choose(self._syntax.composed_into(task), graph)
 
     def with_grammar(
         self,
@@ -104,9 +113,10 @@ class Recognizer:
         """A recognizer that shares this one's model and settings. With no grammar it takes dictation.
 
         Keep one for each turn of a dialogue: switching is then only a choice of which to call.
-        Hot words belong to the grammar, and are not carried over.
+        Hot words and a syntax belong to the grammar, and are not carried over.
         """
         other = copy.copy(self)
+        other._syntax = SyntaxUse()
         lexicon, hot = None if graph else self._lexicon, read_hot_words(hot_words, self._language.normalize)
         other._choose(Task(_source(grammar), rule, lists, lexicon, hot_words=hot), graph)
         return other
@@ -183,16 +193,21 @@ class Recognizer:
             if task.hot_words:
                 raise NevisaError("a compiled graph cannot take hot words; give them to `nevisa compile`")
             if task != Task():
-                raise NevisaError("a compiled graph already holds its grammar and lexicon; give it alone")
-            self._decoder = self._decoder_for(load_graph(self._model, Path(graph)))
+                raise NevisaError("a compiled graph already holds its grammar, lexicon and any syntax in it; give it alone")
+            self._decoder = self._task_decoder(load_graph(self._model, Path(graph)))
         elif task != Task(lexicon=task.lexicon):
             self._own_decoder()
 
     def _own_decoder(self) -> Decoder:
         """Dictation's graph takes a while to compile, so that waits until there is speech to decode."""
         with self._compiling:
-            self._decoder = self._decoder or self._decoder_for(cached_graph(self._model, self._task))
+            self._decoder = self._decoder or self._task_decoder(cached_graph(self._model, self._task))
             return self._decoder
+
+    def _task_decoder(self, graph: Graph) -> Decoder:
+        decoder = self._decoder_for(graph)
+        prefer = self._syntax.preference(self._language, graph, decoder.settings.lattice_beam)
+        return replace(decoder, prefer=prefer)
 
     def _decoder_for(self, graph: Graph) -> Decoder:
         settings = self._model.decoding.grammar if graph.closed else self._model.decoding.ngram

@@ -59,6 +59,7 @@ def read_syntax(path: Path, language: Language) -> Syntax:
         tuple(rules),
         statements["start"][-1][1] if statements["start"] else rules[0].mother.name,
         _lookup(words, language, lexical, features, path),
+        tuple(words),
         frozenset(name for _, names, _ in statements["embedded"] for name in names.split()),
         _depth(statements["depth"]),
     )

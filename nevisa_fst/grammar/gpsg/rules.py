@@ -48,6 +48,8 @@ class Syntax:
     rules: tuple[Rule, ...]
     start: str
     entries: Callable[[str], Entries]
+    words: tuple[str, ...]
+    """Those that the file itself lists."""
     embedded: frozenset[str]
     """The categories whose nesting the finite-state approximation counts."""
     depth: int
