@@ -20,6 +20,10 @@ def _lists_nothing(word: str) -> bool:
     return False
 
 
+def _no_categories(word: str) -> Mapping[str, float]:
+    return {}
+
+
 @dataclass(frozen=True)
 class Language:
     """A normaliser, a phone set and a pronouncer."""
@@ -38,6 +42,8 @@ class Language:
     """Whether the language's own dictionary has a word, so that `guess` does not have to guess."""
     revision: str = ""
     """Changes whenever `normalize` or `guess` may answer differently, so that cached graphs are rebuilt."""
+    categories: Callable[[str], Mapping[str, float]] = _no_categories
+    """The syntactic categories of a normalised word, such as `N[PLU+]`, with costs from 0 for the likeliest."""
 
     @classmethod
     def from_lexicon(cls, lexicon: Lexicon) -> "Language":

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 from itertools import chain
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from nevisa_fst.persian.phonology import VOWELS, ZWNJ, join
 from nevisa_fst.persian.verbs import Stem, Verb, verbs
@@ -20,50 +20,70 @@ _CONTRACTING = frozenset(["A", "xA"])  # miyAm and mixAm, but befarmAyin.
 _WEAK_VOWEL = re.compile(f"^([^{VOWELS}])[eo](?=[^{VOWELS}][{VOWELS}])")
 
 
+Tense = Literal["present", "imperative", "past", "perfect", "participle", "infinitive"]
+
+
+class Ending(NamedTuple):
+    """What follows a stem. An infinitive has the person of the colloquial past that is spelled like it."""
+
+    spelling: str
+    phones: str
+    casual: str
+    person: int
+    plural: bool
+    tense: Tense = "present"
+
+
 class Form(NamedTuple):
     """A verb form. `casual` is how it is said in conversation, however it is spelled."""
 
     spelling: str
     phones: str
     casual: str
-    finite: bool = True
+    verb: str
+    """The spelling of the verb's formal past stem."""
+    prefix: str
+    """mi, nemi, be, na, or nothing."""
+    ending: Ending
     needs_preverb: bool = False
 
-
-class _Ending(NamedTuple):
-    spelling: str
-    phones: str
-    casual: str
-    finite: bool = True
+    @property
+    def finite(self) -> bool:
+        """Whether the form is neither a participle nor an infinitive."""
+        return self.ending.tense not in ("participle", "infinitive")
 
 
 _PERSONS = (
-    _Ending("م", "am", "am"),
-    _Ending("ی", "i", "i"),
-    _Ending("یم", "im", "im"),
-    _Ending("ید", "id", "in"),
-    _Ending("ند", "and", "an"),
-    _Ending("ین", "in", "in"),
+    Ending("م", "am", "am", 1, False),
+    Ending("ی", "i", "i", 2, False),
+    Ending("یم", "im", "im", 1, True),
+    Ending("ید", "id", "in", 2, True),
+    Ending("ند", "and", "an", 3, True),
+    Ending("ین", "in", "in", 2, True),
 )
-_PRESENT = (*_PERSONS, _Ending("د", "ad", "e"), _Ending("ه", "e", "e"), _Ending("ن", "an", "an"))
+_NO_ENDING = Ending("", "", "", 3, False)
+_CASUAL_THEY = Ending("ن", "an", "an", 3, True)
+_PRESENT = (*_PERSONS, Ending("د", "ad", "e", 3, False), Ending("ه", "e", "e", 3, False), _CASUAL_THEY)
 _CONTRACTED = (
-    _Ending("م", "m", "m"),
-    _Ending("ی", "y", "y"),
-    _Ending("د", "d", "d"),
-    _Ending("یم", "ym", "ym"),
-    _Ending("ید", "yd", "yn"),
-    _Ending("ین", "yn", "yn"),
-    _Ending("ن", "n", "n"),
+    Ending("م", "m", "m", 1, False),
+    Ending("ی", "y", "y", 2, False),
+    Ending("د", "d", "d", 3, False),
+    Ending("یم", "ym", "ym", 1, True),
+    Ending("ید", "yd", "yn", 2, True),
+    Ending("ین", "yn", "yn", 2, True),
+    Ending("ن", "n", "n", 3, True),
 )
-_PERFECT = tuple(_Ending(f"ه{ZWNJ}ا{end.spelling}", f"e?{end.phones}", end.casual) for end in _PERSONS)
+_PERFECT = tuple(
+    end._replace(spelling=f"ه{ZWNJ}ا{end.spelling}", phones=f"e?{end.phones}", tense="perfect")
+    for end in _PERSONS
+)
 _PAST = (
-    _Ending("", "", ""),
-    *_PERSONS,
+    *(end._replace(tense="past") for end in (_NO_ENDING, *_PERSONS)),
     *_PERFECT,
-    _Ending("ه", "e", "e", finite=False),
-    _Ending("ن", "an", "an", finite=False),
+    Ending("ه", "e", "e", 3, False, "participle"),
+    _CASUAL_THEY._replace(tense="infinitive"),
 )
-_NO_ENDING = _Ending("", "", "")
+IMPERATIVE = Ending("", "", "", 2, False, "imperative")
 
 
 @cache
@@ -94,43 +114,44 @@ def conjugate(verb: Verb) -> Iterator[Form]:
     """The one-word forms of a verb, in standard and in colloquial spelling."""
     yield from _past_forms(verb.past, verb.colloquial_past)
     if verb.present:
-        yield from _present_forms(verb.present, verb.colloquial_present or verb.present)
+        yield from _present_forms(verb.past.spelling, verb.present, verb.colloquial_present or verb.present)
     if verb.colloquial_present:
-        yield from _present_forms(verb.colloquial_present, verb.colloquial_present)
+        yield from _present_forms(verb.past.spelling, verb.colloquial_present, verb.colloquial_present)
 
 
 def _past_forms(stem: Stem, colloquial: Stem | None) -> Iterator[Form]:
+    verb = stem.spelling
     for prefix in ("", "mi", "nemi", "na"):
         # A clipped stem (zASt for gozASt) stands only after a prefix.
         if colloquial and (prefix or colloquial.spelling[0] in (stem.spelling[0], "ا")):
-            yield from _forms(prefix, stem, colloquial, _PAST)
-            yield from _forms(prefix, colloquial, colloquial, _PAST)
+            yield from _forms(verb, prefix, stem, colloquial, _PAST)
+            yield from _forms(verb, prefix, colloquial, colloquial, _PAST)
         else:
-            yield from _forms(prefix, stem, stem, _PAST)
+            yield from _forms(verb, prefix, stem, stem, _PAST)
 
 
-def _present_forms(stem: Stem, casual: Stem) -> Iterator[Form]:
+def _present_forms(verb: str, stem: Stem, casual: Stem) -> Iterator[Form]:
     has_vowel = any(phone in VOWELS for phone in stem.phones)
     # With the formal third person, the stem S would take over miSod.
     endings = _PRESENT if has_vowel else tuple(ending for ending in _PRESENT if ending.phones != "ad")
     for prefix in ("mi", "nemi", "be", "na"):
         if stem.phones != "xA":
-            yield from _forms(prefix, stem, casual, endings)
+            yield from _forms(verb, prefix, stem, casual, endings)
         if stem.phones in _CONTRACTING:
-            yield from _forms(prefix, stem, stem, _CONTRACTED)
-    for form in _forms("", stem, casual, endings):
+            yield from _forms(verb, prefix, stem, stem, _CONTRACTED)
+    for form in _forms(verb, "", stem, casual, endings):
         # The future's xAham is never said as xAm.
         casually = form.phones if stem.phones == "xAh" else form.casual
         yield form._replace(casual=casually, needs_preverb=stem.phones not in _BARE_PRESENT)
     if has_vowel:
         imperative = Stem(stem.spelling, re.sub("av$", "o", _deh(stem.phones)))
         for prefix in ("be", "na"):
-            yield from _forms(prefix, imperative, imperative, (_NO_ENDING,))
+            yield from _forms(verb, prefix, imperative, imperative, (IMPERATIVE,))
 
 
 def _existential() -> Iterator[Form]:
     for stem in (Stem("هست", "hast"), Stem("نیست", "nist")):
-        yield from _forms("", stem, stem, (_NO_ENDING, *_PERSONS, _Ending("ن", "an", "an")))
+        yield from _forms("بود", "", stem, stem, (_NO_ENDING, *_PERSONS, _CASUAL_THEY))
 
 
 def _deh(phones: str) -> str:
@@ -138,7 +159,7 @@ def _deh(phones: str) -> str:
     return phones.replace("dah", "deh")
 
 
-def _forms(prefix: str, stem: Stem, casual: Stem, endings: tuple[_Ending, ...]) -> Iterator[Form]:
+def _forms(verb: str, prefix: str, stem: Stem, casual: Stem, endings: tuple[Ending, ...]) -> Iterator[Form]:
     head = _prefixed(prefix, stem.phones)
     casual_head = _prefixed(prefix, _WEAK_VOWEL.sub(r"\1", casual.phones) if prefix else casual.phones)
     spellings = _prefixed_spellings(prefix, stem)
@@ -151,10 +172,10 @@ def _forms(prefix: str, stem: Stem, casual: Stem, endings: tuple[_Ending, ...]) 
         if casual.ends_in_vowel and casually and casually[0] in VOWELS:
             casually = _after_vowel(casual, ending)
         for spelling in spellings:
-            yield Form(spelling + written, head + said, casual_head + casually, ending.finite)
+            yield Form(spelling + written, head + said, casual_head + casually, verb, prefix, ending)
 
 
-def _after_vowel(stem: Stem, ending: _Ending) -> str:
+def _after_vowel(stem: Stem, ending: Ending) -> str:
     if ending.phones == "ad":
         return "d" if stem.phones in _CONTRACTING else "yad"
     if stem.phones in _CONTRACTING:

@@ -1,6 +1,6 @@
 """Persian as the value that the core is handed."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -22,7 +22,9 @@ def persian() -> Language:
     """The Persian normaliser, phone set and pronouncer. Their tables load when they are first needed."""
     phones, classes = phone_set()
     revision = fingerprint(_RULES_VERSION, table_folder(), _g2p_revision())
-    return Language("fa", phones, classes, _normalize, _guess, lists=_lists, revision=revision)
+    return Language(
+        "fa", phones, classes, _normalize, _guess, lists=_lists, revision=revision, categories=_categories
+    )
 
 
 def _g2p_revision() -> str:
@@ -48,6 +50,12 @@ def _guess(words: Sequence[str]) -> Lexicon:
     from nevisa_fst.persian.pronouncer import pronounce
 
     return pronounce(words, _analyser(_g2p_revision()))
+
+
+def _categories(word: str) -> Mapping[str, float]:
+    from nevisa_fst.persian.syntax import categories
+
+    return categories(word)
 
 
 def _lists(word: str) -> bool:
