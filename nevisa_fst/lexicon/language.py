@@ -43,7 +43,7 @@ class Language:
     revision: str = ""
     """Changes whenever `normalize` or `guess` may answer differently, so that cached graphs are rebuilt."""
     categories: Callable[[str], Mapping[str, float]] = _no_categories
-    """The syntactic categories of a normalised word, such as `N[PLU+]`, with costs from 0 for the likeliest."""
+    """A normalised word's syntactic categories, such as `N[PLU+]`, with costs; the likeliest has 0."""
 
     @classmethod
     def from_lexicon(cls, lexicon: Lexicon) -> "Language":

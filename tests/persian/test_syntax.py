@@ -115,5 +115,4 @@ def test_person_and_number_agree_with_the_treebanks(data, name, least):
                 expected = word.feats["Person"], "+" if word.feats["Number"] == "Plur" else "-"
                 found = {(it.value("PER"), it.value("PLU")) for it in readings(normalize(form), "V")}
                 marks.append(expected in found)
-    print(f"{name}: {sum(marks)} of {len(marks)}")
     assert sum(marks) > least * len(marks) > 0

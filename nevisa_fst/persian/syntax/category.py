@@ -17,7 +17,9 @@ class Category(NamedTuple):
         """The category that is written as `text`."""
         name, _, rest = text.removesuffix("]").partition("[")
         items = (item for item in rest.split(", ") if item)
-        pairs = ((item[:-1], item[-1]) if item.endswith(_SIGNS) else item.split("=") for item in items)
+        pairs = (
+            (item[:-1], item[-1]) if item.endswith(_SIGNS) else item.partition("=")[::2] for item in items
+        )
         return cls(name).having(**dict(pairs))
 
     def value(self, feature: str) -> str | None:
