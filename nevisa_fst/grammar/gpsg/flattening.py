@@ -207,10 +207,15 @@ def _machine(arcs: Sequence[_Arc]) -> pynini.Fst:
 
 
 def _minimal(fst: pynini.Fst, name: str) -> pynini.Fst:
-    fst = pynini.determinize(fst.rmepsilon(), nstate=_MOST_STATES + 1) if fst.num_states() else fst
-    if fst.num_states() > _MOST_STATES:
-        raise FormatError(
-            f"the automaton for {name} passes the limit of {_MOST_STATES:,} states; "
-            "name the category of its inner clauses after `embedded:`"
-        )
-    return fst.minimize()
+    """By Brzozowski's two reversals. Determinising an ambiguous grammar directly makes far too many states."""
+    for _ in range(2 if fst.num_states() else 0):
+        fst = pynini.determinize(pynini.reverse(fst).rmepsilon(), nstate=_MOST_STATES + 1)
+        if fst.num_states() > _MOST_STATES:
+            raise FormatError(
+                f"the automaton for {name} passes the limit of {_MOST_STATES:,} states; "
+                "name the category of its inner clauses after `embedded:`"
+            )
+        n=fst.num_states()
+        fst.minimize()
+        if n>1500: print(name,_,n,fst.num_states(),flush=True)
+    return fst
