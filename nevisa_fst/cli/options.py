@@ -32,7 +32,7 @@ ListOption = Annotated[
 ]
 RescoreOption = Annotated[
     Path | None,
-    typer.Option("--rescore", metavar="FILE.arpa", help="Rescore an n-gram model's lattices with this."),
+    typer.Option("--rescore", metavar="FILE", help="Rescore n-gram lattices with this ARPA or class model."),
 ]
 Lines = Annotated[
     list[str] | None, typer.Argument(metavar="[TEXT]...", help="One line each; by default standard input.")

@@ -17,7 +17,7 @@ from nevisa_fst.lm import ClassModel, NgramModel
 if TYPE_CHECKING:
     import pywrapfst
 
-_MOST_ARCS = 100_000  # Of G. Cross-word contexts multiply them, and this many take about a minute to compile.
+_MOST_ARCS = 100_000  # Of G. Cross-word contexts multiply them: 40,000 make a graph of 50 MB.
 
 Row = tuple[int, int, int, float, int]
 """An arc's source, input, output, cost and target."""
@@ -73,7 +73,9 @@ def _class_machine(ngrams: NgramModel) -> "pywrapfst.MutableFst":
     futures, future_of = np.unique(following, axis=0, return_inverse=True)
     classes, first = range(2, len(ngrams.words)), len(cost)
     rows = [
-        (s, c, c, cost[s, c], first + future) for s, future in enumerate(future_of.ravel()) for c in classes
+        (s, c, c, cost[s, c], first + future)
+        for s, future in enumerate(future_of.ravel().tolist())
+        for c in classes
     ]
     rows += [(first + future, c, c, 0.0, row[c]) for future, row in enumerate(futures) for c in classes]
     return _fst(automaton.start, rows, [*final_cost, *[np.inf] * len(futures)])

@@ -16,7 +16,7 @@ from nevisa_fst.grammar.ngram import ngram_acceptor
 from nevisa_fst.grammar.phrases import Normalize, phrase_tree, read_lines, spoken_lines, word_loop, word_pairs
 from nevisa_fst.grammar.tags import Lists
 from nevisa_fst.lm import ClassModel, LanguageModel, read_arpa, read_model
-from nevisa_fst.lm.files import MAGIC
+from nevisa_fst.lm.arpa import ARCHIVE_MAGIC
 from nevisa_fst.lm.mixture import weighted_parts
 from nevisa_fst.store import read_start, shipped
 
@@ -127,7 +127,7 @@ def _kind(path: Path) -> str:
     start = read_start(path)
     if start.startswith(openfst.MAGIC):
         return "openfst"
-    if start.startswith(MAGIC):
+    if start.startswith(ARCHIVE_MAGIC):
         return "model"
     if path.suffix.lower() in _KINDS:
         return _KINDS[path.suffix.lower()]

@@ -13,7 +13,10 @@ from nevisa_fst.errors import FormatError
 from nevisa_fst.lm.model import LOG_ZERO, Floats, NgramModel
 from nevisa_fst.lm.trie import ROOT, NgramTrie
 from nevisa_fst.lm.vocabulary import BOS, BOS_ID, EOS, EOS_ID, UNK, Ids, word_ids, word_list
-from nevisa_fst.store import read_text, write_lines
+from nevisa_fst.store import read_start, read_text, write_lines
+
+ARCHIVE_MAGIC = b"PK\3\4"
+"""How the file of a class model or a mixture begins."""
 
 _LN_10 = math.log(10)
 _ROUNDED_ZERO = 1e-4
@@ -56,6 +59,8 @@ def read_arpa(path: Path) -> NgramModel:
     Histories and suffixes that the file leaves out are added at their backed-off probabilities. N-grams
     that reach across a sentence boundary are dropped, and `<UNK>`, `<S>` and `</S>` become lower case.
     """
+    if path.is_file() and read_start(path).startswith(ARCHIVE_MAGIC):
+        raise FormatError(f"{path}: is an archive, such as a class model; this needs an ARPA file of words")
     lines = _fields(path)
     if not any(len(fields) == 1 and fields[0].lower() == "\\data\\" for _, fields in lines):
         raise FormatError(f"{path}: not an ARPA language model: it has no \\data\\ line")

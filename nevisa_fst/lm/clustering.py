@@ -129,7 +129,7 @@ def _sweep(
             for c in range(classes if right[d] else 0):
                 if c != d:
                     gain[c] += f[pairs[c, d] + right[d]] - f[pairs[c, d]]
-        new = gain.argmax() if gain.max() > gain[old] + _LEAST_GAIN else old
+        new = int(gain.argmax()) if gain.max() > gain[old] + _LEAST_GAIN else old
 
         _add(pairs, new, left, right, doubled[word], 1)
         total[new] += count[word]

@@ -4,17 +4,18 @@ import json
 import zipfile
 import zlib
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from nevisa_fst.errors import FormatError, NevisaError
-from nevisa_fst.lm.arpa import read_arpa
+from nevisa_fst.lm.arpa import ARCHIVE_MAGIC, read_arpa
 from nevisa_fst.lm.classes import ClassModel
 from nevisa_fst.lm.mixture import LanguageModel, Mixture, Part, weighted_parts
 from nevisa_fst.lm.model import NgramModel
 from nevisa_fst.store import read_start, replacing_file
 
-MAGIC = b"PK\3\4"
 _FORMAT, _VERSION = "nevisa-fst language model", 1
 _KINDS: dict[str, type[NgramModel] | type[ClassModel]] = {"words": NgramModel, "classes": ClassModel}
 _DAMAGE = (OSError, EOFError, ValueError, LookupError, TypeError, zipfile.BadZipFile, zlib.error, NevisaError)
@@ -22,7 +23,7 @@ _DAMAGE = (OSError, EOFError, ValueError, LookupError, TypeError, zipfile.BadZip
 
 def write_model(model: LanguageModel, path: Path) -> None:
     """One NumPy archive, whatever the suffix: a JSON `header`, and the arrays of part k as `k.name`."""
-    parts, arrays = [], {}
+    parts, arrays = [], dict[str, NDArray[Any]]()
     for number, (part, weight) in enumerate(weighted_parts(model)):
         parts.append({"kind": "classes" if isinstance(part, ClassModel) else "words", "weight": weight})
         arrays |= {f"{number}.{name}": array for name, array in part.to_arrays().items()}
@@ -33,7 +34,7 @@ def write_model(model: LanguageModel, path: Path) -> None:
 
 def read_model(path: Path) -> LanguageModel:
     """What `write_model` wrote, or an ARPA file."""
-    if not read_start(path).startswith(MAGIC):
+    if not (path.is_file() and read_start(path).startswith(ARCHIVE_MAGIC)):
         return read_arpa(path)
     try:
         with path.open("rb") as file, np.load(file) as archive:

@@ -95,11 +95,11 @@ def _differ(histories: NDArray[np.int64], one: int, other: int) -> bool:
 def _read(states: Table, arcs: Table, members: Table, model: int, state: int, word: int) -> tuple[int, float]:
     """`_step` by the word's classes: the first gives the state, and the cheapest the cost."""
     if not members.shape[2]:
-        return _step(states, arcs, state, np.int64(word))
+        return _step(states, arcs, state, int(np.int64(word)))
     after, best = 0, np.inf
     for choice, member in enumerate(members[model, word]):
         if choice == 0 or member.cost < np.inf:
-            target, cost = _step(states, arcs, state, np.int64(member.label))
+            target, cost = _step(states, arcs, state, int(np.int64(member.label)))
             after, best = after if choice else target, min(best, cost + member.cost)
     return after, best
 

@@ -10,16 +10,18 @@ from recipes.language_models.models import BUILD, Models
 from recipes.running import as_command
 
 
-def compare_models(data: Path) -> None:
+def compare_models(data: Path, wide: bool) -> None:
     os.environ["NEVISA_CACHE"] = str(BUILD.resolve() / "cache")
     models = Models(data)
-    for table in (tables.error_rates, tables.smoothings, tables.cutoffs):
-        print(*table(models), sep="\n", end="\n\n", flush=True)
+    for table in (tables.error_rates(models, wide=wide), tables.smoothings(models), tables.cutoffs(models)):
+        print(*table, sep="\n", end="\n\n", flush=True)
     report(f"{models.folder}: the models, of {len(models.texts.vocabulary):,} words")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser("python -m recipes.language_models", description=__doc__)
     parser.add_argument("data", type=Path, help="the folder of speech and text")
+    parser.add_argument("--wide", action="store_true", help="search widely, to show what pruning costs")
+    arguments = parser.parse_args()
     with as_command():
-        compare_models(parser.parse_args().data)
+        compare_models(arguments.data, arguments.wide)

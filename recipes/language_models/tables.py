@@ -16,6 +16,7 @@ from nevisa_fst.store import read_text, write_lines
 from recipes.fa.language_model import MEASURING_FOLD, compare_cutoffs
 from recipes.language_models.models import Models
 
+_WIDE_SEARCH = (20.0, 30_000)  # The beam, and the most tokens.
 _SMOOTHINGS = ("add-one", "katz", "witten-bell")
 _PAPER_CUTOFFS = ((134.54, 36), (134.76, 20), (135.82, 17), (143.18, 10), (143.26, 7.8))
 
@@ -38,12 +39,14 @@ def rows(models: Models) -> list[Row]:
     ]
 
 
-def error_rates(models: Models) -> Iterator[str]:
+def error_rates(models: Models, *, wide: bool = False) -> Iterator[str]:
     """Table 5. Perplexity is on all the task's sentences, of which `fa-phrases` has 45."""
-    compared = rows(models)
+    compared, (beam, max_active) = rows(models), _WIDE_SEARCH if wide else (None, None)
     yield from _heading("Language model", "WER, %", "95% interval", "Perplexity", "Paper: WER, %")
     for row in compared:
-        recognizer = Recognizer(grammar=row.grammar, rescore=row.rescore or True)
+        recognizer = Recognizer(
+            grammar=row.grammar, rescore=row.rescore or True, beam=beam, max_active=max_active
+        )
         result = recognize(recognizer, models.texts.data / "speech/fa-phrases")
         low, high = result.wer_interval()
         perplexity, paper = _perplexity(models, row.rescore or row.grammar), row.paper_wer
