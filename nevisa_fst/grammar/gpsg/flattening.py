@@ -5,7 +5,8 @@ at its beginning in a group that has no other (Nederhof 2000). An embedded categ
 centre recursion is left is written out `UNROLLED` times.
 """
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
 from operator import or_
 
@@ -22,6 +23,7 @@ UNROLLED = 2
 _MOST_STATES = 50_000
 _FIRST_PART = 1 << 20  # Labels from here on stand for automata that are yet to be put in.
 _BEGIN, _END = 0, 1
+_NOTHING = pynini.accep("")
 
 _Arc = tuple[int, int, int]
 
@@ -30,9 +32,10 @@ def approximate(syntax: Syntax, words: Sequence[str], depth: int | None = None) 
     """Accepts just what the parser does, of the sentences of `words` that embed no deeper than `depth`."""
     entries = [syntax.entries(word) for word in track(words, "looking up the words' categories")]
     flattener = _Flattener(syntax, list(dict.fromkeys(it for found in entries for it in found)))
-    machines = [flattener.automaton(Category(syntax.start, syntax.features.anything))]
+    machines = [_minimal(flattener.automaton(Category(syntax.start, syntax.features.anything)), syntax.start)]
     while len(machines) <= len(flattener.calls):
-        machines.append(flattener.automaton(flattener.calls[len(machines) - 1]))
+        called = flattener.calls[len(machines) - 1]
+        machines.append(_minimal(flattener.automaton(called), called.name))
 
     starts = np.cumsum([0, *(max(machine.num_states(), 1) for machine in machines)], dtype=np.int32)
     targets = np.full((starts[-1], len(flattener.classes) + len(flattener.calls)), NOWHERE, np.int32)
@@ -67,6 +70,7 @@ class _Flattener:
         self.class_of = {category: self.classes.index(self._reduced(category)) for category in lexical}
         self.calls: list[Category] = []
         self._automata: dict[tuple[Category, int], pynini.Fst] = {}
+        self._results: dict[tuple[object, ...], tuple[pynini.Fst, Sequence[pynini.Fst]]] = {}
 
     def automaton(self, category: Category, unrolled: int = UNROLLED) -> pynini.Fst:
         """The phrases that unify with a category, deterministic and minimal."""
@@ -140,18 +144,47 @@ class _Flattener:
         return self._automata[key]
 
     def _optimised(self, arcs: list[_Arc], parts: list[pynini.Fst], name: str) -> pynini.Fst:
-        """Optimising before the parts go in shares what the rules have in common, and keeps the rest small."""
+        """Minimal at every step, since the parts are ambiguous and sets of their states multiply."""
         empty = {_FIRST_PART + number for number, part in enumerate(parts) if not part.num_states()}
-        fst = _minimal(_machine([arc for arc in arcs if arc[1] not in empty]), name)
-        if not fst.num_states():
-            return fst
-        pairs = [
-            (_FIRST_PART - 1, fst),
-            *((it, part) for it, part in enumerate(parts, _FIRST_PART) if it not in empty),
-        ]
-        return _minimal(
-            pynini.replace(pairs, call_arc_labeling="neither", return_arc_labeling="neither"), name
-        )
+        frame = _minimal(_machine([arc for arc in arcs if arc[1] not in empty]), name)
+        if not frame.num_states():
+            return frame
+        before, after = -1, -2
+        ways: dict[tuple[int, int], list[pynini.Fst]] = {(before, frame.start()): [_NOTHING]}
+        for state in frame.states():
+            if float(frame.final(state)) == 0:
+                ways[state, after] = [_NOTHING]
+            for arc in frame.arcs(state):
+                ways.setdefault((state, arc.nextstate), []).append(parts[arc.ilabel - _FIRST_PART])
+
+        def taken(source: int, target: int) -> pynini.Fst:
+            return self._made(pynini.union, name, *ways.pop((source, target)))
+
+        def neighbours(state: int) -> tuple[list[int], list[int]]:
+            return [a for a, b in ways if b == state != a], [b for a, b in ways if a == state != b]
+
+        left = set(frame.states())
+        while left:  # Kleene's elimination, the least connected state first.
+            state = min(left, key=lambda it: (math.prod(map(len, neighbours(it))), -it))
+            left.remove(state)
+            sources, targets = neighbours(state)
+            star = self._made(pynini.closure, name, taken(state, state)) if (state, state) in ways else _NOTHING
+            onward = {it: self._made(pynini.concat, name, star, taken(state, it)) for it in targets}
+            for source in sources:
+                first = taken(source, state)
+                for target, rest in onward.items():
+                    ways.setdefault((source, target), []).append(self._made(pynini.concat, name, first, rest))
+        return taken(before, after)
+
+    def _made(self, operation: Callable[..., pynini.Fst], name: str, *operands: pynini.Fst) -> pynini.Fst:
+        """Each result is kept, and with it its operands, so their identities name it."""
+        if operation is pynini.union and len(operands) != 2:
+            return reduce(lambda a, b: self._made(operation, name, a, b), sorted(operands, key=pynini.Fst.num_states))
+        if operation is pynini.concat and any(it is _NOTHING for it in operands):
+            return operands[operands[0] is _NOTHING]
+        if (key := (operation, *map(id, operands))) not in self._results:
+            self._results[key] = _small(operation(*operands), name), operands
+        return self._results[key][0]
 
     def _instances(self, mother: Category) -> Iterator[tuple[Rule, int]]:
         """The rules that fit, once for each value of each feature on which daughters must agree."""
@@ -206,16 +239,22 @@ def _machine(arcs: Sequence[_Arc]) -> pynini.Fst:
     return fst.connect()
 
 
+def _small(fst: pynini.Fst, name: str) -> pynini.Fst:
+    """Deterministic and minimal when read backwards, from the verb that decides what its clause may hold.
+
+    Read forwards, a part of the grammar has a state for every set of subjects that the words may have named.
+    """
+    import time; t=time.process_time()
+    r= pynini.reverse(_minimal(pynini.reverse(fst), name)) if fst.num_states() else fst
+    if (t:=time.process_time()-t)>.7: print(name,r.num_states(),round(t,1),flush=True,end='|')
+    return r
+
+
 def _minimal(fst: pynini.Fst, name: str) -> pynini.Fst:
-    """By Brzozowski's two reversals. Determinising an ambiguous grammar directly makes far too many states."""
-    for _ in range(2 if fst.num_states() else 0):
-        fst = pynini.determinize(pynini.reverse(fst).rmepsilon(), nstate=_MOST_STATES + 1)
-        if fst.num_states() > _MOST_STATES:
-            raise FormatError(
-                f"the automaton for {name} passes the limit of {_MOST_STATES:,} states; "
-                "name the category of its inner clauses after `embedded:`"
-            )
-        n=fst.num_states()
-        fst.minimize()
-        if n>1500: print(name,_,n,fst.num_states(),flush=True)
-    return fst
+    fst = pynini.determinize(fst.copy().rmepsilon(), nstate=_MOST_STATES + 1) if fst.num_states() else fst
+    if fst.num_states() > _MOST_STATES:
+        raise FormatError(
+            f"the automaton for {name} passes the limit of {_MOST_STATES:,} states; "
+            "name the category of its inner clauses after `embedded:`"
+        )
+    return fst.minimize()
