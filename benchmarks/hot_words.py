@@ -53,10 +53,10 @@ def describe(score: Score, said: list[str], listed: list[str]) -> str:
     pairs = [pair for utterance in score.utterances for pair in utterance.pairs]
     found = [word == heard for word, heard in pairs if word in rare]
     errors = sum(word != heard for word, heard in pairs if word not in rare)
-    alarms = sum(
-        (Counter(heard for _, heard in u.pairs if heard in hot) - Counter(w for w, _ in u.pairs)).total()
-        for u in score.utterances
-    )
+    alarms = 0
+    for utterance in score.utterances:
+        surplus = Counter(heard for _, heard in utterance.pairs) - Counter(w for w, _ in utterance.pairs)
+        alarms += sum(surplus[word] for word in hot)
     return (
         f"{sum(found)} of {len(found)} rare words found, {alarms} false alarms, "
         f"WER {100 * errors / (score.words - len(found)):.1f}% on the rest and {score.wer:.1f}% in all"

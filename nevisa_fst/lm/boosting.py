@@ -66,4 +66,4 @@ def _gains(log_probability: Floats, factor: float) -> Floats:
     wanted = math.log(factor) + max(0.0, math.log(FLOOR) - log_probability.sum())
     ceilings = np.log([FIRST_CEILING, *[NEXT_CEILING] * (len(log_probability) - 1)])
     room = np.maximum(ceilings - log_probability, 0.0)
-    return np.diff(np.minimum(np.cumsum(room[::-1]), wanted), prepend=0.0)[::-1]
+    return np.asarray(np.diff(np.minimum(np.cumsum(room[::-1]), wanted), prepend=0.0)[::-1])
