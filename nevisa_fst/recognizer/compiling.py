@@ -14,10 +14,10 @@ from nevisa_fst.graph.rescoring import Rescoring
 from nevisa_fst.languages import with_user_lexicon
 from nevisa_fst.lexicon import Language, Lexicon
 from nevisa_fst.lexicon.dictionary import spelled_as_said
-from nevisa_fst.lm import NgramModel, read_arpa
+from nevisa_fst.lm import NgramModel, read_arpa, read_model
 from nevisa_fst.model import Model
 from nevisa_fst.progress import log, report
-from nevisa_fst.recognizer.hot_words import HotWords, with_hot_words
+from nevisa_fst.recognizer.hot_words import HotWords, rescoring_with_hot_words, with_hot_words
 
 _ARCS_WORTH_REPORTING = 20_000
 _WORDS_LISTED = 10
@@ -71,14 +71,13 @@ def read_task(model: Model, task: Task) -> ReadTask:
 def _boosted_grammar(task: Task, language: Language) -> Grammar:
     if not isinstance(task.grammar, Path) or task.rule or task.lists or not is_arpa(task.grammar):
         raise NevisaError(
-            "hot words need dictation or an ARPA n-gram model, without rules or lists; "
+            "hot words need dictation or an ARPA n-gram model, not a class model or a closed grammar; "
             "a closed grammar allows only its own sentences, so add the words to it"
         )
     return Grammar.untagged(_acceptor(read_arpa(task.grammar), task, language), task.grammar)
 
 
 def _acceptor(ngrams: NgramModel, task: Task, language: Language) -> WordAcceptor:
-    """The model that rescores gets the hot words too, or it would take their boost back."""
     return ngram_acceptor(with_hot_words(ngrams, task.hot_words, language.normalize), language.normalize)
 
 
@@ -123,9 +122,10 @@ def compile_task(model: Model, task: Task) -> tuple[Graph, tuple[Path, ...]]:
     graph = compiler.decoding_graph(acceptor, lexicon, lambda step: tell(f"  {step}"))
     if acceptor.closed:
         return replace(graph, matcher=grammar.matcher), files
-    larger = read_arpa(task.rescore) if task.rescore else None if task.grammar else model.rescoring_model()
-    if larger:
-        graph = replace(graph, rescoring=Rescoring.between(acceptor, _acceptor(larger, task, language)))
+    larger = read_model(task.rescore) if task.rescore else grammar.whole
+    if larger := larger or (None if task.grammar else model.rescoring_model()):
+        larger = rescoring_with_hot_words(larger, task.hot_words, language.normalize)
+        graph = replace(graph, rescoring=Rescoring.of_grammar(grammar, larger, language.normalize))
     return graph, files
 
 

@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 from nevisa_fst import FormatError, NevisaError, Recognizer
-from nevisa_fst.lm import estimate, write_arpa
+from nevisa_fst.lm import Mixture, estimate, estimate_classes, write_arpa
+from nevisa_fst.lm.vocabulary import Text
 from nevisa_fst.persian import normalize
 from nevisa_fst.recognizer import cache
-from nevisa_fst.recognizer.hot_words import DEFAULT_BOOST, read_hot_words
+from nevisa_fst.recognizer.hot_words import DEFAULT_BOOST, read_hot_words, rescoring_with_hot_words
 from tests import hums
 
 
@@ -43,6 +44,20 @@ def test_the_boost_is_in_the_final_score(hum_model, tmp_path, rescored):
     assert plain.text == hot.text == "Ab Ceb Ed"
     gain = hot.alternatives[0].lm_score - plain.alternatives[0].lm_score
     assert gain == pytest.approx(math.log(5), abs=0.05)
+
+
+def test_word_models_carry_the_boost_of_a_mixture_with_classes():
+    text = [[f"w{number}"] for number in range(1000)]
+    words = estimate(text, order=1)
+    classes = estimate_classes(text, {word: 0 for (word,) in text}, order=1)
+    mixed, hot = Mixture.of([words, classes], [0.6, 0.4]), ((("w5",), 4.0),)
+    before, after = (
+        model.score_text(Text.encode([["w5"]]))[0]
+        for model in (mixed, rescoring_with_hot_words(mixed, hot, str))
+    )
+    assert after - before == pytest.approx(math.log(4), abs=0.02)
+    with pytest.raises(NevisaError, match="class model alone"):
+        rescoring_with_hot_words(classes, hot, str)
 
 
 def test_the_graph_is_cached_by_what_the_list_holds(hum_model, tmp_path, monkeypatch):
