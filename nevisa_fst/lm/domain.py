@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from nevisa_fst.lm.model import NgramModel
 from nevisa_fst.lm.vocabulary import frequent_words
 
-MOST_NGRAMS = 350_000
+MOST_NGRAMS = 300_000
 """A mixture is pruned to this, which compiles about as fast as the default model's dictation."""
 
 MOST_NEW_WORDS = 20_000

@@ -19,14 +19,17 @@ from nevisa_fst import lm, persian
 from nevisa_fst.errors import FormatError
 from nevisa_fst.progress import report, track
 from nevisa_fst.store import numbered_lines, read_text
+from recipes.fa.colloquial_text import colloquial_spellings, respelled
 
 VOCABULARY_SIZE = 30_000
-NGRAMS = 300_000
-SMOOTHING = "katz"  # Kneser-Ney is better before pruning, and worse after it.
+NGRAMS = 270_000
 WEIGHT_STEP = 1 / 32  # Rounding the unpruned model's logarithms to this halves its file.
 
 CONVERSATIONAL = ("blog-mehdix", "commonvoice-prompts", "shekasteh", "tatoeba")
+COLLOQUIAL = "shekasteh"
+PROSE = ("linuxandlife", "opensource-guide", "perdt-seraji-train")  # Near enough to speech to be respelled.
 CONVERSATIONAL_BOOST = 3.0
+POOLS = ("conversation", "all", "respelled")
 FOLDS = 20
 TUNING_FOLD, MEASURING_FOLD = 0, 1
 
@@ -69,7 +72,7 @@ class Corpora:
         )
         return rest, _without_near_copies(sorted(held_out), rest.pooled())
 
-    def vocabulary(self) -> list[str]:
+    def vocabulary(self, size: int = VOCABULARY_SIZE) -> list[str]:
         """The likeliest Persian words. Summing roots of counts favours those that several corpora use."""
         merit: dict[str, float] = defaultdict(float)
         for name, corpus in self.sentences.items():
@@ -77,15 +80,18 @@ class Corpora:
             for word, count in Counter(word for sentence in corpus for word in sentence).items():
                 merit[word] += boost * math.sqrt(count)
         ranked = sorted(filter(PERSIAN_WORD.fullmatch, merit), key=lambda word: (-merit[word], word))
-        return ranked[:VOCABULARY_SIZE]
+        return ranked[:size]
 
     def models(self, vocabulary: Sequence[str], smoothing: str) -> list[lm.NgramModel]:
-        """A trigram of each corpus."""
-        corpora = track(self.sentences.values(), "Counting n-grams")
-        return [lm.estimate(corpus, smoothing=smoothing, vocabulary=vocabulary) for corpus in corpora]
+        """A trigram of each of `POOLS`. They overlap, since small corpora apart are smoothed poorly."""
+        conversation = self.pooled(CONVERSATIONAL)
+        spellings = colloquial_spellings(vocabulary, conversation)
+        colloquial = respelled(conversation + self.pooled(PROSE), spellings) + self.pooled([COLLOQUIAL])
+        pools = track([conversation, self.pooled(), list(dict.fromkeys(colloquial))], "Counting n-grams")
+        return [lm.estimate(pool, smoothing=smoothing, vocabulary=vocabulary) for pool in pools]
 
-    def pooled(self) -> list[Sentence]:
-        return [sentence for corpus in self.sentences.values() for sentence in corpus]
+    def pooled(self, names: Sequence[str] | None = None) -> list[Sentence]:
+        return [sentence for name in names or self.sentences for sentence in self.sentences.get(name, [])]
 
 
 def _test_sentences(data: Path) -> Iterator[list[str]]:
@@ -113,12 +119,12 @@ def _without_near_copies(held_out: list[Sentence], training: list[Sentence]) -> 
     return [s for s in held_out if len(fourgrams(s) & seen) <= len(fourgrams(s)) / 2]
 
 
-def mixture(corpora: Corpora, smoothing: str) -> lm.NgramModel:
-    """The corpora interpolated to suit conversational text. Once the weights are fitted, all text is used."""
-    vocabulary = corpora.vocabulary()
+def mixture(corpora: Corpora, smoothing: str, size: int = VOCABULARY_SIZE) -> lm.NgramModel:
+    """The pools interpolated to suit conversational text. Once the weights are fitted, all text is used."""
+    vocabulary = corpora.vocabulary(size)
     rest, held_out = corpora.hold_out(TUNING_FOLD)
     weights = lm.fit_weights(rest.models(vocabulary, smoothing), held_out)
-    named = zip(corpora.sentences, weights, strict=True)
+    named = zip(POOLS, weights, strict=True)
     report("Weights: " + ", ".join(f"{name} {weight:.3f}" for name, weight in named))
     return lm.interpolate(corpora.models(vocabulary, smoothing), weights)
 
@@ -132,7 +138,7 @@ def build(data: Path) -> tuple[lm.NgramModel, lm.NgramModel]:
         for weights in (whole.log_probability, whole.log_backoff)
     )
     rounded = replace(whole, log_probability=log_probability, log_backoff=log_backoff)
-    return lm.prune(mixture(corpora, SMOOTHING), size=NGRAMS), rounded
+    return lm.prune(whole, size=NGRAMS), rounded
 
 
 def compare_smoothings(corpora: Corpora, held_out: list[Sentence]) -> None:
