@@ -17,10 +17,10 @@ from nevisa_fst.graph.rescoring import Rescoring
 from nevisa_fst.languages import with_user_lexicon
 from nevisa_fst.lexicon import Language, Lexicon
 from nevisa_fst.lexicon.dictionary import spelled_as_said
-from nevisa_fst.lm import LanguageModel, NgramModel, read_arpa, read_model
+from nevisa_fst.lm import NgramModel, read_arpa, read_model
 from nevisa_fst.model import Model
 from nevisa_fst.progress import log, report
-from nevisa_fst.recognizer.hot_words import HotWords, with_hot_words
+from nevisa_fst.recognizer.hot_words import HotWords, rescoring_with_hot_words, with_hot_words
 
 _ARCS_WORTH_REPORTING = 20_000
 _WORDS_LISTED = 10
@@ -94,7 +94,7 @@ def _vocabulary_under_syntax(model: Model, path: Path) -> Grammar:
 def _boosted_grammar(task: Task, language: Language) -> Grammar:
     if not isinstance(task.grammar, Path) or task.rule or task.lists or not is_arpa(task.grammar):
         raise NevisaError(
-            "hot words need dictation or an ARPA n-gram model, without rules or lists; "
+            "hot words need dictation or an ARPA n-gram model, not a class model or a closed grammar; "
             "a closed grammar allows only its own sentences, so add the words to it"
         )
     return Grammar.untagged(_acceptor(read_arpa(task.grammar), task, language), task.grammar)
@@ -149,20 +149,11 @@ def compile_task(model: Model, task: Task) -> tuple[Graph, tuple[Path, ...]]:
     graph = compiler.decoding_graph(acceptor, lexicon, lambda step: tell(f"  {step}"))
     if acceptor.closed:
         return replace(graph, matcher=grammar.matcher), files
-    if larger := _rescoring_model(model, task, grammar):
+    larger = read_model(task.rescore) if task.rescore else grammar.whole
+    if larger := larger or (None if task.grammar else model.rescoring_model()):
+        larger = rescoring_with_hot_words(larger, task.hot_words, language.normalize)
         graph = replace(graph, rescoring=Rescoring.of_grammar(grammar, larger, language.normalize))
     return graph, files
-
-
-def _rescoring_model(model: Model, task: Task, grammar: Grammar) -> LanguageModel | None:
-    """It gets the hot words too, or it would take their boost back."""
-    larger = read_model(task.rescore) if task.rescore else grammar.whole
-    larger = larger or (None if task.grammar else model.rescoring_model())
-    if not (larger and task.hot_words):
-        return larger
-    if not isinstance(larger, NgramModel):
-        raise NevisaError("hot words need a model of words to rescore with, not one of classes")
-    return with_hot_words(larger, task.hot_words, model.language.normalize)
 
 
 def require_pynini() -> None:
