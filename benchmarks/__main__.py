@@ -8,7 +8,18 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks import accuracy, alignment, classes, compiling, confidence, g2p, hot_words, processes, search, syntax
+from benchmarks import (
+    accuracy,
+    alignment,
+    classes,
+    compiling,
+    confidence,
+    g2p,
+    hot_words,
+    processes,
+    search,
+    syntax,
+)
 from benchmarks.figures import OUTPUT, Figure
 from nevisa_fst.cli.terminal import prepare_terminal
 from nevisa_fst.progress import report

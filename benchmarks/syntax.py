@@ -57,15 +57,20 @@ def with_other_persons(sentence: Sentence) -> Iterator[list[str]]:
             family = [
                 word
                 for word in sentence.words
-                if word.number == subject.head or (word.head == subject.head and word.deprel[:3] in ("aux", "cop"))
+                if word.number == subject.head
+                or (word.head == subject.head and word.deprel[:3] in ("aux", "cop"))
             ]
-            finite = [it for it in family if it.feats.get("Person", "") + it.feats.get("Number", "") == person]
+            finite = [
+                it for it in family if it.feats.get("Person", "") + it.feats.get("Number", "") == person
+            ]
             if finite:
                 verb = min(finite, key=lambda word: (word.lemma != "خواست", -word.number))
                 forms = [token.form for token in sentence.tokens]
                 place = next(index for index, token in enumerate(sentence.tokens) if verb in token.parts)
                 for other in (it for it in _ENDINGS if it != person and it[1:] == person[1:]):
-                    if changed := in_person(normalize(forms[place]), person, other, verb.feats.get("Tense") == "Past"):
+                    if changed := in_person(
+                        normalize(forms[place]), person, other, verb.feats.get("Tense") == "Past"
+                    ):
                         yield normalize(" ".join([*forms[:place], changed, *forms[place + 1 :]])).split()
                 return
 

@@ -42,7 +42,9 @@ def pronounce(lines: Lines = None, model: ModelOption = None, lexicon: LexiconOp
 
 def parse(
     lines: Lines = None,
-    grammar: Annotated[Path, typer.Option(help="A .gpsg file, in place of the Persian one.")] = Path("persian"),
+    grammar: Annotated[Path, typer.Option(help="A .gpsg file, in place of the Persian one.")] = Path(
+        "persian"
+    ),
     features: Annotated[bool, typer.Option("--features", help="Show every node, with its features.")] = False,
 ) -> None:
     """Print each line's syntactic tree in brackets, or `-` where there is none."""

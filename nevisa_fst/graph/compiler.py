@@ -20,6 +20,7 @@ from nevisa_fst.graph.transducers import (
     context_transducer,
     grammar_transducer,
     hmm_transducer,
+    left_context_transducer,
     lexicon_transducer,
 )
 from nevisa_fst.lexicon import Diction, Lexicon
@@ -36,9 +37,9 @@ class Compiler:
         self._hmms, self._settings, self._diction = hmms, settings, diction
         self._transition_costs = settings.transition_costs(hmms.transitions)
         self._parts = Parts(hmms, settings)
-        self._symbols, self._growing = 0, threading.Lock()
-        self._h: Fst
-        self._c: Fst
+        self._left_only = bool((hmms.tying == hmms.tying[:, :, :, :1]).all())
+        self._contexts: dict[bool, tuple[int, Fst, Fst]] = {}
+        self._growing = threading.Lock()
 
     def decoding_graph(
         self, grammar: WordAcceptor, lexicon: Lexicon, report: Callable[[str], None] = lambda step: None
@@ -54,43 +55,43 @@ class Compiler:
             return fst
 
         diction = Diction(self._diction.variants) if grammar.closed else self._diction
-        fst = step("1/5 L∘G", self._lexicon_and_grammar(grammar, lexicon, diction))
-        large = fst.num_states() > _STATES_WORTH_OPTIMISING
+        fst, h, c = self._transducers(grammar, lexicon, diction)
+        large = step("1/5 L∘G", fst).num_states() > _STATES_WORTH_OPTIMISING
         fst = determinized(fst)
         if large:
             fst = pushed(Machine.from_fst(step("2/5 determinised and minimised", minimized(fst)))).to_fst()
-        fst = step("3/5 C∘L∘G", pywrapfst.compose(self._c, fst.arcsort("ilabel")))
-        fst = step("4/5 H∘C∘L∘G", pywrapfst.compose(self._h, fst.arcsort("ilabel"), connect=False))
+        fst = step("3/5 C∘L∘G", pywrapfst.compose(c, fst.arcsort("ilabel")))
+        fst = step("4/5 H∘C∘L∘G", pywrapfst.compose(h, fst.arcsort("ilabel"), connect=False))
         if large:
             fst = step("5/5 determinised", determinized(fst))
         return self._finish(fst, grammar)
 
     def alignment_graph(self, grammar: WordAcceptor, lexicon: Lexicon) -> Graph:
         """Not optimised, and with any learned pauses: for a transcript that is searched once."""
-        lg = self._lexicon_and_grammar(grammar, lexicon, self._diction)
-        return self._finish(pywrapfst.compose(self._h, pywrapfst.compose(self._c, lg)), grammar)
+        lg, h, c = self._transducers(grammar, lexicon, self._diction)
+        return self._finish(pywrapfst.compose(h, pywrapfst.compose(c, lg)), grammar)
 
-    def _lexicon_and_grammar(self, grammar: WordAcceptor, lexicon: Lexicon, diction: Diction) -> Fst:
+    def _transducers(self, grammar: WordAcceptor, lexicon: Lexicon, diction: Diction) -> tuple[Fst, Fst, Fst]:
+        """L∘G, H and C."""
         g = grammar_transducer(grammar)
         last = int(g.arcs["input"].max(initial=DISAMBIGUATION))
         words = lexicon_transducer(grammar.words, lexicon, self._hmms.phones, self._settings, diction, last)
-        self._pass_symbols(int(words.arcs["input"].max()) - DISAMBIGUATION + 1)
         lg = pywrapfst.compose(words.to_fst().arcsort("olabel"), g.to_fst().arcsort("ilabel"))
         if not lg.num_states():
             raise FormatError("the grammar allows no sentence that can be pronounced")
-        return lg
+        symbols = int(words.arcs["input"].max()) - DISAMBIGUATION + 1
+        # Garbage, which only closed grammars have, counts on a phone's waiting for the next.
+        return lg, *self._context(symbols, self._left_only and not grammar.closed)
 
-    def _pass_symbols(self, symbols: int) -> None:
-        """Make H and C, unless those at hand pass enough disambiguation symbols."""
+    def _context(self, symbols: int, left_only: bool) -> tuple[Fst, Fst]:
+        """H and C, made anew unless those at hand pass enough disambiguation symbols."""
         with self._growing:
-            if symbols <= self._symbols:
-                return
-            self._symbols = max(16, symbols + min(symbols, 32))
-            context = context_transducer(self._hmms, self._symbols)
-            self._c = context.transducer.to_fst().arcsort("olabel")
-            self._h = (
-                hmm_transducer(context, self._transition_costs, self._symbols).to_fst().arcsort("olabel")
-            )
+            if left_only not in self._contexts or self._contexts[left_only][0] < symbols:
+                symbols = max(16, symbols + min(symbols, 32))
+                context = (left_context_transducer if left_only else context_transducer)(self._hmms, symbols)
+                h = hmm_transducer(context, self._transition_costs, symbols).to_fst().arcsort("olabel")
+                self._contexts[left_only] = symbols, h, context.transducer.to_fst().arcsort("olabel")
+            return self._contexts[left_only][1:]
 
     def _finish(self, hclg: Fst, grammar: WordAcceptor) -> Graph:
         machine = self._parts.spliced_into(Machine.from_fst(hclg))

@@ -14,11 +14,11 @@ from nevisa_fst.grammar.gpsg.flattening import approximate
 from nevisa_fst.graph.machine import Machine, arcs, joined
 from nevisa_fst.progress import report
 
-MOST_STATES = 3000
+MOST_STATES = 4000
 """Of the approximation, with its calls written out. Each costs about as much as a small unigram model."""
-MOST_ARCS = 600_000
+MOST_ARCS = 1_000_000
 _MOST_MODEL_ARCS = 100_000
-_MOST_PAIRS = 8_000_000  # Of an arc of the language model and a state of the approximation.
+_MOST_PAIRS = 12_000_000  # Of an arc of the language model and a state of the approximation.
 
 
 def with_syntax(model: WordAcceptor, syntax: Syntax, penalty: float = math.inf) -> WordAcceptor:
@@ -45,7 +45,9 @@ def constrained(model: WordAcceptor, syntax: Approximation, penalty: float = mat
     if len(model.word) * len(_states(syntax)) > _MOST_PAIRS:
         raise _too_large()
     own = Machine(
-        model.start, arcs(model.source, model.word + 1, model.word + 1, model.cost, model.target), model.final_cost
+        model.start,
+        arcs(model.source, model.word + 1, model.word + 1, model.cost, model.target),
+        model.final_cost,
     )
     both = pywrapfst.compose(own.to_fst().arcsort("olabel"), machine.to_fst().arcsort("ilabel"))
     if not both.num_states():
@@ -94,7 +96,10 @@ def _states(syntax: Approximation, most: float = math.inf) -> dict[State, int]:
     agenda: list[State] = [(0,)]
     numbers = {agenda[0]: 0}
     for state in agenda:
-        for reached in [*syntax.silent_steps(state), *((*state[:-1], it) for it in sorted(onward[state[-1]]))]:
+        for reached in [
+            *syntax.silent_steps(state),
+            *((*state[:-1], it) for it in sorted(onward[state[-1]])),
+        ]:
             if reached not in numbers and len(numbers) <= most:
                 numbers[reached] = len(numbers)
                 agenda.append(reached)

@@ -182,12 +182,7 @@ def context_transducer(hmms: Hmms, symbols: int) -> Context:
     phone. Triphones that are tied in every state share one label.
     """
     speech = np.arange(len(FILLERS), len(hmms.phones))
-    phone = np.concatenate([[0], np.arange(len(FILLERS)), np.repeat(speech, len(Position))])
-    position = np.concatenate(
-        [np.full(1 + len(FILLERS), Position.ALONE), np.tile(list(Position), len(speech))]
-    )
-    label = 1 + phone * len(Position) + position
-    label[0] = _ANY_FILLER
+    phone, position, label = _units(speech)
     filler = phone < len(FILLERS)
     as_context = np.where(filler, 0, phone)
     opens, closes = position & Position.FIRST > 0, position & Position.LAST > 0
@@ -226,6 +221,39 @@ def context_transducer(hmms: Hmms, symbols: int) -> Context:
     return Context(
         Machine(start, table, only_final(2 + len(left), end)), senones[first].astype(int), marks[first]
     )
+
+
+def left_context_transducer(hmms: Hmms, symbols: int) -> Context:
+    """C for a model that takes no notice of the next phone. No phone waits, so a state is the last phone.
+
+    A word boundary then has a copy for each phone before it, and not for each pair.
+    """
+    phone, position, label = _units(np.arange(len(FILLERS), len(hmms.phones)))
+    as_context = np.where(phone < len(FILLERS), 0, phone)
+    contexts, end = np.unique(as_context), len(hmms.phones)
+    left, unit = (grid.ravel() for grid in np.meshgrid(contexts, np.arange(len(phone))))
+    filler, opens = as_context[unit] == 0, position[unit] & Position.FIRST > 0
+    senones = hmms.tying[phone[unit], :, np.where(filler, 0, left), 0, position[unit]]
+    marks = np.select([unit == 0, filler, opens], [Mark.NONE, Mark.FILLER, Mark.WORD], Mark.PHONE)
+    first, hmm = _distinct_rows(np.column_stack([marks, senones + 1]))
+    passed = DISAMBIGUATION + np.arange(symbols)
+    table = joined(
+        arcs(left, hmm + 1, label[unit], 0, as_context[unit]),
+        arcs(contexts, 0, END, 0, end),
+        arcs(contexts[:, None], passed, passed, 0, contexts[:, None]),
+    )
+    return Context(Machine(0, table, only_final(end + 1, end)), senones[first].astype(int), marks[first])
+
+
+def _units(speech: NDArray[np.integer]) -> tuple[NDArray[np.integer], ...]:
+    """The phone, position and label of all that L reads: any filler, each filler, and each placed phone."""
+    phone = np.concatenate([[0], np.arange(len(FILLERS)), np.repeat(speech, len(Position))])
+    position = np.concatenate(
+        [np.full(1 + len(FILLERS), Position.ALONE), np.tile(list(Position), len(speech))]
+    )
+    label = 1 + phone * len(Position) + position
+    label[0] = _ANY_FILLER
+    return phone, position, label
 
 
 def _distinct_rows(rows: NDArray[np.integer]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:

@@ -14,7 +14,7 @@ from nevisa_fst.progress import log
 from nevisa_fst.recognizer.compiling import Task, compile_task
 from nevisa_fst.store import cache_folder, fingerprint
 
-_COMPILER_REVISION = 2  # Raise it when the same sources should give another graph.
+_COMPILER_REVISION = 3  # Raise it when the same sources should give another graph.
 _CACHE_BYTES = 2 << 30
 
 

@@ -15,7 +15,7 @@ from nevisa_fst.grammar.sources import is_arpa, is_syntax
 from nevisa_fst.graph import Graph
 from nevisa_fst.graph.rescoring import Rescoring
 from nevisa_fst.languages import with_user_lexicon
-from nevisa_fst.lexicon import Language, Lexicon
+from nevisa_fst.lexicon import Diction, Language, Lexicon
 from nevisa_fst.lexicon.dictionary import spelled_as_said
 from nevisa_fst.lm import NgramModel, read_arpa, read_model
 from nevisa_fst.model import Model
@@ -145,7 +145,9 @@ def compile_task(model: Model, task: Task) -> tuple[Graph, tuple[Path, ...]]:
     lexicon = pronounce_grammar(language, acceptor)
     if acceptor.closed and (guessed := guessed_words(language, lexicon)):
         report(f"pronounced by G2P (`nevisa grammar info` shows how): {_listed(guessed)}")
-    compiler = compiler_for(model.acoustic.hmms, model.decoding.graph, model.acoustic.diction)
+    # Learned pauses double the word boundaries, of which a syntax has thousands.
+    diction = Diction(model.acoustic.diction.variants) if syntax else model.acoustic.diction
+    compiler = compiler_for(model.acoustic.hmms, model.decoding.graph, diction)
     graph = compiler.decoding_graph(acceptor, lexicon, lambda step: tell(f"  {step}"))
     if acceptor.closed:
         return replace(graph, matcher=grammar.matcher), files

@@ -193,7 +193,9 @@ class Recognizer:
             if task.hot_words:
                 raise NevisaError("a compiled graph cannot take hot words; give them to `nevisa compile`")
             if task != Task():
-                raise NevisaError("a compiled graph already holds its grammar, lexicon and any syntax in it; give it alone")
+                raise NevisaError(
+                    "a compiled graph already holds its grammar, lexicon and any syntax in it; give it alone"
+                )
             self._decoder = self._task_decoder(load_graph(self._model, Path(graph)))
         elif task != Task(lexicon=task.lexicon):
             self._own_decoder()

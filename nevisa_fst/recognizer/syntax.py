@@ -52,14 +52,18 @@ class SyntaxUse:
             return replace(task, syntax=self.file, syntax_penalty=self.penalty)
         return task
 
-    def preference(self, language: Language, graph: Graph, beam: float) -> Callable[[Lattice], Lattice] | None:
+    def preference(
+        self, language: Language, graph: Graph, beam: float
+    ) -> Callable[[Lattice], Lattice] | None:
         """What is left to do to each of the graph's lattices."""
         if self.file is None or self.stage == "graph":
             return None
         if graph.closed:
             raise NevisaError("a syntax applies to an n-gram model; a closed grammar has its own sentences")
         if self.stage == "nbest":
-            return partial(_parsed_first, parser=Parser(read_syntax(self.file, language)), penalty=self.penalty)
+            return partial(
+                _parsed_first, parser=Parser(read_syntax(self.file, language)), penalty=self.penalty
+            )
         automaton = _cached_approximation(self.file, language, graph.words)
         return partial(
             preferring,
@@ -79,7 +83,10 @@ def _parsed_first(lattice: Lattice, parser: Parser, penalty: float) -> Lattice:
 def _cached_approximation(file: Path, language: Language, words: Sequence[str]) -> Approximation:
     key = fingerprint(_REVISION, file, language.name, language.revision, tuple(words))
     path = cache_folder() / "syntax" / f"{key}.npz"
-    with suppress(OSError, EOFError, ValueError, LookupError, zipfile.BadZipFile, zlib.error), np.load(path) as it:
+    with (
+        suppress(OSError, EOFError, ValueError, LookupError, zipfile.BadZipFile, zlib.error),
+        np.load(path) as it,
+    ):
         return Approximation.from_arrays(it)
     require_pynini()
     from nevisa_fst.grammar.gpsg.flattening import approximate

@@ -28,7 +28,11 @@ def preferring(
     Paths more than `beam` behind the best are dropped. If no other is accepted, the lattice stays as it is.
     """
     words, step = ("", *lattice.graph.words), cache(step)
-    labels, remaining, last = lattice.nodes["word"].tolist(), lattice.remaining.tolist(), len(lattice.nodes) - 1
+    labels, remaining, last = (
+        lattice.nodes["word"].tolist(),
+        lattice.remaining.tolist(),
+        len(lattice.nodes) - 1,
+    )
     copies: list[dict[State, int]] = [{start: 0}, *({} for _ in range(last))]
     originals, best, links, accepted = [0], [0.0], [], False
     for source, target, cost, acoustic, way in lattice.links.tolist():
@@ -58,7 +62,9 @@ def preferring(
 def best_sentences(lattice: Lattice, count: int) -> list[Sentence]:
     words = ("", *lattice.graph.words)
     paths = islice(lattice.sentences(), count)
-    return [tuple(words[it] for it in lattice.nodes["word"][lattice.links["target"][path[:-1]]]) for path in paths]
+    return [
+        tuple(words[it] for it in lattice.nodes["word"][lattice.links["target"][path[:-1]]]) for path in paths
+    ]
 
 
 def preferring_listed(lattice: Lattice, sentences: Collection[Sentence], penalty: float) -> Lattice:

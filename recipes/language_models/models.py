@@ -34,6 +34,13 @@ class Models:
             "uniform", lambda: lm.estimate([self.texts.vocabulary], order=1, smoothing=SMOOTHING)
         )
 
+    def unigram(self) -> Path:
+        """Small enough to compose with the syntax."""
+        text, words = self.texts.split[0], self.texts.vocabulary
+        return self._kept(
+            "words-1", lambda: lm.estimate(text, order=1, smoothing=SMOOTHING, vocabulary=words)
+        )
+
     def pos(self, order: int = 3, smoothing: str = SMOOTHING, *, treebanks: bool = False) -> Path:
         """The n-grams are of the tagger's tags on all the text, or of the treebanks' own tags."""
         return self._kept(

@@ -17,6 +17,7 @@ from recipes.fa.language_model import MEASURING_FOLD, compare_cutoffs
 from recipes.language_models.models import Models
 
 _WIDE_SEARCH = (20.0, 30_000)  # The beam, and the most tokens.
+_PENALTY = 3.0
 _SMOOTHINGS = ("add-one", "katz", "witten-bell")
 _PAPER_CUTOFFS = ((134.54, 36), (134.76, 20), (135.82, 17), (143.18, 10), (143.26, 7.8))
 
@@ -26,6 +27,8 @@ class Row(NamedTuple):
     paper_wer: float | None
     grammar: Path
     rescore: Path | None = None
+    syntax_stage: str | None = None
+    syntax_penalty: float | None = None
 
 
 def rows(models: Models) -> list[Row]:
@@ -36,6 +39,12 @@ def rows(models: Models) -> list[Row]:
         Row("Class trigram", 23.40, models.classes()),
         Row("Word trigram", 21.76, models.pruned_words(), models.words()),
         Row("Word and class trigrams", None, models.pruned_words(), models.words_and_classes()),
+        Row("POS and grammar, by parsing the N best", 18.2, models.pos(), None, "nbest"),
+        Row("POS and grammar, on the lattice", None, models.pos(), None, "lattice"),
+        Row("POS and grammar, on the lattice, softly", None, models.pos(), None, "lattice", _PENALTY),
+        Row("POS after a unigram graph", None, models.unigram(), models.pos()),
+        Row("POS and grammar, in that graph", None, models.unigram(), models.pos(), "graph"),
+        Row("Words and grammar, on the lattice", None, models.pruned_words(), models.words(), "lattice"),
     ]
 
 
@@ -45,11 +54,18 @@ def error_rates(models: Models, *, wide: bool = False) -> Iterator[str]:
     yield from _heading("Language model", "WER, %", "95% interval", "Perplexity", "Paper: WER, %")
     for row in compared:
         recognizer = Recognizer(
-            grammar=row.grammar, rescore=row.rescore or True, beam=beam, max_active=max_active
+            grammar=row.grammar,
+            rescore=row.rescore or True,
+            syntax=row.syntax_stage and "persian",
+            syntax_stage=row.syntax_stage or "lattice",
+            syntax_penalty=row.syntax_penalty,
+            beam=beam,
+            max_active=max_active,
         )
         result = recognize(recognizer, models.texts.data / "speech/fa-phrases")
         low, high = result.wer_interval()
-        perplexity, paper = _perplexity(models, row.rescore or row.grammar), row.paper_wer
+        perplexity = "" if row.syntax_stage else _perplexity(models, row.rescore or row.grammar)
+        paper = row.paper_wer
         yield _line(row.name, f"{result.wer:.1f}", f"{low:.1f} to {high:.1f}", perplexity, paper or "")
 
 

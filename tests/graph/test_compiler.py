@@ -36,11 +36,13 @@ LEXICON = {
 }
 
 
-def random_hmms(rng, topology):
+def random_hmms(rng, topology, left_only=False):
     """Each state of each phone has up to three senones, chosen by context at random."""
     hmms = Hmms.monophones("abc", topology)
     choice = rng.integers(3, size=hmms.tying.shape)
     choice[: len(FILLERS)] = 0
+    if left_only:
+        choice[:] = choice[:, :, :, :1]
     exists = hmms.tying >= 0
     tying = hmms.tying.copy()
     tying[exists] = np.unique((3 * tying + choice)[exists], return_inverse=True)[1]
@@ -152,10 +154,11 @@ def test_a_phrase_graph_equals_enumeration(seed, topology, frames, learned):
 
 
 @pytest.mark.parametrize("learned", [False, True])
+@pytest.mark.parametrize("left_only", [False, True])
 @pytest.mark.parametrize("seed", range(6))
-def test_a_trigram_graph_equals_enumeration(seed, learned):
+def test_a_trigram_graph_equals_enumeration(seed, left_only, learned):
     rng = np.random.default_rng(seed)
-    hmms = random_hmms(rng, Topology(2, 4))
+    hmms = random_hmms(rng, Topology(2, 4), left_only)
     text = [list(rng.choice(list(LEXICON), rng.integers(1, 4))) for _ in range(12)] + [list(LEXICON)]
     model = estimate(text, order=3, smoothing="witten-bell")
     automaton = model.automaton()
@@ -209,7 +212,8 @@ def test_an_open_graph_with_many_epsilons_a_state_equals_enumeration(seed, branc
             costs = np.array([through[after[:, word] == state].min(initial=np.inf) for state in range(2)])
         return (costs + ending).min()
 
-    hmms, diction = random_hmms(rng, Topology(2, 4)), random_diction(rng) if learned else Diction()
+    hmms = random_hmms(rng, Topology(2, 4), left_only=seed % 2)
+    diction = random_diction(rng) if learned else Diction()
     scores = rng.uniform(-12, 0, (6, hmms.senones)).astype(np.float32)
     sentences = [(s, lm_cost(s)) for length in range(4) for s in itertools.product(words, repeat=length)]
     cost, said, _ = best_by_enumeration(hmms, scores, sentences, diction)

@@ -31,14 +31,14 @@ def approximate(syntax: Syntax, words: Sequence[str], depth: int | None = None) 
     symbols = len(flattener.classes) + len(flattener.calls)
     tables = [forward_table(it, symbols) for it in machines]
     starts = np.cumsum([0, *(len(final) for _, final in tables[:-1])], dtype=np.int32)
-    targets = np.concatenate([it + first * (it != NOWHERE) for (it, _), first in zip(tables, starts, strict=True)])
+    targets = np.concatenate(
+        [it + first * (it != NOWHERE) for (it, _), first in zip(tables, starts, strict=True)]
+    )
     final = np.concatenate([final for _, final in tables])
     classes = np.zeros((len(words), len(flattener.classes)), bool)
     for row, found in zip(classes, entries, strict=True):
         row[[flattener.class_of[category] for category in found]] = True
-    return Approximation(
-        targets, final, starts[1:], syntax.depth if depth is None else depth, words, classes
-    )
+    return Approximation(targets, final, starts[1:], syntax.depth if depth is None else depth, words, classes)
 
 
 class _Flattener:

@@ -102,7 +102,11 @@ def test_approximations_of_random_grammars(syntax_of):
         rules = random_rules(random.Random(seed))
         expected = derived(rules)
         for declaration in ("", "\nembedded: A B\ndepth: 3"):
-            automaton = approximate(syntax_of(as_text(rules) + declaration), list(WORDS))
+            try:
+                automaton = approximate(syntax_of(as_text(rules) + declaration), list(WORDS))
+            except FormatError as error:
+                assert "passes the limit" in str(error)
+                continue
             accepted = set(filter(automaton.accepts, strings(WORDS, LONGEST)))
             assert accepted <= expected, seed
             exact += accepted == expected and bool(expected)
