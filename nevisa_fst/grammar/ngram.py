@@ -49,5 +49,5 @@ def unigram_acceptor(model: WordAcceptor, size: int, always: Collection[str] = (
         costs.setdefault(model.words[word], cost)
     costs = dict.fromkeys(always, max(costs.values(), default=0.0)) | costs
     state, words = np.zeros(len(costs), int), np.arange(len(costs))
-    cost, final_cost = np.array(list(costs.values())), model.final_cost[[root]]
-    return WordAcceptor(tuple(costs), 0, state, words, state, cost, final_cost, closed=False)
+    by_word, final_cost = np.array(list(costs.values())), model.final_cost[[root]]
+    return WordAcceptor(tuple(costs), 0, state, words, state, by_word, final_cost, closed=False)

@@ -40,7 +40,7 @@ def deepest_that_fits(syntax: Approximation) -> Approximation:
 
 
 def constrained(model: WordAcceptor, syntax: Approximation, penalty: float = math.inf) -> WordAcceptor:
-    """An n-gram model in which a sentence that `syntax` lacks costs `penalty` more. Both have the same words."""
+    """A sentence that `syntax` lacks costs `penalty` more. It must have just the model's words."""
     machine = written_out(syntax, penalty)
     if len(model.word) * len(_states(syntax)) > _MOST_PAIRS:
         raise _too_large()
@@ -109,5 +109,5 @@ def _states(syntax: Approximation, most: float = math.inf) -> dict[State, int]:
 def _too_large() -> FormatError:
     return FormatError(
         f"with the syntax in it, the language model passes the limit of {MOST_ARCS:,} arcs; "
-        "apply the syntax to the lattice, or compile a unigram of fewer words and rescore with the larger model"
+        "apply the syntax to the lattice, or compile a small unigram and rescore with the larger model"
     )

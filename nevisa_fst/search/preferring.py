@@ -74,4 +74,5 @@ def preferring_listed(lattice: Lattice, sentences: Collection[Sentence], penalty
     def step(said: Sentence | None, word: str) -> Sentence | None:
         return longer if said is not None and (longer := (*said, word)) in beginnings else None
 
-    return preferring(lattice, (), step, sentences.__contains__, penalty, math.inf)
+    start: Sentence | None = ()
+    return preferring(lattice, start, step, sentences.__contains__, penalty, math.inf)

@@ -1,4 +1,4 @@
-"""The parser and the approximation against brute force, on random grammars, and on ones worked out by hand."""
+"""The parser and the approximation against brute force on random grammars, and on known languages."""
 
 import random
 from itertools import permutations, product
