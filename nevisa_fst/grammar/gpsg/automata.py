@@ -17,7 +17,7 @@ from nevisa_fst.errors import FormatError
 from nevisa_fst.grammar.gpsg.approximation import NOWHERE
 
 BEGIN, END = 0, 1
-MOST_STATES = 50_000
+MOST_STATES = 100_000
 _NO_WORDS = pynini.accep("")
 
 Arc = tuple[int, int, int]
