@@ -9,7 +9,7 @@ from typing import Annotated, cast
 
 import typer
 
-from nevisa_fst.cli import align, classes, corpora, filters, grammar, lm, models, transcribe
+from nevisa_fst.cli import adapt, align, classes, corpora, filters, grammar, lm, models, transcribe
 from nevisa_fst.cli.terminal import complain, prepare_terminal
 from nevisa_fst.errors import NevisaError
 
@@ -43,6 +43,7 @@ app.command()(transcribe.transcribe)
 app.command()(align.align)
 app.command("compile")(models.compile_source)
 app.command()(models.train)
+app.command()(adapt.adapt)
 app.command()(corpora.check)
 app.command()(corpora.score)
 app.command()(filters.normalize)

@@ -35,6 +35,7 @@ if TYPE_CHECKING:
 def transcribe(
     inputs: Annotated[list[Path], typer.Argument(metavar="AUDIO...|CORPUS", help="Recordings or corpora.")],
     model: ModelOption = None,
+    profile: Annotated[Path | None, typer.Option(metavar="DIR", help="A profile from `nevisa adapt`.")] = None,
     grammar: Annotated[
         Path | None, typer.Option(metavar="FILE|NAME", help="What may be said: JSGF, a phrase list and more.")
     ] = None,
@@ -86,6 +87,7 @@ def transcribe(
         )
     recognizer = Recognizer(
         model,
+        profile=profile,
         grammar=grammar,
         rule=rule,
         lists=read_lists(lists),

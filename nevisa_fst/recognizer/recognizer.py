@@ -37,6 +37,7 @@ class Recognizer:
 
     Args:
         model: A folder that `nevisa train` wrote, in place of the default Persian model.
+        profile: A folder that `adapt` wrote for this model.
         grammar: What may be said: a file, the name of a grammar in the package, or a list of phrases.
         rule: The rule of a JSGF grammar that is a sentence, in place of all its public rules.
         lists: Phrases for rules of a JSGF grammar, by the rule's name. A dict gives each phrase a value.
@@ -59,6 +60,7 @@ class Recognizer:
         self,
         model: File | None = None,
         *,
+        profile: File | None = None,
         grammar: File | Iterable[str] | None = None,
         rule: str | None = None,
         lists: Lists | None = None,
@@ -76,6 +78,10 @@ class Recognizer:
         max_active: int | None = None,
     ) -> None:
         loaded, self._lexicon = Model.load(_path(model)), _path(lexicon)
+        if profile is not None:
+            from nevisa_fst.adaptation.profile import with_profile
+
+            loaded = with_profile(loaded, Path(profile))
         given = {
             "lm_weight": lm_weight,
             "insertion_penalty": insertion_penalty,
@@ -185,6 +191,38 @@ class Recognizer:
 
         source = Path(audio) if isinstance(audio, str | PathLike) else _as_audio(audio, sample_rate)
         return Aligner(replace(self._model, language=self._language)).align(source, text)
+
+    def adapt(
+        self,
+        corpus: File,
+        profile: File,
+        methods: str | Iterable[str] = (),
+        *,
+        transcripts: bool = True,
+        clean: File | None = None,
+    ) -> tuple[str, ...]:
+        """Adapt the model to a corpus, write the profile, and return the methods that made it.
+
+        This recognizer stays as it is. Its grammar serves the first pass and the choice of a method.
+
+        Args:
+            methods: Such as `"vtln+mllr"`. By default the best on a held-back third; none if none helps.
+            transcripts: `False` ignores them. A recording without one is recognized in a first pass.
+            clean: A corpus of the same speech without the distortion, for the method `mapping`.
+        """
+        require_pynini()
+        from nevisa_fst.adaptation.methods import chain_of
+        from nevisa_fst.adaptation.profile import PROFILE_FORMAT, save_profile
+        from nevisa_fst.recognizer.adapting import Adapter, read_takes
+
+        model = replace(self._model, language=self._language)
+        chain = chain_of([methods] if isinstance(methods, str) else methods, model.acoustic)
+        PROFILE_FORMAT.check_replaceable(Path(profile))
+        takes = read_takes(Path(corpus), _path(clean), transcripts=transcripts)
+        adapter = Adapter(model, self._own_decoder)
+        chain, adapted = (chain, adapter.adapted(takes, chain)) if chain else adapter.chosen(takes)
+        save_profile(Path(profile), model, adapted.acoustic, chain)
+        return chain
 
     def _choose(self, task: Task, graph: File | None) -> None:
         self._task, self._compiling = task, threading.Lock()

@@ -1,0 +1,67 @@
+"""The methods by name, the order in which they combine, and the combinations that make no sense."""
+
+import re
+from collections.abc import Iterable
+from itertools import combinations
+
+from nevisa_fst.acoustic import AcousticModel, HybridModel
+from nevisa_fst.adaptation.samples import Acoustics, Method
+from nevisa_fst.errors import NevisaError
+
+Chain = tuple[str, ...]
+
+_SIGNAL = ("subtraction", "multiband", "wiener", "decision-directed")
+_COMBINING = ("pmc", "pc-pmc")
+
+METHODS: dict[str, Method] = {}
+"""In the order of their work: on the signal, on the features, on the model."""
+
+_IN_TRAINING = {"cms": "front_end.subtract_mean", "rcc": "front_end.root", "pca": "a stage's pca"}
+
+
+def chain_of(names: Iterable[str], acoustic: Acoustics) -> Chain:
+    """Names, or names joined by `+`, in the order of their work."""
+    asked = [name for text in names for name in re.split(r"[+,\s]+", text.lower()) if name]
+    for name in asked:
+        if name in _IN_TRAINING:
+            raise NevisaError(
+                f"{name} changes the features that the model was trained on; "
+                f"set {_IN_TRAINING[name]} in a recipe for `nevisa train`"
+            )
+        if name not in METHODS:
+            raise NevisaError(f"no method is called «{name}»; choose from: {', '.join(METHODS)}")
+    chain = tuple(name for name in METHODS if name in asked)
+    for pair in combinations(chain, 2):
+        if reason := _clash(*pair):
+            raise NevisaError(f"{' and '.join(pair)} do not combine: {reason}")
+    for name in chain:
+        if reason := _obstacle(name, acoustic):
+            raise NevisaError(f"{name} cannot adapt this model: {reason}")
+    return chain
+
+
+def candidates(acoustic: Acoustics, paired: bool, *, simple: bool) -> list[Chain]:
+    """What is worth trying when the user names nothing. The `simple` ones estimate a few values at most."""
+    if simple:
+        return [("vtln",)]
+    if isinstance(acoustic, HybridModel):
+        return [("vtln",), ("network",)]
+    chains: list[Chain] = [("vtln",), ("vtln", "mllr"), ("pmc",), ("pmc", "map"), ("pc-pmc",), ("pc-pmc", "mllr")]
+    chains += [("fmllr",), *[("mapping",)] * paired]
+    return [chain for chain in chains if not any(_obstacle(name, acoustic) for name in chain)]
+
+
+def _clash(first: str, second: str) -> str | None:
+    if second in _SIGNAL or (first, second) == _COMBINING:
+        return "they are two forms of one method, so choose one"
+    if {first, second} & {*_COMBINING} and {first, second} & {*_SIGNAL, "mapping"}:
+        return "one takes the noise out of the speech, and the other puts it into the model"
+    return None
+
+
+def _obstacle(name: str, acoustic: Acoustics) -> str | None:
+    if name in (*_SIGNAL, "vtln"):
+        return None
+    if isinstance(acoustic, AcousticModel):
+        return "it has no network; try mllr" if name == "network" else None
+    return None if name == "network" else "it is a network, without Gaussians or cepstra; try the method network"

@@ -1,0 +1,67 @@
+"""A profile: what adaptation changed in a model's acoustics, whatever the method was."""
+
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nevisa_fst.adaptation.samples import Acoustics
+from nevisa_fst.errors import ModelError
+from nevisa_fst.model import MODEL_FORMAT, Model
+from nevisa_fst.store import Folder, FolderFormat, fingerprint
+
+PROFILE_FORMAT = FolderFormat("profile", 1)
+
+
+def save_profile(path: Path, model: Model, adapted: Acoustics, methods: Sequence[str]) -> None:
+    """Only the arrays that differ from those in the model's folder are kept."""
+    with tempfile.TemporaryDirectory() as scratch, MODEL_FORMAT.reading(model.path) as base:
+        adapted.write_arrays(Path(scratch))
+        own = Folder(Path(scratch), adapted.header())
+        files = {file.stem: own.arrays(file.stem) for file in own.path.glob("*.npz")}
+        changed: dict[str, Any] = {}
+        for name, arrays in files.items():
+            before = base.arrays(name) if (base.path / f"{name}.npz").is_file() else {}
+            changed |= {
+                f"{name}.{key}": array
+                for key, array in arrays.items()
+                if key not in before or not np.array_equal(array, before[key])
+            }
+    header = {"methods": list(methods), "model": _digest(model), "acoustics": own.header}
+    header["arrays"] = {name: list(arrays) for name, arrays in sorted(files.items())}
+    with PROFILE_FORMAT.writing(path, header) as folder:
+        np.savez_compressed(folder / "changes.npz", allow_pickle=False, **changed)
+
+
+def with_profile(model: Model, path: Path) -> Model:
+    with PROFILE_FORMAT.reading(path) as profile:
+        if profile.header["model"] != _digest(model):
+            raise ModelError(f"{path}: was made for another model than {model.path}; adapt this one anew")
+        header, names = profile.header["acoustics"], profile.header["arrays"]
+        acoustic = type(model.acoustic).read(_Overlay(model.path, header, names, profile.arrays("changes")))
+        if acoustic.hmms.fingerprint != model.acoustic.hmms.fingerprint:
+            raise ValueError("it changes the model's HMMs")
+        return replace(model, acoustic=acoustic)
+
+
+@dataclass(frozen=True)
+class _Overlay(Folder):
+    """The model's folder, as if the changes had been written into it."""
+
+    names: dict[str, list[str]]
+    changes: dict[str, NDArray[Any]]
+
+    def arrays(self, name: str) -> dict[str, NDArray[Any]]:
+        keys = {key: f"{name}.{key}" for key in self.names[name]}
+        before = {} if set(keys.values()) <= self.changes.keys() else super().arrays(name)
+        return {key: self.changes[full] if full in self.changes else before[key] for key, full in keys.items()}
+
+
+def _digest(model: Model) -> str:
+    """Of the weights, so that a profile outlives a change of the language model."""
+    files = (model.path / f"{name}.npz" for name in ("gmm", "network"))
+    return fingerprint(model.acoustic.hmms.fingerprint, *filter(Path.is_file, files))
