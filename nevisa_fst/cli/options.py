@@ -49,8 +49,16 @@ SyntaxOption = Annotated[
 SyntaxPenaltyOption = Annotated[
     float | None, typer.Option(min=0, help="Let an ungrammatical sentence compete, at this cost.")
 ]
+
+
+def _as_utf8(lines: list[str] | None) -> list[str] | None:
+    """In an ASCII locale, Python hands over the bytes of other letters undecoded."""
+    return lines and [line.encode(errors="surrogateescape").decode(errors="replace") for line in lines]
+
+
 Lines = Annotated[
-    list[str] | None, typer.Argument(metavar="[TEXT]...", help="One line each; by default standard input.")
+    list[str] | None,
+    typer.Argument(metavar="[TEXT]...", help="One line each; by default standard input.", callback=_as_utf8),
 ]
 
 

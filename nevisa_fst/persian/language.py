@@ -12,16 +12,17 @@ from nevisa_fst.store import DEFAULT_MODEL, fingerprint
 if TYPE_CHECKING:
     from nevisa_fst.persian.morphology import Analyser
 
-# Raise it with any change to the code that makes the normaliser or the pronouncer answer differently.
+# Raise it with any change to the code that makes words' spellings, phones or categories differ.
 _RULES_VERSION = 1
 _G2P_FOLDER = DEFAULT_MODEL / "g2p"
 _G2P_HEADER = _G2P_FOLDER / "g2p.json"
+_TAGGER = DEFAULT_MODEL / "tagger" / "weights.npz"
 
 
 def persian() -> Language:
     """The Persian normaliser, phone set and pronouncer. Their tables load when they are first needed."""
     phones, classes = phone_set()
-    revision = fingerprint(_RULES_VERSION, table_folder(), _g2p_revision())
+    revision = fingerprint(_RULES_VERSION, table_folder(), _g2p_revision(), _revision(_TAGGER))
     return Language(
         "fa", phones, classes, _normalize, _guess, lists=_lists, revision=revision, categories=_categories
     )
@@ -29,13 +30,17 @@ def persian() -> Language:
 
 def _g2p_revision() -> str:
     # The header holds a digest of the arrays, which are too large to read on every start.
+    return _revision(_G2P_HEADER)
+
+
+def _revision(file: Path) -> str:
     try:
-        return _digest(_G2P_HEADER, _G2P_HEADER.stat().st_mtime_ns)
+        return _digest(file, file.stat().st_mtime_ns)
     except FileNotFoundError:
         return ""
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=2)
 def _digest(file: Path, modified: int) -> str:
     return fingerprint(file)
 

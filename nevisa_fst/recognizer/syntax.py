@@ -39,6 +39,8 @@ class SyntaxUse:
     def of(cls, name: Path | None, stage: str, penalty: float | None) -> "SyntaxUse":
         if stage not in STAGES:
             raise NevisaError(f"the syntax's stage is «{stage}»; choose from: {', '.join(STAGES)}")
+        if name is None and stage == "nbest":
+            raise NevisaError("there is a stage but no syntax to apply in it; name one")
         if penalty is not None and not penalty >= 0:
             raise NevisaError("the syntax's penalty must be 0 or more")
         return cls(name and find_syntax(name), stage, math.inf if penalty is None else float(penalty))
@@ -47,7 +49,9 @@ class SyntaxUse:
         """The task with whatever of this goes into its graph."""
         is_own = isinstance(task.grammar, Path) and is_syntax(task.grammar)
         if self.file is None and not is_own and math.isfinite(self.penalty):
-            raise NevisaError("there is a penalty but no syntax to break; name one")
+            raise NevisaError(
+                "there is a penalty but no syntax to apply; a compiled graph keeps its own penalty"
+            )
         if self.stage == "graph" or self.file is None:
             return replace(task, syntax=self.file, syntax_penalty=self.penalty)
         return task
@@ -65,6 +69,8 @@ class SyntaxUse:
                 _parsed_first, parser=Parser(read_syntax(self.file, language)), penalty=self.penalty
             )
         automaton = _cached_approximation(self.file, language, graph.words)
+        if not automaton.final.any():
+            raise NevisaError(f"{self.file}: allows no sentence of the language model's words")
         return partial(
             preferring,
             start=automaton.start,

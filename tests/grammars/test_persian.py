@@ -66,6 +66,9 @@ def test_pronouns_agree_with_their_verbs(frame):
         ("ما خسته‌ایم", "ما خسته‌اند"),
         ("کتاب را خواندم", "کتاب را رفتم"),
         ("کتاب را خواندم", "را کتاب خواندم"),
+        ("من درو بستم", "من درو بستی"),
+        ("من سردمه", "تو سردمه"),
+        ("گفتم بهش", "بهش به"),
         ("تو را دیدم", "تو دیدم"),
         ("کتاب‌های من گم شد", "کتاب‌های گم را من من شد"),
         ("به مدرسه رفتم", "مدرسه به رفتم"),
@@ -82,6 +85,8 @@ def test_the_command_prints_a_tree_or_a_dash(nevisa):
     tree = "(U (SUBJ (N من)) (OBJ (N4 (N کتاب)) (RA را)) (V1 (V خواندم)))"
     assert (done.returncode, done.stdout.splitlines()) == (0, [tree, "-", "-"])
     assert "(N[PLU-,GEN-,PRO+,PER=1,KIND=personal] من)" in nevisa("parse", "--features", "من رفتم").stdout
+    ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    assert nevisa("parse", "من كتاب را خواندم", **ascii_only).stdout == tree + "\n"
     assert "is not a syntax" in nevisa("parse", "--grammar", "digits", "یک").stderr
 
 

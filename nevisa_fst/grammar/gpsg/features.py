@@ -51,14 +51,19 @@ class Features:
         rest = values & ~self.fields[feature]
         return [rest | bit for bit in self._bits[feature].values() if bit & values]
 
-    def read(self, text: str) -> Category:
-        """From `N[PLU+, PER=1|2, GEN]`, where a feature without a value is shared."""
+    def read(self, text: str, *, strictly: bool = True) -> Category:
+        """From `N[PLU+, PER=1|2, GEN]`, where a feature without a value is shared.
+
+        Unless it is read `strictly`, a feature that is not declared is passed over.
+        """
         if not (match := _CATEGORY.fullmatch(text.strip())):
             raise ValueError(f"«{text}» is not a category, such as N or N[PLU+, PER=3]")
         values, shared = self.anything, 0
         for part in filter(None, map(str.strip, (match["features"] or "").split(","))):
             if not (found := _FEATURE.fullmatch(part)):
                 raise ValueError(f"«{part}» is not a feature, such as PLU+, PER=1|2 or PER")
+            if not strictly and found["feature"] not in self.fields:
+                continue
             field = self.field(found["feature"])
             if given := found["sign"] or found["values"]:
                 values &= ~field | sum({self._bit(found["feature"], it.strip()) for it in given.split("|")})

@@ -3,19 +3,19 @@
 import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import cache, lru_cache
-from itertools import combinations, product
+from functools import cache, lru_cache, partial
+from itertools import pairwise
 from pathlib import Path
 
 from nevisa_fst.errors import FormatError
 from nevisa_fst.grammar.acceptor import refuse_huge_file
 from nevisa_fst.grammar.gpsg.features import Category, Features, suggestion
-from nevisa_fst.grammar.gpsg.rules import Daughter, Entries, Rule, Syntax, arranged
+from nevisa_fst.grammar.gpsg.rules import Daughter, Entries, Rule, Syntax, arranged, closure
 from nevisa_fst.lexicon import Language
 from nevisa_fst.store import numbered_lines
 
 MOST_DEPTH = 3
-_MOST_DAUGHTERS = 8
+_MOST_DAUGHTERS, _MOST_CATEGORIES = 8, 120
 _WORDS_REMEMBERED = 100_000
 _STATEMENTS = ("features", "head", "start", "order", "embedded", "depth", "lexical", "words")
 _DAUGHTER = re.compile(
@@ -35,7 +35,7 @@ def read_syntax(path: Path, language: Language) -> Syntax:
     for _, names, place in statements["head"]:
         with _at(place):
             heads |= sum(set(map(features.field, names.split())))
-    precedence = {pair for _, chain, _ in statements["order"] for pair in _precedence(chain)}
+    precedence = _precedence(statements["order"])
     rules = []
     for line, place, examples in rule_lines:
         with _at(place):
@@ -105,10 +105,18 @@ def _features(statements: list[_Statement]) -> Features:
     return Features(values)
 
 
-def _precedence(chain: str) -> Iterator[tuple[str, str]]:
-    """From `A B < C < D`."""
-    for earlier, later in combinations(chain.split("<"), 2):
-        yield from product(earlier.split(), later.split())
+def _precedence(statements: list[_Statement]) -> set[tuple[str, str]]:
+    """From chains such as `A B < C < D`, with all that follows from them."""
+    later: dict[str, set[str]] = {}
+    for _, chain, place in statements:
+        if len(chain.split()) > _MOST_CATEGORIES:
+            raise FormatError(f"{place}: an order may name {_MOST_CATEGORIES} categories at most")
+        for first, second in pairwise(chain.split("<")):
+            for name in first.split():
+                later.setdefault(name, set()).update(second.split())
+        if circular := [name for name in later if name in closure(later, name)]:
+            raise FormatError(f"{place}: the order statements put {circular[0]} before itself")
+    return {(name, other) for name in later for other in closure(later, name)}
 
 
 def _depth(statements: list[_Statement]) -> int:
@@ -150,13 +158,15 @@ def _rule(line: str, place: str, features: Features, heads: int, precedence: set
             mother = mother._replace(shared=mother.shared | inherited)
         daughters.append(Daughter(category, bool(it["open"]), it["open"] == "{"))
     start = arranged(daughters, precedence if found[0]["comma"] else None)
-    if not start.steps:
-        raise ValueError("the order statements leave no order for these daughters")
     return Rule(mother, tuple(daughters), start, float(parts["cost"] or 0), place)
 
 
 def _check_names(statements: Mapping[str, list[_Statement]], rules: list[Rule], lexical: set[str]) -> None:
     phrasal = {rule.mother.name for rule in rules}
+    if len(phrasal) > _MOST_CATEGORIES:
+        raise FormatError(
+            f"{rules[-1].place}: a grammar may have rules for {_MOST_CATEGORIES} categories at most"
+        )
     for rule in rules:
         if rule.mother.name in lexical:
             raise FormatError(f"{rule.place}: {rule.mother.name} is a word's category, so it has no rules")
@@ -169,13 +179,23 @@ def _check_names(statements: Mapping[str, list[_Statement]], rules: list[Rule], 
     for name, place in [*named, *((name, place) for _, name, place in statements["start"])]:
         if name not in phrasal:
             raise FormatError(f"{place}: «{name}» has no rule{suggestion(name, phrasal)}")
+    grounded = set(lexical)
+    while new := {it.mother.name for it in rules if _needs(it) <= grounded} - grounded:
+        grounded |= new
+    for rule in rules:
+        if rule.mother.name not in grounded:
+            raise FormatError(f"{rule.place}: no rule of {rule.mother.name} ever comes down to words")
+
+
+def _needs(rule: Rule) -> set[str]:
+    return {daughter.category.name for daughter in rule.daughters if not daughter.optional}
 
 
 def _lookup(
     words: Mapping[str, Entries], language: Language, lexical: set[str], features: Features, path: Path
 ) -> Callable[[str], Entries]:
     """A word has the categories that the file gives it, and the language's whose names are `lexical`."""
-    read = cache(features.read)
+    read = cache(partial(features.read, strictly=False))
 
     @lru_cache(_WORDS_REMEMBERED)
     def entries(word: str) -> Entries:

@@ -150,7 +150,8 @@ def _possessed(word: str) -> Iterator[Reading]:
 def _accusative(word: str) -> Iterator[Reading]:
     for clitic in ("و", "رو"):
         for host in _hosts(word, clitic):
-            if (_nominal(host) or any(_possessed(host))) and not is_surely(word, *UNINFLECTED):
+            is_plain = host in listed_words() and word not in listed_words()
+            if (_nominal(host) or any(_possessed(host))) and (is_plain or not is_surely(word, *UNINFLECTED)):
                 yield ACCUSATIVE, 0.0
 
 

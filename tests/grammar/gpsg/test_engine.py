@@ -44,7 +44,7 @@ def random_rules(chance):
         daughters += [category("SABXY", ["", "", "()", "{}"]) for _ in range(chance.randrange(3))]
         chance.shuffle(daughters)
         rules.append((category(mother), daughters, chance.random() < 0.3))
-    return rules
+    return rules + [(category(mother), [category("XY")], False) for mother in "SAB"]
 
 
 def as_text(rules):
@@ -148,6 +148,11 @@ def test_the_cheapest_of_billions_of_trees(syntax_of):
     assert parser.parse(["a"] * 25).brackets() == "(S (A a) " * 24 + "(S (A a))" + ")" * 24
 
 
+def test_orders_follow_from_each_other(syntax_of):
+    parser = Parser(syntax_of("order: A < B\norder: B < C\nS -> C, A\nwords A: a\nwords B: b\nwords C: c"))
+    assert (bool(parser.parse("ac")), bool(parser.parse("ca"))) == (True, False)
+
+
 def test_head_features_rise_unless_the_mother_sets_them(syntax_of):
     syntax = syntax_of("""
         features PLU GEN: + -
@@ -182,6 +187,8 @@ def test_files_as_editors_save_them(syntax_of, encoding):
         ("S -> " + "NOUN " * 9, "8 daughters"),
         ("NOUN -> S", "a word's category"),
         ("S NOUN", "is not a rule"),
+        ("order: S < NOUN < S", "before itself"),
+        ("T -> T NOUN", "ever comes down to words"),
         ("depth: 9", "from 0 to 3"),
         ("start: T", "«T» has no rule"),
         ("features PLU: 1", "declared once"),
