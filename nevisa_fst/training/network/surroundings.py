@@ -39,7 +39,7 @@ class Surroundings:
         responses = [room.resampled(rate).samples for room in rooms]
         responses *= _MADE_UP_ROOMS // max(len(rooms), 1) or 1  # So that half the draws are of real rooms.
         responses += [_made_up_room(rate, rng) for _ in range(_MADE_UP_ROOMS)]
-        return cls(tracks, [_echo(response, rate) for response in responses])
+        return cls(tracks, [echo_of(response, rate) for response in responses])
 
     def noise(self, length: int, rng: np.random.Generator) -> Samples:
         track = self.noises[int(rng.integers(len(self.noises)))]
@@ -55,7 +55,7 @@ class Surroundings:
 
 def read_room(path: Path) -> Audio:
     response = read_audio(path)
-    if not _echo(response.samples, response.rate).any():
+    if not echo_of(response.samples, response.rate).any():
         raise AudioError(f"{path}: is no room's impulse response: no echo follows its loudest sample")
     return response
 
@@ -86,7 +86,8 @@ def _made_up_room(rate: int, rng: np.random.Generator) -> Samples:
     return response.astype(np.float32)
 
 
-def _echo(response: Samples, rate: int) -> Samples:
+def echo_of(response: Samples, rate: int) -> Samples:
+    """An impulse response from its peak on, without the direct sound, and of unit energy."""
     echo = response[np.abs(response).argmax() :][: round(_RESPONSE_SECONDS * rate)].copy()
     echo[: round(_DIRECT_SECONDS * rate)] = 0
     return echo / (np.linalg.norm(echo) + np.float32(1e-20))
