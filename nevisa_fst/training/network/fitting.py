@@ -10,13 +10,13 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from nevisa_fst.acoustic.optimizer import rate_at
 from nevisa_fst.errors import NevisaError
 from nevisa_fst.progress import report, track
 from nevisa_fst.store import FolderFormat
 from nevisa_fst.training.network.augmentation import Augmenter, Example
 from nevisa_fst.training.network.labelled import LabelledSpeech
 from nevisa_fst.training.network.learner import Learner, Weights
-from nevisa_fst.training.network.optimizer import rate_at
 
 _CHECKPOINT = FolderFormat("checkpoint", 1)
 _STEPS_A_CHECKPOINT = 250

@@ -44,18 +44,20 @@ class Pass:
             self._blocks.append(_Block(spliced, scales, units))
         self.hidden, self._scales = normalised(stream)
 
-    def gradients(self, of_hidden: Array) -> dict[str, Array]:
-        """From the loss's gradient at `hidden`, those at the weights."""
+    def gradients(self, of_hidden: Array, *, matrices: bool = True) -> dict[str, Array]:
+        """From the loss's gradient at `hidden`, those at the weights. Half the work is for `matrices`."""
         network = self._network
-        found = {name: np.empty_like(array) for name, array in network.weights.items()}
+        names = ("expand_bias", "expand", "contract") if matrices else ("expand_bias",)
+        found = {name: np.empty_like(network.weights[name]) for name in names}
         of_stream = _before_normalising(of_hidden, self.hidden, self._scales)
         for block, (spliced, scales, units) in reversed(list(enumerate(self._blocks))):
             of_stream[self._gaps] = 0
-            found["contract"][block] = self._gain * (units.T @ of_stream)
             of_units = of_stream @ (self._gain * network.contract[block]).T
             of_units *= units > 0
             found["expand_bias"][block] = np.ones(len(units), units.dtype) @ of_units
-            np.matmul(spliced.T, of_units, out=found["expand"][block].reshape(spliced.shape[1], -1))
+            if matrices:
+                found["contract"][block] = self._gain * (units.T @ of_stream)
+                np.matmul(spliced.T, of_units, out=found["expand"][block].reshape(spliced.shape[1], -1))
 
             past, future = network.reaches[block]
             of_earlier, of_frames, of_later = (of_units @ tap.T for tap in network.expand[block])
