@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from nevisa_fst.acoustic.gradients import Pass
 from nevisa_fst.acoustic.hybrid import HybridModel
+from nevisa_fst.acoustic.mmi import mmi
 from nevisa_fst.acoustic.network import TAPS, Array, Network
 from nevisa_fst.acoustic.optimizer import step_by_adam, step_by_muon
 from nevisa_fst.training.network.augmentation import Example
-from nevisa_fst.training.network.mmi import mmi
 from nevisa_fst.training.network.settings import NetworkRecipe
 from nevisa_fst.training.network.targets import Targets, states
 

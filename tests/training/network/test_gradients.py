@@ -6,10 +6,10 @@ import pytest
 
 from nevisa_fst.acoustic import Hmms, Topology
 from nevisa_fst.acoustic.gradients import Pass
+from nevisa_fst.acoustic.mmi import mmi
 from nevisa_fst.acoustic.optimizer import orthogonalised
 from nevisa_fst.training.network.augmentation import Example
 from nevisa_fst.training.network.learner import Learner
-from nevisa_fst.training.network.mmi import mmi
 from nevisa_fst.training.network.settings import NetworkRecipe
 from nevisa_fst.training.network.targets import Targets, smoothed
 
