@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from nevisa_fst.acoustic import FILLERS, Hmms, HybridModel
 from nevisa_fst.acoustic.gradients import Pass
 from nevisa_fst.acoustic.mmi import mmi
-from nevisa_fst.acoustic.network import Array
+from nevisa_fst.acoustic.network import Array, Network
 from nevisa_fst.acoustic.optimizer import step_by_adam
 from nevisa_fst.adaptation.samples import Acoustics, Sample, aligned
 from nevisa_fst.errors import NevisaError
@@ -127,7 +127,8 @@ def _descend(acoustic: HybridModel, pieces: Sequence[Piece], rates: dict[str, fl
     """Adam, at rates that fall to nothing. The weights end in half precision, as they will be stored."""
     weights = {name: acoustic.network.weights[name].copy() for name in rates}
     moments = {name: np.zeros((2, *array.shape), array.dtype) for name, array in weights.items()}
-    adapted, rng = replace(acoustic, network=replace(acoustic.network, **weights)), np.random.default_rng(0)
+    network = Network(acoustic.network.reaches, **(acoustic.network.weights | weights))
+    adapted, rng = replace(acoustic, network=network), np.random.default_rng(0)
     objective = partial(Objective.around(acoustic, pieces), adapted)
     batches = list(_batches(pieces, round(_STEP_SECONDS / acoustic.front_end.frame_seconds), rng))
     for step, batch in enumerate(track(batches, "adapting")):
