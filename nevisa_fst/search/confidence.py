@@ -25,6 +25,7 @@ _MOST_SURPRISE = 7.0  # One in a thousand. Beyond that it is a long sentence's, 
 _MOST_PRESENCE = 1.5  # Past this it is plainly speech, which does not make it the right speech.
 _MOST_CONTRAST = 60  # Above any in speech. Where sounds are more distinct still, a misfit counts in full.
 _SPARE_SECONDS = 0.2  # A fit is shrunk as if it had this much more sound that fits perfectly.
+_MOST_CHATTER = 0.5  # Of log-likelihood a frame. More than this is the speaker's own voice in the pauses.
 
 
 @dataclass(frozen=True)
@@ -112,9 +113,23 @@ def weigh(
     unevenness, surprise = _signs_of_force(path, spoken)
     over_fillers = ratios.sum() - sum(baseline.filler[start:end].sum() for start, end in spans)
     presence = np.clip(scale * over_fillers / (frames.sum() + spare), -_MOST_PRESENCE, _MOST_PRESENCE)
+    fit += scale * _chatter(path, baseline, spare) * frames.sum() / (frames.sum() + spare)
     whole = [fit * length, length, unevenness * length, surprise, presence * length]
     sentence = np.array([1, _log_odds(1 / np.exp(costs[0] - costs).sum()), 0, *whole])
     return Evidence(np.column_stack(np.broadcast_arrays(1, posteriors, word_fits, *whole)), sentence)
+
+
+def _chatter(path: BestPath, baseline: Baseline, least_frames: float) -> float:
+    """What the loop gains in a typical frame of the pauses, by following voices in the background.
+
+    It gains that behind the words too, which is no fault of theirs.
+    """
+    paused = np.ones(len(baseline.filler), bool)
+    for _, start, end in path.timed_words:
+        paused[start:end] = False
+    if paused.sum() < least_frames:
+        return 0.0
+    return float(np.clip(-np.median(baseline.filler[paused]), 0, _MOST_CHATTER))
 
 
 def _signs_of_force(path: BestPath, spoken: NDArray[np.bool_]) -> tuple[float, float]:

@@ -1,0 +1,16 @@
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from nevisa_fst.search.confidence import Baseline, _chatter
+
+
+@pytest.mark.parametrize(
+    ("gain", "words_end", "expected"), [(0, 30, 0), (0.3, 30, 0.3), (4, 30, 0.5), (0.3, 48, 0)]
+)
+def test_voices_in_the_pauses_excuse_a_limited_misfit(gain, words_end, expected):
+    filler = np.full(50, -gain, np.float32)
+    filler[2:words_end] = -9
+    path = SimpleNamespace(timed_words=[("word", 2, words_end)])
+    assert _chatter(path, Baseline(filler, filler, filler), 7) == pytest.approx(expected)
