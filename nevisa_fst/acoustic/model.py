@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from nevisa_fst.acoustic.gmm import Gmm, Scores
 from nevisa_fst.acoustic.hmms import Hmms
+from nevisa_fst.acoustic.origin import Origin
 from nevisa_fst.audio import Audio
 from nevisa_fst.features import Analysis, Features, FrontEnd, Projection
 from nevisa_fst.lexicon import Diction
@@ -26,6 +27,8 @@ class AcousticModel:
     canonical: Gmm | None = None
     """After speaker-adaptive training: the mixtures for frames that fMLLR has moved."""
     diction: Diction = field(default_factory=Diction)
+    origin: Origin | None = field(default=None, kw_only=True)
+    """What PMC needs to take the mixtures back to the spectrum."""
 
     @property
     def size(self) -> str:
@@ -56,7 +59,7 @@ class AcousticModel:
             np.savez_compressed(folder / f"{name}.npz", allow_pickle=False, **arrays)
 
     def _optional_arrays(self) -> dict[str, dict[str, Any]]:
-        parts = {"projection": self.projection, "canonical": self.canonical}
+        parts = {"projection": self.projection, "canonical": self.canonical, "origin": self.origin}
         arrays = {name: asdict(part) for name, part in parts.items() if part}
         return arrays | ({"diction": self.diction.to_arrays()} if self.diction else {})
 
@@ -72,6 +75,7 @@ class AcousticModel:
             Projection(projection["matrix"], int(projection["reach"])) if projection else None,
             Gmm(**parts["canonical"]) if "canonical" in parts else None,
             Diction.from_arrays(parts["diction"]) if "diction" in parts else Diction(),
+            origin=Origin(**parts["origin"]) if "origin" in parts else None,
         )
         model._check()
         return model
@@ -92,3 +96,5 @@ class AcousticModel:
                 raise ValueError("its mixtures do not fit its front end")
             if not (np.isfinite(gmm.means).all() and (gmm.variances > 0).all()):
                 raise ValueError("its mixtures hold impossible values")
+        if self.origin and not self.origin.fits(self.front_end, self.gmm):
+            raise ValueError("its origin does not fit its mixtures")

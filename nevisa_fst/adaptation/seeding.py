@@ -87,6 +87,7 @@ def seed_model(source: AcousticModel, mapping: PhoneMapping) -> AcousticModel:
         source,
         hmms=replace(hmms, transitions=source.hmms.transitions[borrowed]),
         gmm=Gmm(gmm.weights[borrowed], gmm.means[borrowed], gmm.variances[borrowed]),
+        origin=None,
     )
 
 

@@ -56,7 +56,7 @@ def accumulate(
     terms = quadratic(features[order])
     summed_terms = terms if summed is None else quadratic(summed[order])
     bounds = np.searchsorted(senones[order], np.arange(len(gmm.weights) + 1))
-    moments, log_likelihood = np.zeros((*gmm.weights.shape, terms.shape[1])), 0.0
+    moments, log_likelihood = np.zeros((*gmm.weights.shape, summed_terms.shape[1])), 0.0
     for senone in np.flatnonzero(np.diff(bounds)):
         own = slice(bounds[senone], bounds[senone + 1])
         densities = gmm.coefficients[:, senone] @ terms[own].T

@@ -1,4 +1,4 @@
-"""Estimating the projection: linear discriminant analysis, and MLLT (Gales 1999)."""
+"""Estimating the projection: principal components, linear discriminant analysis, and MLLT (Gales 1999)."""
 
 from dataclasses import dataclass
 
@@ -6,11 +6,36 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nevisa_fst.acoustic import Gmm
+from nevisa_fst.acoustic.origin import principal_axes
 from nevisa_fst.adaptation.fmllr import FmllrStatistics
 from nevisa_fst.features import Features
 from nevisa_fst.training.mixtures import accumulate
 
 _RIDGE = 1e-6  # As a share of the mean variance. It keeps a value that never varies from being magnified.
+
+
+@dataclass(frozen=True)
+class PcaStatistics:
+    frames: int
+    sums: NDArray[np.float64]
+    squares: NDArray[np.float64]
+    """The sum of xxᵀ."""
+
+    @classmethod
+    def of_frames(cls, features: Features) -> "PcaStatistics":
+        frames = features.astype(float)
+        return cls(len(frames), frames.sum(axis=0), frames.T @ frames)
+
+    def __add__(self, other: "PcaStatistics") -> "PcaStatistics":
+        return PcaStatistics(self.frames + other.frames, self.sums + other.sums, self.squares + other.squares)
+
+    @property
+    def covariance(self) -> NDArray[np.float64]:
+        return self.squares / self.frames - np.outer(self.sums, self.sums) / self.frames**2
+
+    def solve(self, dimension: int) -> NDArray[np.float32]:
+        """Dimension × values: the orthonormal directions in which the frames vary most."""
+        return principal_axes(self.covariance)[:dimension]
 
 
 @dataclass(frozen=True)

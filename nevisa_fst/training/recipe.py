@@ -36,6 +36,8 @@ class Stage:
     """Project spliced cepstra onto this many discriminants, from this stage on. 0 changes nothing."""
     splice: int = 3
     """LDA sees this many frames on either side."""
+    pca: int = field(default=0, kw_only=True)
+    """Project cepstra and deltas onto this many principal axes, from this stage on. 0 changes nothing."""
     mllt: bool = False
     """In each pass, turn the features so that diagonal Gaussians fit them better. Later stages keep that."""
     sat: bool = False
@@ -47,13 +49,15 @@ class Stage:
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
-            if name in ("lda", "splice"):
+            if name in ("lda", "splice", "pca"):
                 if value < 0:
                     raise ValueError(f"a stage's {name} must be 0 or more")
             elif not isinstance(value, str | bool) and not value > 0:
                 raise ValueError(f"a stage's {name} must be above 0")
         if self.sat and (self.lda or self.mllt):
             raise ValueError("a stage with sat keeps its features; put lda and mllt in a stage before it")
+        if self.pca and (self.lda or self.sat):
+            raise ValueError("a stage with pca can have neither lda nor sat; put sat in a later stage")
         if self.senones > 30_000:
             raise ValueError("a stage's senones must be at most 30000")
 
@@ -74,7 +78,7 @@ class Recipe:
     def __post_init__(self) -> None:
         if not self.stages or self.stages[0].tying != "monophone":
             raise ValueError('the first stage must have tying = "monophone"')
-        for name in ("lda", "mllt", "sat", "pronunciations", "pauses"):
+        for name in ("lda", "pca", "mllt", "sat", "pronunciations", "pauses"):
             if getattr(self.stages[0], name):
                 raise ValueError(f"{name} needs the alignments of a trained model; put it in a later stage")
         if self.network.hours and self.network.front_end.mfcc.sample_rate != self.front_end.mfcc.sample_rate:
@@ -82,6 +86,8 @@ class Recipe:
         for stage in self.stages:
             if stage.lda > (spliced := self.front_end.mfcc.cepstra * (2 * stage.splice + 1)):
                 raise ValueError(f"lda is {stage.lda}, but splice = {stage.splice} gives {spliced} values")
+            if stage.pca > (values := self.front_end.dimension):
+                raise ValueError(f"pca is {stage.pca}, but the front end gives {values} values")
 
 
 def read_recipe(path: Path) -> Recipe:

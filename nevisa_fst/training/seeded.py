@@ -59,7 +59,7 @@ class SeededTrainer:
             for _ in range(settings.iterations):
                 gmm = split(gmm, np.minimum(sizes, 2 * np.count_nonzero(gmm.weights, axis=1)))
                 gmm = reestimate(gmm, _heaviest(self._moments(gmm, alignments), sizes))
-            model = replace(model, hmms=model.hmms.with_transitions(counts), gmm=gmm)
+            model = replace(model, hmms=model.hmms.with_transitions(counts), gmm=gmm, origin=None)
         return model
 
     def adapt(self, seed: AcousticModel) -> AcousticModel:

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nevisa_fst.acoustic import BREATH, NOISE, SILENCE
+from nevisa_fst.acoustic.origin import cepstral_mean
 from nevisa_fst.adaptation.fmllr import Transform, transformed
 from nevisa_fst.audio import Audio
 from nevisa_fst.corpus import Problem, Utterance, batches, load_audio
@@ -26,7 +27,7 @@ from nevisa_fst.store import FolderFormat, fingerprint
 Transforms = Mapping[str, Transform]
 """By speaker."""
 
-_FORMAT = FolderFormat("features", 1)
+_FORMAT = FolderFormat("features", 2)
 _UTTERANCES_A_SHARD = 50
 _SAMPLES = "samples.raw"
 _TAGGED_FILLERS = {"breath": BREATH, "sil": SILENCE, "silence": SILENCE, "pause": SILENCE, "s": SILENCE}
@@ -51,6 +52,11 @@ class Shard:
     def speech(self) -> NDArray[np.bool_]:
         """What the voice activity detector says of each frame."""
         return self._mapped("speech")
+
+    @property
+    def cepstral_means(self) -> Features:
+        """Utterances × cepstra, before any subtraction."""
+        return self._mapped("means")
 
     @property
     def samples(self) -> tuple[Path, list[int]]:
@@ -120,22 +126,26 @@ def _tag_entry(tag: str) -> tuple[Pronunciation]:
 
 def _extract(front_end: FrontEnd, work: Path, keep_samples: bool, utterances: Sequence[Utterance]) -> Path:
     """Write one shard, whose header gives each utterance's frame count or the reason why it has none."""
-    path = work / f"features-{fingerprint(front_end, keep_samples, list(map(_identity, utterances)))}"
+    path = (
+        work / f"features-{fingerprint(_FORMAT, front_end, keep_samples, list(map(_identity, utterances)))}"
+    )
     if _FORMAT.holds(path):
         return path
     outcomes: list[int | str | None] = []
-    analyses, kept = [], []
+    analyses, means, kept = [], [], []
     for _, audio in load_audio(utterances):
         fault = training_fault(audio)
         if isinstance(audio, Audio) and not fault:
             audio = audio.resampled(front_end.mfcc.sample_rate)
             analyses.append(front_end(audio))
+            means.append(cepstral_mean(front_end, audio))
             if keep_samples:
                 kept.append((audio.samples * (32000 / np.abs(audio.samples).max())).astype("<i2"))
             outcomes.append(len(analyses[-1].features))
         else:
             outcomes.append(fault)
     with _FORMAT.writing(path, {"outcomes": outcomes, "offsets": [0, *accumulate(map(len, kept))]}) as folder:
+        np.save(folder / "means.npy", means)
         if kept:
             np.concatenate(kept).tofile(folder / _SAMPLES)
         for name, arrays in zip(("features", "speech"), zip(*analyses, strict=True), strict=False):

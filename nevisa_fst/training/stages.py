@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from nevisa_fst.acoustic import AcousticModel, Gmm, Hmms
+from nevisa_fst.acoustic.origin import Origin
 from nevisa_fst.adaptation.fmllr import speech_only
 from nevisa_fst.corpus import Problem
 from nevisa_fst.errors import NevisaError
@@ -24,7 +25,8 @@ from nevisa_fst.training.clustering import cluster_phones, tie_by_clustering
 from nevisa_fst.training.diction import DictionCounts
 from nevisa_fst.training.fillers import seed_fillers
 from nevisa_fst.training.mixtures import MixtureStatistics, accumulate, flat_gmm, reestimate, split
-from nevisa_fst.training.projections import LdaStatistics, MlltStatistics
+from nevisa_fst.training.origins import OriginStatistics, undoable_axes, with_dropped_axes
+from nevisa_fst.training.projections import LdaStatistics, MlltStatistics, PcaStatistics
 from nevisa_fst.training.recipe import Recipe, Stage
 from nevisa_fst.training.shards import Shard, Transforms
 from nevisa_fst.training.speakers import speaker_transforms
@@ -134,6 +136,8 @@ class Trainer:
         if turn == 0 and not flat:
             if stage.lda:
                 projection = self._lda(hmms, stage, alignments)
+            if stage.pca:
+                projection = Projection(self._sum("PCA", _pca_statistics, alignments).solve(stage.pca))
             hmms = self._tie(model.hmms, projection, stage, alignments)
             gmm = self._flat_gmm(hmms, projection)
             alignments = [alignment.retied(model.hmms, hmms) for alignment in alignments]
@@ -158,7 +162,18 @@ class Trainer:
             )
             gmm = reestimate(canonical, unadapted.moments)
         model = AcousticModel(model.front_end, hmms, gmm, projection, canonical, diction)
+        if turn == stage.passes - 1:
+            model = replace(model, origin=self._origin(model, alignments))
         return model, statistics.log_likelihood / int(frames.sum())
+
+    def _origin(self, model: AcousticModel, alignments: Sequence[Alignment]) -> Origin | None:
+        if (kept := undoable_axes(model.front_end, model.projection)) is None:
+            return None
+        frames = self._sum("covariance", _pca_statistics, alignments)
+        axes = with_dropped_axes(kept, frames)
+        statistics = self._sum("origin", partial(OriginStatistics.of_shard, model.gmm, axes), alignments)
+        origin: Origin = statistics.solve(axes, frames)
+        return origin
 
     def _diction(self, model: AcousticModel, stage: Stage, alignments: Sequence[Alignment]) -> Diction:
         if not (stage.pronunciations or stage.pauses):
@@ -238,6 +253,10 @@ def _triphone_statistics(
 ) -> TriphoneStatistics:
     features = shard.projected(projection, transforms)[alignment.aligned]
     return TriphoneStatistics.of_frames(hmms, alignment.contexts(hmms), features)
+
+
+def _pca_statistics(shard: Shard, alignment: Alignment) -> PcaStatistics:
+    return PcaStatistics.of_frames(shard.features[alignment.aligned])
 
 
 def _lda_statistics(hmms: Hmms, splicing: Projection, shard: Shard, alignment: Alignment) -> LdaStatistics:
