@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from nevisa_fst.adaptation.mllr import estimate_mllr, regression_tree
+from nevisa_fst.adaptation.mllr import MllrSettings, estimate_mllr, regression_tree, scale_variances
 from tests.adaptation.mixtures import random_gmm
 
 GMM = random_gmm(np.random.default_rng(0), 20, 4, 3)
@@ -79,3 +79,22 @@ def test_the_tree_finds_planted_clusters_below_what_is_set_apart():
 
 def test_equal_gaussians_are_not_split():
     assert regression_tree(replace(GMM, means=np.ones_like(GMM.means)), 8) == []
+
+
+def test_planted_mean_and_variance_transforms_are_recovered_from_frames():
+    means = np.where(FIRST_HALF[..., None], moved(ONE), moved(OTHER))
+    variances = GMM.variances * np.where(FIRST_HALF[..., None], [0.5, 1, 3], [2, 0.3, 1])
+    frames = np.random.default_rng(3).normal(means, np.sqrt(variances), (500, *means.shape))
+    sums = np.dstack([np.full((20, 4), 500), frames.sum(axis=0), (frames**2).sum(axis=0)])
+    classes = [FIRST_HALF, ~FIRST_HALF]
+    found = scale_variances(estimate_mllr(GMM, sums, classes)(GMM), sums, classes)
+    np.testing.assert_allclose(found.means, means, atol=0.1)
+    np.testing.assert_allclose(found.variances, variances, rtol=0.04)
+    np.testing.assert_array_equal(scale_variances(GMM, sums / 1000, classes).variances, GMM.variances)
+
+
+def test_the_prior_draws_the_matrix_to_the_identity_and_leaves_the_shift():
+    gmm = replace(GMM, variances=np.ones_like(GMM.variances))
+    (found,) = estimate_mllr(gmm, moments(moved(ONE), 50), (), MllrSettings(prior_frames=50 * 80)).transforms
+    np.testing.assert_allclose(found[:, 1:], (ONE + IDENTITY)[:, 1:] / 2, atol=1e-5)
+    np.testing.assert_allclose(moved(found).mean(axis=(0, 1)), moved(ONE).mean(axis=(0, 1)), atol=1e-5)
