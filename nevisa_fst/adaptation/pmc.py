@@ -5,11 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from nevisa_fst.acoustic import AcousticModel
-from nevisa_fst.adaptation.combination import combine, cosines_of
+from nevisa_fst.adaptation.combination import combine
 from nevisa_fst.adaptation.environment import FEWEST_PAUSE_FRAMES, Heard, aligned_pauses, from_pauses, refined
 from nevisa_fst.adaptation.evidence import aligned_frames, mixtures_obstacle, mixtures_of
 from nevisa_fst.adaptation.samples import Acoustics, Sample
-from nevisa_fst.features import FrontEnd
 from nevisa_fst.model import Model
 from nevisa_fst.progress import log
 
@@ -50,20 +49,15 @@ def _obstacle(acoustic: Acoustics, method: str) -> str | None:
         return mixtures_obstacle(acoustic, method)
     if acoustic.front_end.divide_deviation:
         step = "variance normalisation"
-    elif not _logarithmic(acoustic.front_end):
+    elif getattr(acoustic.front_end, "root", 0):
         step = "root cepstra"
+    elif getattr(acoustic, "mapping", None) or getattr(acoustic, "transform", None):
+        step = "feature mapping or fMLLR"
     elif acoustic.projection and not _principal(acoustic):
         step = "LDA or MLLT"
     else:
         return None
     return f"{method} cannot undo this model's {step}; use mllr or map"
-
-
-def _logarithmic(front_end: FrontEnd) -> bool:
-    """Whether the cepstra are linear in the logarithm of the spectrum."""
-    logarithms = np.linspace(2, 9, front_end.mfcc.filters, dtype=np.float32)[None]
-    cepstra = front_end.mfcc.to_cepstra(np.exp(logarithms))
-    return bool(np.allclose(cepstra, logarithms @ cosines_of(front_end), rtol=1e-3, atol=1e-2))
 
 
 def _principal(acoustic: AcousticModel) -> bool:

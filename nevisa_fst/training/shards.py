@@ -56,7 +56,8 @@ class Shard:
     @property
     def cepstral_means(self) -> Features:
         """Utterances × cepstra, before any subtraction."""
-        return self._mapped("means")
+        with _FORMAT.reading(self.path) as folder:
+            return folder.mapped("means")
 
     @property
     def samples(self) -> tuple[Path, list[int]]:
