@@ -2,7 +2,8 @@
 
 from nevisa_fst.features.front_end import Analysis, FrontEnd
 from nevisa_fst.features.log_mel import LogMel
+from nevisa_fst.features.maps import Affine, FeatureMap
 from nevisa_fst.features.mfcc import Features, Mfcc
 from nevisa_fst.features.projection import Projection
 
-__all__ = ["Analysis", "Features", "FrontEnd", "LogMel", "Mfcc", "Projection"]
+__all__ = ["Affine", "Analysis", "FeatureMap", "Features", "FrontEnd", "LogMel", "Mfcc", "Projection"]

@@ -1,12 +1,13 @@
 """The whole front end: cepstra, mean subtraction and deltas."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from nevisa_fst.audio import Audio, detect_speech
+from nevisa_fst.audio import Audio, Samples, detect_speech
+from nevisa_fst.audio.enhancement import Enhancement, check_enhancement, enhanced
 from nevisa_fst.features.mfcc import Features, Mfcc
 
 
@@ -31,8 +32,14 @@ class FrontEnd:
     """Also scale each cepstrum to unit variance over the speech frames."""
     dynamic_range_db: float = 50.0
     """A floor this far below the speech is added to each filter, so digital silence looks like a room."""
+    enhancement: Enhancement = "none"
+    root: float = 0.0
+    """Root cepstra raise the filters to this power. 0 takes their logarithm."""
 
     def __post_init__(self) -> None:
+        check_enhancement(self.enhancement)
+        if not 0 <= self.root <= 1:
+            raise ValueError("root must be from 0 to 1")
         if self.delta_orders < 0 or self.delta_reach < 1 or self.dynamic_range_db <= 0:
             raise ValueError("delta_orders must be 0 or more, delta_reach and dynamic_range_db above 0")
 
@@ -46,16 +53,31 @@ class FrontEnd:
 
     def __call__(self, audio: Audio) -> Analysis:
         """Analyse one utterance, recorded at any rate."""
-        audio = audio.resampled(self.mfcc.sample_rate)
-        spectrum = self.mfcc.mel_spectrum(audio.samples)
-        if not len(spectrum):
-            return Analysis(np.empty((0, self.dimension), np.float32), np.empty(0, bool))
+        samples, speech = self.heard(audio)
+        return Analysis(self.features(samples, speech), speech)
+
+    def warped(self, warp: float) -> "FrontEnd":
+        return replace(self, mfcc=replace(self.mfcc, warp=warp))
+
+    def heard(self, audio: Audio) -> tuple[Samples, NDArray[np.bool_]]:
+        """What no warp changes: the samples to analyse, and which of their frames are speech."""
+        audio = enhanced(audio.resampled(self.mfcc.sample_rate), self.enhancement)
         centre = (self.mfcc.frame_length // self.mfcc.frame_shift - 1) // 2
-        speech = detect_speech(audio, self.mfcc.frame_shift)[centre : centre + len(spectrum)]
+        speech = detect_speech(audio, self.mfcc.frame_shift)
+        return audio.samples, speech[centre : centre + self.mfcc.frames(len(audio.samples))]
+
+    def features(self, samples: Samples, speech: NDArray[np.bool_]) -> Features:
+        spectrum = self.mfcc.mel_spectrum(samples)
+        if not len(spectrum):
+            return np.empty((0, self.dimension), np.float32)
         counted = speech if speech.any() else ~speech
 
         floor = 10 ** (-self.dynamic_range_db / (10 if self.mfcc.power else 20))
-        cepstra = self.mfcc.to_cepstra(spectrum + floor * spectrum[counted].mean(axis=0))
+        level = spectrum[counted].mean(axis=0)
+        spectrum += floor * level
+        if self.root:  # A root does not turn gain and channel into an offset, so they are divided out.
+            spectrum /= np.maximum(level if self.subtract_mean else level.mean(), 1e-20)
+        cepstra = self.mfcc.to_cepstra(spectrum, self.root)
         if self.subtract_mean:
             cepstra -= cepstra[counted].mean(axis=0)
         if self.divide_deviation:
@@ -63,7 +85,7 @@ class FrontEnd:
         streams = [cepstra]
         for _ in range(self.delta_orders):
             streams.append(deltas(streams[-1], self.delta_reach))
-        return Analysis(np.hstack(streams), speech)
+        return np.hstack(streams)
 
 
 def deltas(features: Features, reach: int) -> Features:

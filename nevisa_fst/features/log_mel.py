@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nevisa_fst.audio import Audio, detect_speech
+from nevisa_fst.audio.enhancement import Enhancement, check_enhancement, enhanced
 from nevisa_fst.features.front_end import Analysis
 from nevisa_fst.features.mfcc import Features, Mfcc
 
@@ -30,8 +31,11 @@ class LogMel:
     """
     dynamic_range_db: float = 36.0
     """A floor this far below the speech hides digital silence, and the empty half of telephone audio."""
+    enhancement: Enhancement = "none"
+    """It reads the pauses of the whole utterance, so a front end with one cannot run on a stream."""
 
     def __post_init__(self) -> None:
+        check_enhancement(self.enhancement)
         if not (1 <= self.stack <= 8 and 0 < self.dynamic_range_db <= 80):
             raise ValueError("stack must be from 1 to 8, and dynamic_range_db above 0 and at most 80")
         if not all(0 <= s <= 1e4 for s in (self.past_seconds, self.future_seconds, self.prior_seconds)):
@@ -47,7 +51,7 @@ class LogMel:
 
     def __call__(self, audio: Audio) -> Analysis:
         """Analyse one utterance, recorded at any rate."""
-        audio = audio.resampled(self.mfcc.sample_rate)
+        audio = enhanced(audio.resampled(self.mfcc.sample_rate), self.enhancement)
         features = self.stacked(self.normalised(self.mfcc.mel_spectrum(audio.samples)))
         centre = (self.mfcc.frame_length // self.mfcc.frame_shift - 1) // 2
         speech = detect_speech(audio, self.mfcc.frame_shift)[centre:][: self.stack * len(features)]

@@ -79,8 +79,13 @@ class Mfcc:
         starts = range(0, len(frames), _FRAMES_A_BLOCK)
         return np.concatenate([self._filter(frames[start : start + _FRAMES_A_BLOCK]) for start in starts])
 
-    def to_cepstra(self, mel_spectrum: Features) -> Features:
-        return np.log(np.maximum(mel_spectrum, np.finfo(np.float32).eps)) @ self._cosines
+    def to_cepstra(self, mel_spectrum: Features, root: float = 0.0) -> Features:
+        """With a `root` r, (x^r - 1) / r takes the place of the logarithm, which is its limit."""
+        logarithms = np.log(np.maximum(mel_spectrum, np.finfo(np.float32).eps))
+        return np.asarray((np.expm1(root * logarithms) / root if root else logarithms) @ self._cosines)
+
+    def frames(self, samples: int) -> int:
+        return max(0, 1 + (samples - self.frame_length) // self.frame_shift)
 
     def _filter(self, frames: Samples) -> Features:
         frames = frames - frames.mean(axis=1, keepdims=True)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from nevisa_fst.audio import Audio, Samples
 from nevisa_fst.audio.distortion import reverberated, through_codec, with_noise
+from nevisa_fst.audio.enhancement import enhanced
 from nevisa_fst.features import Features, LogMel, Mfcc
 from nevisa_fst.training.network.labelled import Clip, LabelledSpeech
 from nevisa_fst.training.network.settings import Augmentation
@@ -88,7 +89,7 @@ class Augmenter:
         if rng.random() < settings.codec * (2 if narrow else 0.5):
             codecs = _TELEPHONE_CODECS if narrow else _WIDE_CODECS
             audio = through_codec(audio, *codecs[rng.integers(len(codecs))])
-        return audio.resampled(rate).samples
+        return enhanced(audio.resampled(rate), self.front_end.enhancement).samples
 
 
 def spliced(
