@@ -55,6 +55,11 @@ class Gmm:
                 scores[block + start :][: len(some)] = _log_sum(some)
         return scores
 
+    def own_scores(self, features: Features, senones: NDArray[np.integer]) -> NDArray[np.float32]:
+        """The log-likelihood of each frame under its own senone."""
+        densities = np.einsum("ctk,tk->tc", self.coefficients[:, senones], quadratic(features))
+        return _log_sum(densities[..., None])[:, 0]
+
     def posteriors(self, features: Features, senones: NDArray[np.integer]) -> NDArray[np.float32]:
         """Frames × components: how each frame is shared among the components of its own senone."""
         densities = np.einsum("ctk,tk->tc", self.coefficients[:, senones], quadratic(features))

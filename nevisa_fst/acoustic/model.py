@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from nevisa_fst.acoustic.gmm import Gmm, Scores
 from nevisa_fst.acoustic.hmms import Hmms
+from nevisa_fst.acoustic.voice import likeliest_warp
 from nevisa_fst.audio import Audio
-from nevisa_fst.features import Analysis, Features, FrontEnd, Projection
+from nevisa_fst.features import Affine, Analysis, FeatureMap, Features, FrontEnd, Projection
 from nevisa_fst.lexicon import Diction
 from nevisa_fst.store import Folder, with_table
 
@@ -26,6 +27,12 @@ class AcousticModel:
     canonical: Gmm | None = None
     """After speaker-adaptive training: the mixtures for frames that fMLLR has moved."""
     diction: Diction = field(default_factory=Diction)
+    voice: Gmm | None = field(default=None, kw_only=True)
+    """After VTLN training: one mixture for all normalised speech, which chooses each utterance's warp."""
+    mapping: FeatureMap | None = field(default=None, kw_only=True)
+    """From projected frames that are distorted to clean ones."""
+    transform: Affine | None = field(default=None, kw_only=True)
+    """One speaker's fMLLR, applied last."""
 
     @property
     def size(self) -> str:
@@ -33,12 +40,17 @@ class AcousticModel:
 
     def analyse(self, audio: Audio) -> Analysis:
         """One vector a frame, which `score` can take in any blocks."""
-        features, speech = self.front_end(audio)
+        front_end = self.front_end
+        if self.voice:
+            front_end = front_end.warped(likeliest_warp(self.voice, front_end, audio))
+        features, speech = front_end(audio)
         return Analysis(self.project(features), speech)
 
     def project(self, features: Features) -> Features:
         """What `score` takes, from the front end's frames of one whole utterance."""
-        return self.projection(features) if self.projection else features
+        for step in (self.projection, self.mapping, self.transform):
+            features = step(features) if step else features
+        return features
 
     def score(self, features: Features, senones: NDArray[np.integer] | None = None) -> Scores:
         """The log-likelihood of each frame under every senone, or under those listed."""
@@ -57,7 +69,8 @@ class AcousticModel:
 
     def _optional_arrays(self) -> dict[str, dict[str, Any]]:
         parts = {"projection": self.projection, "canonical": self.canonical}
-        arrays = {name: asdict(part) for name, part in parts.items() if part}
+        adapted = {"voice": self.voice, "mapping": self.mapping, "transform": self.transform}
+        arrays = {name: asdict(part) for name, part in (parts | adapted).items() if part}
         return arrays | ({"diction": self.diction.to_arrays()} if self.diction else {})
 
     @classmethod
@@ -72,6 +85,9 @@ class AcousticModel:
             Projection(projection["matrix"], int(projection["reach"])) if projection else None,
             Gmm(**parts["canonical"]) if "canonical" in parts else None,
             Diction.from_arrays(parts["diction"]) if "diction" in parts else Diction(),
+            voice=Gmm(**parts["voice"]) if "voice" in parts else None,
+            mapping=FeatureMap(**parts["mapping"]) if "mapping" in parts else None,
+            transform=Affine(**parts["transform"]) if "transform" in parts else None,
         )
         model._check()
         return model
@@ -85,6 +101,10 @@ class AcousticModel:
         ):
             raise ValueError("its projection does not fit its front end")
         dimension = (projection or self.front_end).dimension
+        if any(part and not part.fits(dimension) for part in (self.mapping, self.transform)):
+            raise ValueError("its mapping or its transform does not fit its front end")
+        if self.voice and self.voice.means.shape[::2] != (1, self.front_end.dimension):
+            raise ValueError("its mixture for choosing warps does not fit its front end")
         for gmm in filter(None, (self.gmm, self.canonical)):
             if len(gmm.weights) != hmms.senones:
                 raise ValueError("its HMMs and its mixtures have different numbers of senones")

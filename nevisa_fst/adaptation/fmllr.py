@@ -1,12 +1,17 @@
 """Feature-space MLLR (Gales 1998): the affine map of a speaker's frames that a model finds likeliest."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from nevisa_fst.acoustic import FILLERS, Gmm, Hmms
-from nevisa_fst.features import Features
+from nevisa_fst.acoustic import FILLERS, AcousticModel, Gmm, Hmms
+from nevisa_fst.adaptation.samples import Acoustics, Sample, aligned
+from nevisa_fst.errors import NevisaError
+from nevisa_fst.features import Affine, Features
+from nevisa_fst.model import Model
+from nevisa_fst.progress import log
 
 Transform = NDArray[np.float32]
 """Dimensions × (dimensions + 1): a matrix A and then a column b, which turn x into Ax + b."""
@@ -14,6 +19,9 @@ Transform = NDArray[np.float32]
 PRIOR_FRAMES = 1000.0
 """The weight of the prior. A full matrix has too many values to learn from a few seconds of speech."""
 
+_FULL_FRAMES = 300  # Of speech, for a whole matrix,
+_DIAGONAL_FRAMES = 50  # and for a scale on each feature.
+_ALIGNMENTS = 3
 _FRAMES_A_BLOCK = 512
 _MOST_SWEEPS = 40
 _LEAST_GAIN = 1e-3  # In log-likelihood a frame, for another sweep over the rows.
@@ -96,6 +104,50 @@ class FmllrStatistics:
             if reached - before < _LEAST_GAIN * self.frames:
                 break
         return transform.astype(np.float32)
+
+    def solve_diagonal(self, *, scaled: bool = True) -> Transform:
+        """The best scale and bias of each feature, or its best bias alone. Both have a closed form."""
+        i = np.arange(len(self.linear))
+        square, cross, count = self.quadratic[i, i, i], self.quadratic[i, i, -1], self.quadratic[i, -1, -1]
+        a, b = square - cross**2 / count, self.linear[i, i] - cross * self.linear[:, -1] / count
+        scale = (b + np.sqrt(b * b + 4 * a * self.frames)) / (2 * a) if scaled else np.ones(len(i))
+        bias = (self.linear[:, -1] - scale * cross) / count
+        return np.column_stack([np.diag(scale), bias]).astype(np.float32)
+
+
+def fmllr(model: Model, samples: Sequence[Sample]) -> Acoustics:
+    """One transform for all the samples, which are aligned anew after each estimate.
+
+    A speaker-adaptive model is left with its canonical mixtures alone, so it searches only once.
+    """
+    acoustic = model.acoustic
+    if not isinstance(acoustic, AcousticModel):
+        raise NevisaError("fMLLR needs a model of Gaussian mixtures, and this one is a network")
+    hmms, gmm = acoustic.hmms, acoustic.canonical or acoustic.gmm
+    plain = replace(acoustic, gmm=gmm, canonical=None, transform=None)
+    features = {sample: plain.analyse(sample.audio).features for sample in samples}
+    transform = acoustic.transform.matrix if acoustic.transform else None
+    for _ in range(_ALIGNMENTS):
+        paths = list(aligned(replace(model, acoustic=acoustic), samples))
+        senones = speech_only(hmms, np.array([senone for path in paths for senone in path.senones], np.intp))
+        if not (spoken := int((senones >= 0).sum())):
+            raise NevisaError("fMLLR needs speech, and no sample could be aligned with its words")
+        frames = np.concatenate([features[path.sample] for path in paths])
+        statistics = FmllrStatistics.of_frames(gmm, frames, senones, transform)
+        if spoken >= _FULL_FRAMES:
+            transform = (statistics + FmllrStatistics.prior(hmms, gmm)).solve(transform)
+        else:
+            statistics += FmllrStatistics.prior(hmms, gmm, _DIAGONAL_FRAMES)
+            transform = statistics.solve_diagonal(scaled=spoken >= _DIAGONAL_FRAMES)
+        acoustic = replace(plain, transform=Affine(transform))
+    if spoken < _FULL_FRAMES:
+        log.warning(
+            "fMLLR has %.1f s of speech and needs %.1f s for a full matrix, so it estimates only %s",
+            spoken * acoustic.front_end.frame_seconds,
+            _FULL_FRAMES * acoustic.front_end.frame_seconds,
+            "a diagonal one" if spoken >= _DIAGONAL_FRAMES else "a bias",
+        )
+    return acoustic
 
 
 def estimate_fmllr(

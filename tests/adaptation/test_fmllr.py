@@ -50,7 +50,9 @@ def test_no_sweep_lowers_the_auxiliary_function():
     for _ in range(10):
         steps.append(statistics.solve(steps[-1], sweeps=1))
     values = list(map(statistics.objective, steps))
-    assert values[-1] > values[0] and all(after > before - 1e-6 * abs(before) for before, after in pairwise(values))
+    assert values[-1] > values[0] and all(
+        after > before - 1e-6 * abs(before) for before, after in pairwise(values)
+    )
 
 
 @pytest.mark.parametrize("frames", [0, 1, 3])
