@@ -67,7 +67,7 @@ class Pipeline:
             recipe.front_end,
             self.work,
             self.executor,
-            keep_samples=recipe.network.hours > 0,
+            keep_samples=recipe.network.hours > 0 or any(stage.vtln for stage in recipe.stages),
         )
         skipped = [*transcripts.corpus.problems, *unreadable]
         if not shards:
@@ -161,7 +161,7 @@ def _check_extras(extras: Extras, recipe: Recipe) -> None:
 def _remove_checkpoints(scratch: Path) -> None:
     """Only what training wrote, with the hidden drafts of any run that was killed."""
     for entry in scratch.iterdir():
-        if re.search(r"(features|pass|labels|targets|round)-[0-9a-f]{24}$", entry.name):
+        if re.search(r"(features|warps|pass|labels|targets|round)-[0-9a-f]{24}$", entry.name):
             shutil.rmtree(entry)
     with suppress(OSError):
         scratch.rmdir()

@@ -40,6 +40,8 @@ class Stage:
     """In each pass, turn the features so that diagonal Gaussians fit them better. Later stages keep that."""
     sat: bool = False
     """Speaker-adaptive training: each pass estimates an fMLLR transform for each speaker."""
+    vtln: bool = False
+    """Begin by choosing a warp for each speaker. Later stages keep the warps."""
     pronunciations: bool = False
     """In each pass, learn which variants are spoken. Later stages keep what was learned, as for `pauses`."""
     pauses: bool = False
@@ -74,7 +76,7 @@ class Recipe:
     def __post_init__(self) -> None:
         if not self.stages or self.stages[0].tying != "monophone":
             raise ValueError('the first stage must have tying = "monophone"')
-        for name in ("lda", "mllt", "sat", "pronunciations", "pauses"):
+        for name in ("lda", "mllt", "sat", "vtln", "pronunciations", "pauses"):
             if getattr(self.stages[0], name):
                 raise ValueError(f"{name} needs the alignments of a trained model; put it in a later stage")
         if self.network.hours and self.network.front_end.mfcc.sample_rate != self.front_end.mfcc.sample_rate:

@@ -4,7 +4,7 @@ import re
 import shutil
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import accumulate, pairwise
 from pathlib import Path
@@ -18,7 +18,7 @@ from nevisa_fst.adaptation.fmllr import Transform, transformed
 from nevisa_fst.audio import Audio
 from nevisa_fst.corpus import Problem, Utterance, batches, load_audio
 from nevisa_fst.corpus.checking import training_fault
-from nevisa_fst.features import Features, FrontEnd, Projection
+from nevisa_fst.features import Analysis, Features, FrontEnd, Projection
 from nevisa_fst.lexicon import Lexicon, Pronunciation
 from nevisa_fst.progress import track
 from nevisa_fst.store import FolderFormat, fingerprint
@@ -42,6 +42,8 @@ class Shard:
     lexicon: Lexicon
     speakers: tuple[str, ...]
     """Of each utterance. One without a label is a speaker of its own."""
+    warped_path: Path | None = None
+    """Where the features are, once the speakers have been normalised."""
 
     @property
     def features(self) -> Features:
@@ -61,6 +63,22 @@ class Shard:
     @property
     def spans(self) -> list[slice]:
         return [slice(start, end) for start, end in pairwise(self.bounds)]
+
+    def audio(self, number: int, rate: int) -> Audio:
+        """One utterance, if the samples were kept. `rate` is the front end's."""
+        file, offsets = self.samples
+        start, end = offsets[number : number + 2]
+        return Audio.from_array(np.fromfile(file, "<i2", end - start, offset=2 * start), rate)
+
+    def warped(self, warps: Sequence[float], front_end: FrontEnd) -> "Shard":
+        """With each utterance analysed anew under its warp."""
+        path = self.path.with_name(f"features-{fingerprint(self.path.name, list(warps))}")
+        if not _FORMAT.holds(path):
+            rate = front_end.mfcc.sample_rate
+            analyses = [front_end.warped(warp)(self.audio(number, rate)) for number, warp in enumerate(warps)]
+            with _FORMAT.writing(path, {}) as folder:
+                _save(folder, analyses)
+        return replace(self, warped_path=path)
 
     def own(self, transforms: Transforms) -> Transforms:
         """Those of this shard's speakers, which is all that its task needs to be sent."""
@@ -82,7 +100,7 @@ class Shard:
         )
 
     def _mapped(self, name: str) -> NDArray[Any]:
-        with _FORMAT.reading(self.path) as folder:
+        with _FORMAT.reading(self.warped_path or self.path) as folder:
             return folder.mapped(name)
 
 
@@ -138,9 +156,13 @@ def _extract(front_end: FrontEnd, work: Path, keep_samples: bool, utterances: Se
     with _FORMAT.writing(path, {"outcomes": outcomes, "offsets": [0, *accumulate(map(len, kept))]}) as folder:
         if kept:
             np.concatenate(kept).tofile(folder / _SAMPLES)
-        for name, arrays in zip(("features", "speech"), zip(*analyses, strict=True), strict=False):
-            np.save(folder / f"{name}.npy", np.concatenate(arrays))
+        _save(folder, analyses)
     return path
+
+
+def _save(folder: Path, analyses: Sequence[Analysis]) -> None:
+    for name, arrays in zip(("features", "speech"), zip(*analyses, strict=True), strict=False):
+        np.save(folder / f"{name}.npy", np.concatenate(arrays))
 
 
 def _identity(utterance: Utterance) -> tuple[object, ...]:

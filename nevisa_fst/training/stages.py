@@ -30,6 +30,7 @@ from nevisa_fst.training.shards import Shard, Transforms
 from nevisa_fst.training.speakers import speaker_transforms
 from nevisa_fst.training.tree import tie_by_tree
 from nevisa_fst.training.triphones import TriphoneStatistics
+from nevisa_fst.training.warps import normalise_speakers
 
 Value = TypeVar("Value")
 
@@ -62,9 +63,13 @@ class Trainer:
         classes = sorted(map(sorted, self.language.phone_classes.values()))
         key = fingerprint(data, classes, hmms.fingerprint, recipe.decoding.graph)
         transforms: Transforms = {}
+        shards, voice = self.shards, None
         for number, stage in enumerate(recipe.stages):
-            if stage.sat:
+            if stage.sat or stage.vtln:
                 key = fingerprint(key, [shard.speakers for shard in self.shards])
+            if stage.vtln:
+                path, transforms = self.work / f"warps-{key}", {}
+                shards, voice = normalise_speakers(model, recipe.decoding.graph, shards, path, self.executor)
             for turn in range(stage.passes):
                 key = fingerprint(key, stage, turn)
                 path = self.work / f"pass-{key}"
@@ -74,7 +79,7 @@ class Trainer:
                 if _CHECKPOINT.holds(path):
                     name += ", from its checkpoint"
                 else:
-                    trainer = replace(self._limited_to(stage.minutes), transforms=transforms)
+                    trainer = replace(self, shards=shards, transforms=transforms)._limited_to(stage.minutes)
                     trainer._train_pass(model, stage, turn, flat=number == 0, name=name, checkpoint=path)
                 with _CHECKPOINT.reading(path) as folder:
                     model, transforms, header = AcousticModel.read(folder), _transforms(folder), folder.header
@@ -82,7 +87,7 @@ class Trainer:
                     f"{name}: {model.hmms.senones} senones, {model.gmm.gaussians} Gaussians, "
                     f"log-likelihood {header['log_likelihood']:.2f} a frame"
                 )
-        return model, [Problem(id, UNALIGNABLE) for id in header["unaligned"]]
+        return replace(model, voice=voice), [Problem(id, UNALIGNABLE) for id in header["unaligned"]]
 
     def _limited_to(self, minutes: float) -> "Trainer":
         """This trainer with shards taken evenly from across the corpus."""
