@@ -5,7 +5,15 @@ from collections.abc import Iterable
 from itertools import combinations
 
 from nevisa_fst.acoustic import AcousticModel, HybridModel
+from nevisa_fst.adaptation.fmllr import fmllr
+from nevisa_fst.adaptation.front_ends import enhancing
+from nevisa_fst.adaptation.map import map_adaptation
+from nevisa_fst.adaptation.mapping import mapping
+from nevisa_fst.adaptation.mllr import mllr
+from nevisa_fst.adaptation.network import adapt_network
+from nevisa_fst.adaptation.pmc import pc_pmc, pc_pmc_obstacle, pmc, pmc_obstacle
 from nevisa_fst.adaptation.samples import Acoustics, Method
+from nevisa_fst.adaptation.vtln import vtln
 from nevisa_fst.errors import NevisaError
 
 Chain = tuple[str, ...]
@@ -13,8 +21,18 @@ Chain = tuple[str, ...]
 _SIGNAL = ("subtraction", "multiband", "wiener", "decision-directed")
 _COMBINING = ("pmc", "pc-pmc")
 
-METHODS: dict[str, Method] = {}
-"""In the order of their work: on the signal, on the features, on the model."""
+METHODS: dict[str, Method] = {
+    **{name: enhancing(name) for name in _SIGNAL},
+    "vtln": vtln,
+    "pmc": pmc,
+    "pc-pmc": pc_pmc,
+    "mapping": mapping,
+    "fmllr": fmllr,
+    "mllr": mllr,
+    "map": map_adaptation,
+    "network": adapt_network,
+}
+"""In the order of their work. PMC comes early, since it needs features that lead back to the spectrum."""
 
 _IN_TRAINING = {"cms": "front_end.subtract_mean", "rcc": "front_end.root", "pca": "a stage's pca"}
 
@@ -46,7 +64,7 @@ def candidates(acoustic: Acoustics, paired: bool, *, simple: bool) -> list[Chain
         return [("vtln",)]
     if isinstance(acoustic, HybridModel):
         return [("vtln",), ("network",)]
-    chains: list[Chain] = [("vtln",), ("vtln", "mllr"), ("pmc",), ("pmc", "map"), ("pc-pmc",), ("pc-pmc", "mllr")]
+    chains: list[Chain] = [("vtln",), ("vtln", "mllr"), ("pc-pmc",), ("pc-pmc", "mllr"), ("pc-pmc", "mllr", "map")]
     chains += [("fmllr",), *[("mapping",)] * paired]
     return [chain for chain in chains if not any(_obstacle(name, acoustic) for name in chain)]
 
@@ -62,6 +80,8 @@ def _clash(first: str, second: str) -> str | None:
 def _obstacle(name: str, acoustic: Acoustics) -> str | None:
     if name in (*_SIGNAL, "vtln"):
         return None
+    if name in _COMBINING and isinstance(acoustic, AcousticModel):
+        return (pmc_obstacle if name == "pmc" else pc_pmc_obstacle)(acoustic)
     if isinstance(acoustic, AcousticModel):
         return "it has no network; try mllr" if name == "network" else None
     return None if name == "network" else "it is a network, without Gaussians or cepstra; try the method network"

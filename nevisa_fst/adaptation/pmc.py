@@ -49,9 +49,9 @@ def _obstacle(acoustic: Acoustics, method: str) -> str | None:
         return mixtures_obstacle(acoustic, method)
     if acoustic.front_end.divide_deviation:
         step = "variance normalisation"
-    elif getattr(acoustic.front_end, "root", 0):
+    elif acoustic.front_end.root:
         step = "root cepstra"
-    elif getattr(acoustic, "mapping", None) or getattr(acoustic, "transform", None):
+    elif acoustic.mapping or acoustic.transform:
         step = "feature mapping or fMLLR"
     elif acoustic.projection and not _principal(acoustic):
         step = "LDA or MLLT"
