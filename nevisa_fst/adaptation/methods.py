@@ -64,7 +64,13 @@ def candidates(acoustic: Acoustics, paired: bool, *, simple: bool) -> list[Chain
         return [("vtln",)]
     if isinstance(acoustic, HybridModel):
         return [("vtln",), ("network",)]
-    chains: list[Chain] = [("vtln",), ("vtln", "mllr"), ("pc-pmc",), ("pc-pmc", "mllr"), ("pc-pmc", "mllr", "map")]
+    chains: list[Chain] = [
+        ("vtln",),
+        ("vtln", "mllr"),
+        ("pc-pmc",),
+        ("pc-pmc", "mllr"),
+        ("pc-pmc", "mllr", "map"),
+    ]
     chains += [("fmllr",), *[("mapping",)] * paired]
     return [chain for chain in chains if not any(_obstacle(name, acoustic) for name in chain)]
 
@@ -84,4 +90,6 @@ def _obstacle(name: str, acoustic: Acoustics) -> str | None:
         return (pmc_obstacle if name == "pmc" else pc_pmc_obstacle)(acoustic)
     if isinstance(acoustic, AcousticModel):
         return "it has no network; try mllr" if name == "network" else None
-    return None if name == "network" else "it is a network, without Gaussians or cepstra; try the method network"
+    return (
+        None if name == "network" else "it is a network, without Gaussians or cepstra; try the method network"
+    )

@@ -58,7 +58,9 @@ class _Overlay(Folder):
     def arrays(self, name: str) -> dict[str, NDArray[Any]]:
         keys = {key: f"{name}.{key}" for key in self.names[name]}
         before = {} if set(keys.values()) <= self.changes.keys() else super().arrays(name)
-        return {key: self.changes[full] if full in self.changes else before[key] for key, full in keys.items()}
+        return {
+            key: self.changes[full] if full in self.changes else before[key] for key, full in keys.items()
+        }
 
 
 def _digest(model: Model) -> str:

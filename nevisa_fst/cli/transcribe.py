@@ -35,7 +35,9 @@ if TYPE_CHECKING:
 def transcribe(
     inputs: Annotated[list[Path], typer.Argument(metavar="AUDIO...|CORPUS", help="Recordings or corpora.")],
     model: ModelOption = None,
-    profile: Annotated[Path | None, typer.Option(metavar="DIR", help="A profile from `nevisa adapt`.")] = None,
+    profile: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="A profile from `nevisa adapt`.")
+    ] = None,
     grammar: Annotated[
         Path | None, typer.Option(metavar="FILE|NAME", help="What may be said: JSGF, a phrase list and more.")
     ] = None,

@@ -64,7 +64,7 @@ class Adapter:
     """Asked for only when a pass is needed, since its graph may take a while to compile."""
 
     def adapted(self, takes: Sequence[Take], chain: Chain) -> Model:
-        return self._run(self._usable(takes), chain, {})
+        return self.run(self._usable(takes), chain, {})
 
     def chosen(self, takes: Sequence[Take]) -> tuple[Chain, Model]:
         """The methods that do best on recordings that they did not learn from; none, unless they help.
@@ -80,7 +80,7 @@ class Adapter:
         marks = {}
         for chain in [(), *candidates(self.model.acoustic, any(it.clean for it in taught), simple=scarce)]:
             try:
-                marks[chain] = mark = self._mark(self._run(taught, chain, done), held or taught)
+                marks[chain] = mark = self._mark(self.run(taught, chain, done), held or taught)
             except NevisaError as error:
                 report(f"{'+'.join(chain)}: passed over: {error}")
                 continue
@@ -89,10 +89,10 @@ class Adapter:
         best = min(marks, key=marks.__getitem__)
         return best, done.get(best, self.model)
 
-    def _run(self, takes: Sequence[Take], chain: Chain, done: dict[Chain, Model]) -> Model:
+    def run(self, takes: Sequence[Take], chain: Chain, done: dict[Chain, Model]) -> Model:
         """Each method takes the model that the one before gave. A first pass is made anew for each."""
         if chain and chain not in done:
-            model = self._run(takes, chain[:-1], done)
+            model = self.run(takes, chain[:-1], done)
             samples = [sample for take in takes if (sample := self._sample(model, take))]
             done[chain] = replace(model, acoustic=METHODS[chain[-1]](model, samples))
         return done.get(chain, self.model)
@@ -105,7 +105,9 @@ class Adapter:
             elif take.text is None:
                 usable.append(take)
             elif not (sample := self._sample(self.model, take)):
-                log.warning("skipped %s: a word has no pronunciation; add it to a lexicon (--lexicon)", take.id)
+                log.warning(
+                    "skipped %s: a word has no pronunciation; add it to a lexicon (--lexicon)", take.id
+                )
             elif not any(aligned(self.model, [sample])):
                 log.warning("skipped %s: the audio is too short for the text", take.id)
             else:
