@@ -142,15 +142,21 @@ def train(
 
 def info(
     folder: Annotated[
-        Path | None, typer.Argument(help="A model or a graph; by default the Persian model.")
+        Path | None, typer.Argument(help="A model, graph or profile; by default the Persian model.")
     ] = None,
 ) -> None:
-    """Describe a model or a graph."""
+    """Describe a model, a graph or a profile."""
     from importlib.metadata import version
 
+    from nevisa_fst.adaptation.profile import PROFILE_FORMAT
     from nevisa_fst.graph import GRAPH_FORMAT
 
-    rows = _describe_graph(folder) if folder and GRAPH_FORMAT.holds(folder) else _describe_model(folder)
+    if folder and PROFILE_FORMAT.holds(folder):
+        with PROFILE_FORMAT.reading(folder) as profile:
+            methods = "+".join(profile.header["methods"]) or "none"
+        rows: dict[str, object] = {"profile": f"{folder} ({_megabytes(folder)})", "methods": methods}
+    else:
+        rows = _describe_graph(folder) if folder and GRAPH_FORMAT.holds(folder) else _describe_model(folder)
     print_table({"nevisa-fst": version("nevisa-fst"), **rows})
 
 
