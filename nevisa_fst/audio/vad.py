@@ -30,20 +30,26 @@ class VadSettings:
 
 def detect_speech(audio: Audio, frame_shift: int, settings: VadSettings | None = None) -> Mask:
     """Whether each whole frame of `frame_shift` samples holds speech."""
-    settings = settings or VadSettings()
-    frame_ms = 1000 * frame_shift / audio.rate
-    shortest = max(1, round(settings.shortest_ms / frame_ms))
     frames = audio.samples[: len(audio.samples) // frame_shift * frame_shift].reshape(-1, frame_shift)
-    if len(frames) < max(shortest, 3):
-        return np.zeros(len(frames), bool)
+    if not len(frames):
+        return np.zeros(0, bool)
     blocks = np.array_split(frames, 1 + len(frames) // _FRAMES_A_BLOCK)
-    power, crossings = np.concatenate([_measure(block, audio.rate) for block in blocks], axis=1)
-    faintest = _DIGITAL_SILENCE * max(float(frames.max()), -float(frames.min()), 1e-30) ** 2
+    measures = np.concatenate([measure(block, audio.rate) for block in blocks], axis=1)
+    peak = max(float(frames.max()), -float(frames.min()))
+    return speech_of(measures, peak, 1000 * frame_shift / audio.rate, settings or VadSettings())
+
+
+def speech_of(measures: NDArray[np.float64], peak: float, frame_ms: float, settings: VadSettings) -> Mask:
+    """From what `measure` gives, and the largest sample."""
+    (power, crossings), shortest = measures, max(1, round(settings.shortest_ms / frame_ms))
+    if len(power) < max(shortest, 3):
+        return np.zeros(len(power), bool)
+    faintest = _DIGITAL_SILENCE * max(peak, 1e-30) ** 2
     level = 10 * np.log10(np.maximum(_smoothed(power), faintest))
     # Padding of digital silence would make any steady noise beside it look loud.
     sounding = level[power > faintest]
     if len(sounding) < shortest:
-        return np.zeros(len(frames), bool)
+        return np.zeros(len(power), bool)
     floor = max(np.percentile(sounding, 5), np.percentile(sounding, 98) - settings.range_db)
 
     loud = 10 * np.log10(np.maximum(power, faintest)) > floor + settings.onset_db
@@ -61,7 +67,7 @@ def detect_speech(audio: Audio, frame_shift: int, settings: VadSettings | None =
     return _runs_touching(speech | near & (crossings > background + 3 * spread), speech)
 
 
-def _measure(frames: Samples, rate: int) -> NDArray[np.float64]:
+def measure(frames: Samples, rate: int) -> NDArray[np.float64]:
     """Power and zero-crossing rate, 2 × frames, once a 3 ms moving average has taken out hum and offset."""
     samples = frames.ravel().astype(np.float64)
     half = round(0.0015 * rate)

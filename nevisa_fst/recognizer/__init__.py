@@ -2,5 +2,6 @@
 
 from nevisa_fst.recognizer.recognizer import Recognizer
 from nevisa_fst.recognizer.result import Alternative, Link, Result, Word
+from nevisa_fst.recognizer.stream import Stream
 
-__all__ = ["Alternative", "Link", "Recognizer", "Result", "Word"]
+__all__ = ["Alternative", "Link", "Recognizer", "Result", "Stream", "Word"]

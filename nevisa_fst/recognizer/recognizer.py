@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from nevisa_fst.alignment import Alignment
 from nevisa_fst.audio import Audio, read_audio
+from nevisa_fst.audio.segmenter import Segmenter
 from nevisa_fst.errors import AudioError, NevisaError
 from nevisa_fst.grammar import Lists, find_grammar, phrase_acceptor
 from nevisa_fst.grammar.phrases import spoken_words
@@ -23,6 +24,7 @@ from nevisa_fst.recognizer.compiling import Task, pronounce_grammar, require_pyn
 from nevisa_fst.recognizer.decoding import Decoder
 from nevisa_fst.recognizer.hot_words import HotWordSource, read_hot_words
 from nevisa_fst.recognizer.result import Result
+from nevisa_fst.recognizer.stream import Stream
 from nevisa_fst.recognizer.syntax import SyntaxUse
 
 File = str | PathLike[str]
@@ -144,13 +146,31 @@ class Recognizer:
         Raises:
             AudioError: The file is missing, empty, cut off or not audio.
         """
-        if not 0 <= nbest <= _MOST_ALTERNATIVES:
-            raise NevisaError(f"nbest must be from 0 to {_MOST_ALTERNATIVES}")
+        _check_nbest(nbest)
         analysis = self._model.acoustic.analyse(_as_audio(audio, sample_rate))
         if not analysis.speech.any():
             return Result()
         threshold = self._model.decoding.reject_below
         return self._own_decoder().decode(analysis, reject_below=threshold, nbest=nbest, lattice=lattice)
+
+    def stream(
+        self,
+        sample_rate: int = 16000,
+        *,
+        pause_seconds: float = 0.7,
+        longest_seconds: float = 20.0,
+        nbest: int = 0,
+    ) -> Stream:
+        """Begin recognizing audio as it comes. Each stream is for one thread at a time.
+
+        Args:
+            pause_seconds: An utterance ends after so long a pause. `math.inf` leaves that to `finish`.
+            longest_seconds: A longer one is cut where it is quietest. At most 120.
+            nbest: As for `transcribe`.
+        """
+        _check_nbest(nbest)
+        segmenter = Segmenter(sample_rate, pause_seconds, longest_seconds)
+        return Stream(self._own_decoder(), segmenter, nbest)
 
     def parse(self, text: str) -> dict[str, Any] | None:
         """The slots of a typed sentence, or `None` if the grammar does not allow it."""
@@ -252,6 +272,11 @@ class Recognizer:
     def _decoder_for(self, graph: Graph) -> Decoder:
         settings = self._model.decoding.grammar if graph.closed else self._model.decoding.ngram
         return Decoder(self._model, graph if self._rescoring else replace(graph, rescoring=None), settings)
+
+
+def _check_nbest(nbest: int) -> None:
+    if not 0 <= nbest <= _MOST_ALTERNATIVES:
+        raise NevisaError(f"nbest must be from 0 to {_MOST_ALTERNATIVES}")
 
 
 def _source(grammar: File | Iterable[str] | None) -> Path | tuple[str, ...] | None:

@@ -88,9 +88,9 @@ class Search:
         """Whether any path ends in a final state."""
         return bool(np.isfinite(self._graph.final_cost[self._active_tokens["state"]]).any())
 
-    def best_path(self) -> BestPath:
-        """The best path through the frames so far."""
-        endings = self._endings()
+    def best_path(self, *, ending: bool = True) -> BestPath:
+        """The best path through the frames so far. Unless it is `ending`, final states have no advantage."""
+        endings = self._endings(ending)
         if not len(endings):
             return BestPath(
                 self._graph, self._arcs[:0], np.empty(0, int), np.zeros(1), self._frames, math.inf, False
@@ -126,10 +126,10 @@ class Search:
     def _active_tokens(self) -> Table:
         return self._tokens[self._frames & 1, : self._status["tokens"][0]]
 
-    def _endings(self) -> Table:
+    def _endings(self, ending: bool = True) -> Table:
         """Copies of the tokens, best first, with their final costs if any is final."""
         tokens = self._active_tokens.copy()
-        if self.complete:
+        if ending and self.complete:
             tokens["cost"] += self._graph.final_cost[tokens["state"]]
         return tokens[np.argsort(tokens["cost"], kind="stable")]
 

@@ -1,0 +1,139 @@
+"""Recognition of audio as it comes: drafts while an utterance lasts, and a final result at its end."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from nevisa_fst.audio import Audio, Samples
+from nevisa_fst.audio.segmenter import Segment, Segmenter, Span
+from nevisa_fst.grammar import GARBAGE
+from nevisa_fst.recognizer.decoding import Decoder
+from nevisa_fst.recognizer.result import Result, Word
+from nevisa_fst.search.decoder import Search
+
+_DRAFT_STEP_SECONDS = 0.24
+_DRAFT_CONTEXT_SECONDS = 1.2  # What is analysed again before a draft's new frames,
+_DRAFT_LAG_SECONDS = 0.09  # and what is held back after them.
+_DRAFT_SAVING = 4  # A draft keeps so many times fewer tokens.
+
+
+class Stream:
+    """One source of audio. `Recognizer.stream` makes it.
+
+    A final result is what `transcribe` would make of the utterance alone, with times from the stream's start.
+    Neither the size of the chunks nor calls to `partial` change it.
+    """
+
+    def __init__(self, decoder: Decoder, segmenter: Segmenter, nbest: int = 0) -> None:
+        self._decoder, self._segmenter, self._nbest = decoder, segmenter, nbest
+        self._odd_byte = b""
+        self._ready: tuple[Span, Result] | None = None
+        self._draft: _Draft | None = None
+
+    @property
+    def seconds(self) -> float:
+        """How much audio it has been fed."""
+        return self._segmenter.consumed / self._segmenter.rate
+
+    def feed(self, audio: bytes | bytearray | memoryview | ArrayLike) -> list[Result]:
+        """Take samples, or bytes of 16-bit little-endian mono, and give the utterances that they end.
+
+        Raises:
+            AudioError: The samples are not numbers, or not finite. The stream stays as it was.
+        """
+        results = [self._final(segment) for segment in self._segmenter.push(self._samples(audio))]
+        # Decoding begins with the pause, so that the result is there when the pause has proved long enough.
+        if likely := self._segmenter.likely():
+            self._decoded(likely)
+        return [result for result in results if result.words or result.rejected]
+
+    def partial(self) -> Result:
+        """A quick draft of the utterance that is going on. Its words may change, and have no confidence."""
+        if self._draft is None and (segment := self._segmenter.so_far()):
+            self._draft = _Draft(self._decoder, segment.span.start / self._segmenter.rate)
+        if self._draft is None or not self._draft.catch_up(self._segmenter):
+            self._draft = None
+            return Result()
+        return self._draft.result
+
+    def finish(self) -> Result:
+        """End the utterance now, and give it; empty if there was none. The stream can go on afterwards."""
+        self._odd_byte, self._draft = b"", None
+        segment = self._segmenter.flush()
+        return self._final(segment) if segment else Result()
+
+    def reset(self) -> None:
+        """Drop the utterance that is going on. The clock runs on."""
+        self._odd_byte, self._draft = b"", None
+        self._segmenter.flush()
+
+    def _samples(self, audio: bytes | bytearray | memoryview | ArrayLike) -> Samples:
+        if isinstance(audio, bytes | bytearray | memoryview):
+            data = self._odd_byte + bytes(audio)
+            self._odd_byte = data[len(data) // 2 * 2 :]
+            audio = np.frombuffer(data, "<i2", len(data) // 2)
+        array = np.asarray(audio)
+        if not array.size:
+            return np.zeros(0, np.float32)
+        if array.ndim != 2:
+            return Audio.from_array(array, self._segmenter.rate).samples
+        # A plain mean: turning a channel over by the look of one chunk would depend on the chunks.
+        scaled = Audio.from_array(array.ravel(), self._segmenter.rate).samples
+        return np.asarray(scaled.reshape(array.shape).mean(axis=1))
+
+    def _final(self, segment: Segment) -> Result:
+        self._draft = None
+        return self._decoded(segment)
+
+    def _decoded(self, segment: Segment) -> Result:
+        if self._ready is None or self._ready[0] != segment.span:
+            model, offset = self._decoder.model, segment.span.start / segment.audio.rate
+            analysis = model.acoustic.analyse(segment.audio)
+            result = self._decoder.decode(
+                analysis, reject_below=model.decoding.reject_below, nbest=self._nbest
+            )
+            words = (
+                replace(it, start=round(it.start + offset, 3), end=round(it.end + offset, 3))
+                for it in result.words
+            )
+            self._ready = segment.span, replace(result, words=tuple(words))
+        return self._ready[1]
+
+
+class _Draft:
+    """A narrow search that keeps up with the audio, on features that see hardly any of the future."""
+
+    def __init__(self, decoder: Decoder, start_seconds: float) -> None:
+        most = max(decoder.settings.min_active, decoder.settings.max_active // _DRAFT_SAVING, 1)
+        self._search = Search(decoder.graph, replace(decoder.settings, lattice_beam=0.0, max_active=most))
+        self._acoustic, self._start, self._frames = decoder.model.acoustic, start_seconds, 0
+        self.result = Result()
+
+    def catch_up(self, segmenter: Segmenter) -> bool:
+        """Whether the utterance is still there. What seemed speech may have proved to be noise."""
+        seconds = self._acoustic.front_end.frame_seconds
+        first = max(0, self._frames - round(_DRAFT_CONTEXT_SECONDS / seconds))
+        if not (segment := segmenter.so_far(round((self._start + first * seconds) * segmenter.rate))):
+            return False
+        if (
+            segment.audio.seconds - (self._frames - first) * seconds
+            >= _DRAFT_STEP_SECONDS + _DRAFT_LAG_SECONDS
+        ):
+            features = self._acoustic.analyse(segment.audio).features
+            new = features[self._frames - first : len(features) - round(_DRAFT_LAG_SECONDS / seconds)]
+            self._search.advance(self._acoustic.score(new))
+            self._frames += len(new)
+            self.result = Result(
+                tuple(
+                    Word(
+                        word,
+                        round(self._start + start * seconds, 3),
+                        round(self._start + end * seconds, 3),
+                        0.0,
+                    )
+                    for word, start, end in self._search.best_path(ending=False).timed_words
+                    if word != GARBAGE
+                )
+            )
+        return True
