@@ -40,7 +40,10 @@ def format_result(id: str, result: "Result", output_format: Format) -> Iterator[
                 "rejected": result.rejected,
             }
             if result.alternatives:
-                entry["alternatives"] = list(map(asdict, result.alternatives))
+                entry["alternatives"] = [
+                    {name: value for name, value in vars(it).items() if name != "words"}
+                    for it in result.alternatives
+                ]
             yield json.dumps(entry, ensure_ascii=False)
         case Format.CTM:
             for w in result.words:

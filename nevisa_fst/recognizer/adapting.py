@@ -69,7 +69,7 @@ class Adapter:
     def chosen(self, takes: Sequence[Take]) -> tuple[Chain, Model]:
         """The methods that do best on recordings that they did not learn from; none, unless they help.
 
-        The winner is not trained again on everything, since the result would be a model that was never tested.
+        The winner is not trained again on everything, which would give a model that was never tested.
         """
         takes = self._usable(takes)
         held = takes[_HELD_BACK - 1 :: _HELD_BACK]

@@ -132,14 +132,11 @@ class Decoder:
         return Parts(self.model.acoustic.hmms, self.model.decoding.graph).phone_loop()
 
     def _words(self, stretch: Stretch) -> Iterator[Word]:
-        calibrations, seconds = self.model.decoding.confidence, self.model.acoustic.front_end.frame_seconds
+        calibrations = self.model.decoding.confidence
         calibration = calibrations.grammar_word if self.graph.closed else calibrations.ngram_word
-        spoken = (timed for timed in stretch.path.timed_words if timed.word != GARBAGE)
-        for (word, *frames), confidence in zip(
-            spoken, calibration(stretch.evidence.words).tolist(), strict=True
-        ):
-            start, end = (round((stretch.first_frame + frame) * seconds, 3) for frame in frames)
-            yield Word(word, start, end, round(confidence, 4))
+        words = timed_words(stretch.path, stretch.first_frame, self.model.acoustic.front_end.frame_seconds)
+        for word, confidence in zip(words, calibration(stretch.evidence.words).tolist(), strict=True):
+            yield replace(word, confidence=round(confidence, 4))
 
     def _slots(self, path: BestPath) -> Slots:
         matcher = self.graph.matcher
@@ -153,16 +150,18 @@ class Decoder:
             so_far = [-entry.acoustic_score / weight - entry.lm_score for entry in best]
             costs = np.add.outer(so_far, [path.cost for path in paths]).round(4)
             ranked = (divmod(pair, len(paths)) for pair in costs.argsort(axis=None, kind="stable")[:count])
-            best = [self._continued(best[i], paths[j], stretch.loop_score) for i, j in ranked]
+            best = [self._continued(best[i], paths[j], stretch) for i, j in ranked]
         return tuple(best)
 
-    def _continued(self, before: Alternative, path: BestPath, loop_score: float) -> Alternative:
+    def _continued(self, before: Alternative, path: BestPath, stretch: Stretch) -> Alternative:
         acoustic_cost = float(path.acoustic[-1])
         return Alternative(
             " ".join(word for word in (before.text, *path.words) if word not in ("", GARBAGE)),
-            before.acoustic_score + loop_score - self.settings.lm_weight * acoustic_cost,
+            before.acoustic_score + stretch.loop_score - self.settings.lm_weight * acoustic_cost,
             before.lm_score + acoustic_cost - path.cost,
             self._slots(path),
+            before.words
+            + timed_words(path, stretch.first_frame, self.model.acoustic.front_end.frame_seconds),
         )
 
     def _links(self, stretches: Sequence[Stretch]) -> Iterator[Link]:
@@ -182,6 +181,16 @@ class Decoder:
                     acoustic - cost,
                 )
             offset += last
+
+
+def timed_words(path: BestPath, first_frame: int, frame_seconds: float) -> tuple[Word, ...]:
+    """Without garbage, and without confidence."""
+
+    def seconds(frame: int) -> float:
+        return round((first_frame + frame) * frame_seconds, 3)
+
+    spoken = (timed for timed in path.timed_words if timed.word != GARBAGE)
+    return tuple(Word(word, seconds(start), seconds(end), 0.0) for word, start, end in spoken)
 
 
 def _spans(speech: NDArray[np.bool_], offset: int, longest: int, margin: int) -> Iterator[slice]:

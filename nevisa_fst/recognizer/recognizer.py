@@ -117,6 +117,7 @@ class Recognizer:
         lists: Lists | None = None,
         graph: File | None = None,
         hot_words: HotWordSource | None = None,
+        reject_below: float | None = None,
     ) -> "Recognizer":
         """A recognizer that shares this one's model and settings. With no grammar it takes dictation.
 
@@ -125,6 +126,12 @@ class Recognizer:
         """
         other = copy.copy(self)
         other._syntax = SyntaxUse()
+        if reject_below is not None:
+            if not 0 <= reject_below <= 1:
+                raise NevisaError("reject_below must be from 0 to 1")
+            other._model = replace(
+                self._model, decoding=replace(self._model.decoding, reject_below=reject_below)
+            )
         lexicon, hot = None if graph else self._lexicon, read_hot_words(hot_words, self._language.normalize)
         other._choose(Task(_source(grammar), rule, lists, lexicon, hot_words=hot), graph)
         return other

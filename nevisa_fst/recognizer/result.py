@@ -1,6 +1,6 @@
 """What recognition returns."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 
@@ -24,6 +24,8 @@ class Alternative:
     lm_score: float
     """The log-probability of the words, with their pronunciations, pauses, transitions and penalties."""
     slots: dict[str, Any] = field(default_factory=dict)
+    words: tuple[Word, ...] = field(default=(), repr=False)
+    """With their times, and no confidence."""
 
 
 class Link(NamedTuple):
@@ -57,3 +59,34 @@ class Result:
 
     def __str__(self) -> str:
         return self.text
+
+
+def delayed(result: Result, seconds: float) -> Result:
+    """As if its audio had begun so much later."""
+
+    def later(words: tuple[Word, ...]) -> tuple[Word, ...]:
+        return tuple(
+            replace(it, start=round(it.start + seconds, 3), end=round(it.end + seconds, 3)) for it in words
+        )
+
+    alternatives = tuple(replace(it, words=later(it.words)) for it in result.alternatives)
+    return replace(result, words=later(result.words), alternatives=alternatives)
+
+
+def joined(first: Result, second: Result) -> Result:
+    """Two utterances as one. The alternatives are the second's, each after the best of the first."""
+    if not (first.words and second.words):
+        return max(first, second, key=lambda it: (len(it.words), it.rejected))
+    alternatives = tuple(
+        Alternative(
+            f"{before.text} {it.text}".strip(),
+            before.acoustic_score + it.acoustic_score,
+            before.lm_score + it.lm_score,
+            before.slots | it.slots,
+            before.words + it.words,
+        )
+        for before in first.alternatives[:1]
+        for it in second.alternatives
+    )
+    confidence = min(first.confidence, second.confidence)
+    return Result(first.words + second.words, confidence, first.slots | second.slots, False, alternatives)

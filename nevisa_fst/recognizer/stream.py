@@ -7,9 +7,8 @@ from numpy.typing import ArrayLike
 
 from nevisa_fst.audio import Audio, Samples
 from nevisa_fst.audio.segmenter import Segment, Segmenter, Span
-from nevisa_fst.grammar import GARBAGE
-from nevisa_fst.recognizer.decoding import Decoder
-from nevisa_fst.recognizer.result import Result, Word
+from nevisa_fst.recognizer.decoding import Decoder, timed_words
+from nevisa_fst.recognizer.result import Result, delayed
 from nevisa_fst.search.decoder import Search
 
 _DRAFT_STEP_SECONDS = 0.24
@@ -93,11 +92,7 @@ class Stream:
             result = self._decoder.decode(
                 analysis, reject_below=model.decoding.reject_below, nbest=self._nbest
             )
-            words = (
-                replace(it, start=round(it.start + offset, 3), end=round(it.end + offset, 3))
-                for it in result.words
-            )
-            self._ready = segment.span, replace(result, words=tuple(words))
+            self._ready = segment.span, delayed(result, offset)
         return self._ready[1]
 
 
@@ -124,16 +119,6 @@ class _Draft:
             new = features[self._frames - first : len(features) - round(_DRAFT_LAG_SECONDS / seconds)]
             self._search.advance(self._acoustic.score(new))
             self._frames += len(new)
-            self.result = Result(
-                tuple(
-                    Word(
-                        word,
-                        round(self._start + start * seconds, 3),
-                        round(self._start + end * seconds, 3),
-                        0.0,
-                    )
-                    for word, start, end in self._search.best_path(ending=False).timed_words
-                    if word != GARBAGE
-                )
-            )
+            words = timed_words(self._search.best_path(ending=False), 0, seconds)
+            self.result = delayed(Result(words), self._start)
         return True

@@ -1,0 +1,127 @@
+"""`nevisa listen`."""
+
+import queue
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from nevisa_fst.cli.formats import Format, format_result
+from nevisa_fst.cli.options import (
+    HotWordsOption,
+    LexiconOption,
+    ListOption,
+    ModelOption,
+    RuleOption,
+    read_lists,
+)
+from nevisa_fst.errors import AudioError, NevisaError
+from nevisa_fst.progress import log, report
+
+if TYPE_CHECKING:
+    from nevisa_fst import Result
+
+_CHUNKS_A_SECOND = 10
+_DRAFT_LETTERS = 70
+
+
+def listen(
+    model: ModelOption = None,
+    profile: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="A profile from `nevisa adapt`.")
+    ] = None,
+    grammar: Annotated[Path | None, typer.Option(metavar="FILE|NAME", help="What may be said.")] = None,
+    rule: RuleOption = None,
+    lists: ListOption = None,
+    graph: Annotated[Path | None, typer.Option(metavar="DIR", help="A graph from `nevisa compile`.")] = None,
+    hot_words: HotWordsOption = None,
+    lexicon: LexiconOption = None,
+    rate: Annotated[int, typer.Option(help="Samples a second.")] = 16000,
+    device: Annotated[str | None, typer.Option(help="A microphone's number, or part of its name.")] = None,
+    pause: Annotated[float, typer.Option(help="The seconds of quiet that end an utterance.")] = 0.7,
+    no_reject: Annotated[
+        bool, typer.Option("--no-reject", help="Force the grammar's nearest sentence.")
+    ] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print each result as JSON.")] = False,
+) -> None:
+    """Recognize the microphone, or 16-bit little-endian mono samples that are piped in. Ctrl-C ends it."""
+    from nevisa_fst import Recognizer
+
+    chunks = _piped(rate) if device is None and not sys.stdin.isatty() else _microphone(rate, device)
+    recognizer = Recognizer(
+        model,
+        profile=profile,
+        grammar=grammar,
+        rule=rule,
+        lists=read_lists(lists),
+        graph=graph,
+        hot_words=hot_words,
+        lexicon=lexicon,
+        reject_below=0.0 if no_reject else None,
+    )
+    stream, count = recognizer.stream(rate, pause_seconds=pause), 0
+
+    def show(result: "Result") -> None:
+        nonlocal count
+        _draft("")
+        if result.rejected:
+            report("not understood")
+        if result.words or (as_json and result.rejected):
+            count += 1
+            print(*format_result(str(count), result, Format.JSON if as_json else Format.TEXT), flush=True)
+
+    try:
+        for chunk in chunks:
+            for result in stream.feed(chunk):
+                show(result)
+            if sys.stderr.isatty():
+                _draft(stream.partial().text)
+    except KeyboardInterrupt:
+        pass
+    show(stream.finish())
+
+
+def _draft(text: str) -> None:
+    if sys.stderr.isatty():
+        print(f"\r\x1b[K{text[-_DRAFT_LETTERS:]}", end="", file=sys.stderr, flush=True)
+
+
+def _piped(rate: int) -> Iterator[bytes]:
+    chunk = sys.stdin.buffer.read(2 * rate // _CHUNKS_A_SECOND)
+    if chunk.startswith((b"RIFF", b"OggS", b"fLaC", b"ID3")):
+        raise AudioError("standard input is an audio file; pipe raw samples, or use `nevisa transcribe`")
+    while chunk:
+        yield chunk
+        chunk = sys.stdin.buffer.read(2 * rate // _CHUNKS_A_SECOND)
+
+
+def _microphone(rate: int, device: str | None) -> Iterator[bytes]:
+    """Checked at once, and opened when the first chunk is asked for."""
+    try:
+        import sounddevice
+    except (ImportError, OSError) as error:
+        raise NevisaError(
+            f"a microphone needs `pip install nevisa-fst[microphone]` and the PortAudio library ({error}); "
+            "or pipe raw samples in: arecord -q -t raw -f S16_LE -r 16000 | nevisa listen"
+        ) from error
+    heard: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+
+    def keep(data: bytes, frames: int, time: object, trouble: object) -> None:
+        if trouble:
+            log.warning("the microphone: %s", trouble)
+        heard.put(bytes(data))
+
+    def chunks() -> Iterator[bytes]:
+        chosen = int(device) if device and device.isdecimal() else device
+        try:
+            with sounddevice.RawInputStream(
+                rate, rate // _CHUNKS_A_SECOND, chosen, 1, "int16", callback=keep
+            ):
+                report("listening")
+                yield from iter(heard.get, None)
+        except (sounddevice.PortAudioError, ValueError) as error:
+            raise AudioError(f"the microphone: {error}; try another --device or --rate") from error
+
+    return chunks()
