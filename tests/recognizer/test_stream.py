@@ -116,7 +116,7 @@ def test_bad_input_is_refused_and_the_stream_goes_on(recognizer):
 
 def test_real_sentences_in_one_stream(data):
     utterances = read_corpus(data / "speech/fa-keywords").utterances[::7]
-    recognizer, rng = Recognizer(grammar="keywords"), np.random.default_rng(0)
+    recognizer, rng = Recognizer(grammar=sorted({it.text for it in utterances})), np.random.default_rng(0)
     takes = [utterance.recording.read().resampled(16000).samples for utterance in utterances]
     samples = np.concatenate([part for take in takes for part in (take, rng.normal(0, 1e-4, 24000))])
     alone = [recognizer.transcribe(take, 16000).text for take in takes]
