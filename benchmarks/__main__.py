@@ -19,6 +19,7 @@ from benchmarks import (
     noise,
     processes,
     search,
+    streaming,
     syntax,
 )
 from benchmarks.figures import OUTPUT, Figure
@@ -44,6 +45,8 @@ BENCHMARKS: dict[str, Callable[[Path], Iterator[Figure]]] = {
     "alignment": alignment.figures,
     "g2p": g2p.figures,
     "search": search.beside_kaldi,
+    "live": streaming.live,
+    "hours": streaming.hours,
     "training": processes.training,
     "training-memory": processes.training_memory,
     "start-up": processes.start_up,
