@@ -51,7 +51,7 @@ def live(data: Path) -> Iterator[Figure]:
 
 
 def hours(data: Path) -> Iterator[Figure]:
-    """One minute of sentences over and over, so that the last word's true time is known from the first round."""
+    """One minute of sentences over and over, so that the first round tells the last word's true time."""
     stream = Recognizer(grammar=data / "tasks/phrases-1000.txt").stream()
     talk, last_words, megabytes = _talk(data, 0, 60), [], []
     for _ in track(range(60 * _HOURS), "minutes"):

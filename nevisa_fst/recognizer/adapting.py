@@ -120,7 +120,7 @@ class Adapter:
         text = self._heard(model, take).text if take.text is None else model.language.normalize(take.text)
         words = [word for word in text.split() if not is_tag(word)]
         graph = transcript_graph(model, words) if words else None
-        return graph and Sample(take.id, take.audio, graph, take.clean)
+        return Sample(take.id, take.audio, graph, take.clean) if graph else None
 
     def _heard(self, model: Model, take: Take) -> Result:
         return replace(self.decoder(), model=model).decode(model.acoustic.analyse(take.audio))
