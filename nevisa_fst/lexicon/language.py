@@ -44,6 +44,8 @@ class Language:
     """Changes whenever `normalize` or `guess` may answer differently, so that cached graphs are rebuilt."""
     categories: Callable[[str], Mapping[str, float]] = _no_categories
     """A normalised word's syntactic categories, such as `N[PLU+]`, with costs; the likeliest has 0."""
+    syllabify: Callable[[Sequence[str]], tuple[str, ...]] = tuple
+    """The names of the syllables in one word's phones. By default the lexicon is written in syllables."""
 
     @classmethod
     def from_lexicon(cls, lexicon: Lexicon) -> "Language":

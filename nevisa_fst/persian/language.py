@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from nevisa_fst.lexicon import Language, Lexicon
+from nevisa_fst.persian.syllables import syllabify
 from nevisa_fst.persian.tables import phone_set, table_folder
 from nevisa_fst.store import DEFAULT_MODEL, fingerprint
 
@@ -24,7 +25,15 @@ def persian() -> Language:
     phones, classes = phone_set()
     revision = fingerprint(_RULES_VERSION, table_folder(), _g2p_revision(), _revision(_TAGGER))
     return Language(
-        "fa", phones, classes, _normalize, _guess, lists=_lists, revision=revision, categories=_categories
+        "fa",
+        phones,
+        classes,
+        _normalize,
+        _guess,
+        lists=_lists,
+        revision=revision,
+        categories=_categories,
+        syllabify=syllabify,
     )
 
 
