@@ -9,7 +9,7 @@ from typing import Annotated, cast
 
 import typer
 
-from nevisa_fst.cli import adapt, align, classes, corpora, filters, grammar, lm, models, transcribe
+from nevisa_fst.cli import adapt, align, classes, corpora, filters, grammar, lm, models, syllables, transcribe
 from nevisa_fst.cli.terminal import complain, prepare_terminal
 from nevisa_fst.errors import NevisaError
 
@@ -54,6 +54,7 @@ app.add_typer(grammar.app, name="grammar")
 lm.app.command()(classes.classes)
 lm.app.command()(classes.interpolate)
 app.add_typer(lm.app, name="lm")
+app.add_typer(syllables.app, name="syllables")
 
 
 def _shorten_start_up() -> None:

@@ -35,7 +35,9 @@ if TYPE_CHECKING:
 def transcribe(
     inputs: Annotated[list[Path], typer.Argument(metavar="AUDIO...|CORPUS", help="Recordings or corpora.")],
     model: ModelOption = None,
-    profile: Annotated[Path | None, typer.Option(metavar="DIR", help="A profile from `nevisa adapt`.")] = None,
+    profile: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="A profile from `nevisa adapt`.")
+    ] = None,
     grammar: Annotated[
         Path | None, typer.Option(metavar="FILE|NAME", help="What may be said: JSGF, a phrase list and more.")
     ] = None,
@@ -77,7 +79,7 @@ def transcribe(
         )
     if nbest and output_format in (Format.CTM, Format.LATTICE):
         raise NevisaError(f"--nbest has no place in the format {output_format}; use text, kaldi or json")
-    utterances, complaints = _gather(inputs, allow_pipes)
+    utterances, complaints = gather_inputs(inputs, allow_pipes)
     for complaint in complaints:
         complain(complaint)
     repeated = [id for id, count in Counter(utterance.id for utterance in utterances).items() if count > 1]
@@ -131,7 +133,7 @@ def transcribe(
         raise typer.Exit(1)
 
 
-def _gather(inputs: Sequence[Path], allow_pipes: bool) -> tuple[list["Utterance"], list[str]]:
+def gather_inputs(inputs: Sequence[Path], allow_pipes: bool) -> tuple[list["Utterance"], list[str]]:
     from nevisa_fst.corpus import Recording, StrayText, Utterance, is_corpus, read_corpus
 
     utterances, complaints = [], []

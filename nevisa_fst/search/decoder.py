@@ -88,6 +88,12 @@ class Search:
         """Whether any path ends in a final state."""
         return bool(np.isfinite(self._graph.final_cost[self._active_tokens["state"]]).any())
 
+    def final_costs(self) -> NDArray[np.float64]:
+        """By state: the cost of the best complete path that ends there, or infinity."""
+        tokens, costs = self._active_tokens, np.full(self._graph.states, np.inf)
+        costs[tokens["state"]] = tokens["cost"]
+        return np.asarray(costs + self._graph.final_cost + self._status["offset"].item())
+
     def best_path(self) -> BestPath:
         """The best path through the frames so far."""
         endings = self._endings()

@@ -1,0 +1,1 @@
+"""Isolated words of one speaker, recognized through an HMM for each syllable."""
