@@ -28,7 +28,7 @@ def recover(data: Path, model: Path, output: Path, executor: Executor) -> Corpus
     folder = data / "speech/fa-lessons/audio"
     if not (recordings := sorted(folder.glob("*.opus"))):
         raise FormatError(f"{folder}: holds no recordings")
-    aligned = executor.map(partial(_align, model), recordings)
+    aligned = executor.map(partial(align_lesson, model), recordings)
     alignments = dict(zip(recordings, track(aligned, "aligning the lessons", len(recordings)), strict=True))
     corpus = sum((as_corpus(alignment, audio) for audio, alignment in alignments.items()), Corpus(()))
     write_kaldi(corpus, output)
@@ -44,7 +44,7 @@ def recover(data: Path, model: Path, output: Path, executor: Executor) -> Corpus
     return read_corpus(output)
 
 
-def _align(model: Path, audio: Path) -> Alignment:
+def align_lesson(model: Path, audio: Path) -> Alignment:
     kind, _, number = audio.stem.partition("-")
     text = _LOST_LINE_END.sub("\n", read_text(audio.with_suffix(".txt")))
     return Recognizer(model).align_recording(audio, f"{_HEADINGS[kind].format(number=number)}\n{text}")
