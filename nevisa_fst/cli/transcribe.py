@@ -79,7 +79,7 @@ def transcribe(
         )
     if nbest and output_format in (Format.CTM, Format.LATTICE):
         raise NevisaError(f"--nbest has no place in the format {output_format}; use text, kaldi or json")
-    utterances, complaints = _gather(inputs, allow_pipes)
+    utterances, complaints = gather_inputs(inputs, allow_pipes)
     for complaint in complaints:
         complain(complaint)
     repeated = [id for id, count in Counter(utterance.id for utterance in utterances).items() if count > 1]
@@ -133,7 +133,7 @@ def transcribe(
         raise typer.Exit(1)
 
 
-def _gather(inputs: Sequence[Path], allow_pipes: bool) -> tuple[list["Utterance"], list[str]]:
+def gather_inputs(inputs: Sequence[Path], allow_pipes: bool) -> tuple[list["Utterance"], list[str]]:
     from nevisa_fst.corpus import Recording, StrayText, Utterance, is_corpus, read_corpus
 
     utterances, complaints = [], []
