@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from nevisa_fst.cli.options import JobsOption, LanguageOption, LexiconOption, PipesOption
+from nevisa_fst.cli.executors import executor, refuse_both
+from nevisa_fst.cli.options import JobsOption, LanguageOption, LexiconOption, PipesOption, SchedulerOption
 from nevisa_fst.cli.terminal import print_table, quiet_codecs
-from nevisa_fst.parallel import workers
 from nevisa_fst.progress import log
 
 if TYPE_CHECKING:
@@ -22,6 +22,7 @@ def check(
     lexicon: LexiconOption = None,
     language: LanguageOption = None,
     jobs: JobsOption = None,
+    scheduler: SchedulerOption = None,
     allow_pipes: PipesOption = False,
 ) -> None:
     """Report a corpus's size, unreadable audio, unmatched ids and unknown words. Exits with 1 if any."""
@@ -29,10 +30,10 @@ def check(
     from nevisa_fst.corpus.checking import check_corpus
     from nevisa_fst.languages import choose_language
 
-    with quiet_codecs(), workers(jobs) as pool:
-        found = check_corpus(
-            read_corpus(corpus, allow_pipes=allow_pipes), choose_language(language, lexicon), pool
-        )
+    refuse_both(jobs, scheduler)
+    read, chosen = read_corpus(corpus, allow_pipes=allow_pipes), choose_language(language, lexicon)
+    with quiet_codecs(), executor(jobs, scheduler, read.utterances) as pool:
+        found = check_corpus(read, chosen, pool)
     print_table(
         {
             "utterances": f"{found.utterances} ({found.usable_utterances} usable for training)",

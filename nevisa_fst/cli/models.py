@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from nevisa_fst.cli.executors import executor
 from nevisa_fst.cli.options import (
     HotWordsOption,
     JobsOption,
@@ -17,13 +18,13 @@ from nevisa_fst.cli.options import (
     PipesOption,
     RescoreOption,
     RuleOption,
+    SchedulerOption,
     SyntaxOption,
     SyntaxPenaltyOption,
     read_lists,
 )
 from nevisa_fst.cli.terminal import die_on_interrupt, print_table, quiet_codecs
 from nevisa_fst.errors import NevisaError
-from nevisa_fst.parallel import workers
 from nevisa_fst.progress import log, report
 
 OutputOption = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write.")]
@@ -113,6 +114,7 @@ def train(
         list[Path] | None, typer.Option(metavar="AUDIO", help="For a network: a room's impulse response.")
     ] = None,
     jobs: JobsOption = None,
+    scheduler: SchedulerOption = None,
     allow_pipes: PipesOption = False,
 ) -> None:
     """Train a model. Bad utterances are skipped and listed, and a stopped run resumes when started again."""
@@ -131,7 +133,8 @@ def train(
         for path, words in (pair.rsplit("=", 1) for pair in borrow or ())
     ]
     extras, chosen = pipeline.Extras(borrowed, noise or (), room or ()), choose_language(language, lexicon)
-    with quiet_codecs(), workers(jobs) as pool:
+    heard = sum((other for other, _ in borrowed), corpus).utterances
+    with quiet_codecs(), executor(jobs, scheduler, heard, work or output.resolve().parent) as pool:
         skipped = pipeline.train(
             corpus, chosen, output, steps, pool, lm=ngrams, work=work, extras=extras, jobs=jobs
         )

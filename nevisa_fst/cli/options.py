@@ -22,6 +22,9 @@ LanguageOption = Annotated[
 JobsOption = Annotated[
     int | None, typer.Option("--jobs", "-j", min=1, metavar="N", help="Work on this many cores, not all.")
 ]
+SchedulerOption = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Work on this Dask scheduler's cluster.")
+]
 PipesOption = Annotated[bool, typer.Option("--allow-pipes", help="Run the shell commands in a wav.scp file.")]
 RuleOption = Annotated[
     str | None, typer.Option("--rule", metavar="NAME", help="The one JSGF rule to use, not all public ones.")

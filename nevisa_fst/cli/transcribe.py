@@ -2,12 +2,12 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from nevisa_fst.cli.executors import refuse_both
 from nevisa_fst.cli.formats import Format, format_result
 from nevisa_fst.cli.options import (
     HotWordsOption,
@@ -18,17 +18,16 @@ from nevisa_fst.cli.options import (
     PipesOption,
     RescoreOption,
     RuleOption,
+    SchedulerOption,
     SyntaxOption,
     SyntaxPenaltyOption,
     read_lists,
 )
 from nevisa_fst.cli.terminal import complain, die_on_interrupt, quiet_codecs
 from nevisa_fst.errors import AudioError, FormatError, NevisaError
-from nevisa_fst.parallel import threads
 from nevisa_fst.progress import log, report, track
 
 if TYPE_CHECKING:
-    from nevisa_fst import Result
     from nevisa_fst.corpus import Utterance
 
 
@@ -66,13 +65,14 @@ def transcribe(
     beam: Annotated[float | None, typer.Option(help="Drop paths this far behind the best.")] = None,
     max_active: Annotated[int | None, typer.Option(help="Keep at most this many paths.")] = None,
     jobs: JobsOption = None,
+    scheduler: SchedulerOption = None,
     allow_pipes: PipesOption = False,
 ) -> None:
     """Turn recordings into text. A bad file is reported, and the others are still done."""
-    from nevisa_fst import Recognizer
-    from nevisa_fst.corpus import batches, load_audio
+    from nevisa_fst.cli.batch import Transcriber, transcribing
 
     die_on_interrupt()
+    refuse_both(jobs, scheduler)
     if (rescore and no_rescore) or (no_reject and reject_below):
         raise NevisaError(
             "--no-rescore and --no-reject undo --rescore and --reject-below; give one of each pair"
@@ -87,8 +87,8 @@ def transcribe(
         log.warning(
             "several recordings have the id %s; give the folder above them, to tell them apart", repeated[0]
         )
-    recognizer = Recognizer(
-        model,
+    arguments = dict(  # noqa: C408
+        model=model,
         profile=profile,
         grammar=grammar,
         rule=rule,
@@ -106,18 +106,8 @@ def transcribe(
         beam=beam,
         max_active=max_active,
     )
-
-    decode = partial(recognizer.transcribe, nbest=nbest, lattice=output_format == Format.LATTICE)
-
-    def recognize(run: Sequence["Utterance"]) -> list[tuple["Utterance", "Result | AudioError"]]:
-        return [
-            (utterance, audio if isinstance(audio, AudioError) else decode(audio))
-            for utterance, audio in load_audio(run)
-        ]
-
-    runs = batches(utterances, 1)
-    with quiet_codecs(), threads(jobs) as pool:
-        outcomes = (outcome for run in pool.map(recognize, runs) for outcome in run)
+    transcriber = Transcriber(arguments, {"nbest": nbest, "lattice": output_format == Format.LATTICE})
+    with quiet_codecs(), transcribing(transcriber, utterances, jobs, scheduler) as outcomes:
         for utterance, result in track(outcomes, "transcribing", len(utterances)):
             if isinstance(result, AudioError) and output_format == Format.TEXT and len(utterances) > 1:
                 print(flush=True)  # Keeps the lines in step with the files.

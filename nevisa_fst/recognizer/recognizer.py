@@ -152,6 +152,10 @@ class Recognizer:
         threshold = self._model.decoding.reject_below
         return self._own_decoder().decode(analysis, reject_below=threshold, nbest=nbest, lattice=lattice)
 
+    def prepare(self) -> None:
+        """Load or compile the graph now. Dictation otherwise does that when it first hears speech."""
+        self._own_decoder()
+
     def parse(self, text: str) -> dict[str, Any] | None:
         """The slots of a typed sentence, or `None` if the grammar does not allow it."""
         if self._decoder is None or self._decoder.graph.matcher is None:

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from functools import partial
-from itertools import repeat
 
 import numpy as np
 
@@ -30,7 +29,7 @@ def final_alignments(
     def aligned(transforms: Transforms) -> list[Alignment]:
         own = (shard.own(transforms) for shard in shards)
         return list(
-            track(executor.map(align, repeat(model), repeat(settings), shards, own), "aligning", len(shards))
+            track(executor.map(partial(align, model, settings), shards, own), "aligning", len(shards))
         )
 
     transforms: Transforms = {}

@@ -14,6 +14,7 @@ import numpy as np
 from nevisa_fst.acoustic import AcousticModel, Gmm, Hmms
 from nevisa_fst.acoustic.origin import Origin
 from nevisa_fst.adaptation.fmllr import speech_only
+from nevisa_fst.cluster import Cluster
 from nevisa_fst.corpus import Problem
 from nevisa_fst.errors import NevisaError
 from nevisa_fst.features import Projection
@@ -227,6 +228,8 @@ class Trainer:
         return track(self.executor.map(function, self.shards, *columns), name, len(self.shards))
 
     def _sum(self, name: str, function: Callable[..., Value], *columns: Sequence[Any]) -> Value:
+        if isinstance(self.executor, Cluster):
+            return _total(track(self.executor.subtotals(function, self.shards, *columns), name))
         return _total(self._map(name, function, *columns))
 
 

@@ -1,0 +1,69 @@
+"""Recognizing many recordings in order, on threads or on a cluster."""
+
+import threading
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+from nevisa_fst.cli.executors import audio_paths
+from nevisa_fst.corpus import Utterance, batches, load_audio
+from nevisa_fst.errors import AudioError
+from nevisa_fst.parallel import threads
+from nevisa_fst.recognizer import Recognizer, Result
+
+Outcome = tuple[Utterance, Result | AudioError]
+
+_NAMED = ("grammar", "syntax")
+_loading = threading.Lock()
+
+
+class Transcriber:
+    """A recognizer that travels as its arguments, and is made once wherever it is used.
+
+    `arguments` are those of `Recognizer`, and `options` those of its `transcribe`.
+    """
+
+    def __init__(self, arguments: Mapping[str, Any], options: Mapping[str, Any]) -> None:
+        self.arguments, self.options = arguments, options
+        self._recognizer: Recognizer | None = None
+
+    def __reduce__(self) -> tuple[object, ...]:
+        # A path would be sent as an absolute one, but that of no file names a grammar in the package.
+        arguments = {
+            name: str(value) if isinstance(value, Path) and name in _NAMED and not value.is_file() else value
+            for name, value in self.arguments.items()
+        }
+        return Transcriber, (arguments, self.options)
+
+    def recognizer(self) -> Recognizer:
+        with _loading:
+            self._recognizer = self._recognizer or Recognizer(**self.arguments)
+            return self._recognizer
+
+    def __call__(self, run: Sequence[Utterance]) -> list[Outcome]:
+        decode = self.recognizer().transcribe
+        return [
+            (utterance, audio if isinstance(audio, AudioError) else decode(audio, **self.options))
+            for utterance, audio in load_audio(run)
+        ]
+
+
+@contextmanager
+def transcribing(
+    transcriber: Transcriber, utterances: Sequence[Utterance], jobs: int | None, scheduler: str | None
+) -> Iterator[Iterator[Outcome]]:
+    """The outcome of each utterance. Bad arguments are found here, before any work is handed out."""
+    if scheduler is None:
+        transcriber.recognizer()
+        with threads(jobs) as pool:
+            yield chain.from_iterable(pool.map(transcriber, batches(utterances, 1)))
+        return
+    from nevisa_fst.cluster import connect
+
+    files = [value for value in transcriber.arguments.values() if isinstance(value, Path)]
+    with connect(scheduler, reads=chain(files, audio_paths(utterances))) as cluster:
+        transcriber.recognizer().prepare()  # Workers that share the cache then need not each compile.
+        runs = batches(utterances, cluster.run_length(len(utterances)))
+        yield chain.from_iterable(cluster.map(transcriber, runs))
