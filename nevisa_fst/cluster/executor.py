@@ -56,7 +56,7 @@ class Cluster(Executor):
 
     def run_length(self, items: int) -> int:
         """How many of so many small items one task should take."""
-        return max(1, min(_LONGEST_RUN, items // (_TASKS_A_THREAD * max(1, self._threads()))))
+        return max(1, min(_LONGEST_RUN, items // (_TASKS_A_THREAD * max(1, len(self._threads())))))
 
     def _sums(self, function: Callable[..., Value], runs: Iterable[Sequence[object]]) -> Iterator[Value]:
         inner = getattr(function, "func", function)
@@ -68,14 +68,19 @@ class Cluster(Executor):
         with self._explaining():
             held = self._client.submit(tasks.hold, parcel, key=(f"function-{token}", 0))
         threads, counted = self._threads(), time.monotonic()
+        # Dask spreads a map only once it has over two tasks a thread. Until then they would follow `held`.
+        places = iter(2 * threads)
         while True:
             if time.monotonic() - counted > _POLL_SECONDS:  # Workers come and go.
                 threads, counted = self._threads(), time.monotonic()
-            for number, rows in islice(numbered, max(0, _TASKS_A_THREAD * max(1, threads) - len(pending))):
+            for number, rows in islice(
+                numbered, max(0, _TASKS_A_THREAD * max(1, len(threads)) - len(pending))
+            ):
                 usage.argument_bytes += len(rows)
                 with self._explaining():
-                    key = f"{name}-{token}", number
-                    pending.append(self._client.submit(tasks.run, held, rows, key=key))
+                    key, place = (f"{name}-{token}", number), next(places, None)
+                    hint = {"workers": [place], "allow_other_workers": True} if place else {}
+                    pending.append(self._client.submit(tasks.run, held, rows, key=key, **hint))
             if not pending:
                 return
             for result, seconds in self._next_results(pending):
@@ -105,9 +110,10 @@ class Cluster(Executor):
         with self._explaining():
             return list(results.result())
 
-    def _threads(self) -> int:
+    def _threads(self) -> list[str]:
+        """The address of each thread's worker."""
         try:
-            return sum(self._client.nthreads().values())
+            return [worker for worker, count in self._client.nthreads().items() for _ in range(count)]
         except (OSError, RuntimeError, AttributeError) as error:  # The last two once the client has given up.
             raise self._gone() from error
 

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from functools import lru_cache, reduce
 from itertools import starmap
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from nevisa_fst.errors import NevisaError
 
@@ -45,8 +45,7 @@ def run(parcel: bytes, rows: bytes) -> tuple[bytes, float]:
 @lru_cache(maxsize=2)
 def _unpacked(parcel: bytes) -> Callable[..., Any]:
     """All the tasks of a map share one function, and so whatever it holds or has loaded."""
-    function: Callable[..., Any]
     _, needs, function = pickle.loads(parcel)
     if lack := needs.unmet():  # This worker may have joined since the cluster was checked.
         raise NevisaError(f"a worker on {socket.gethostname()} {lack}")
-    return function
+    return cast("Callable[..., Any]", function)

@@ -89,6 +89,11 @@ def test_maps_keep_their_order_and_read_only_so_far_ahead(cluster):
             list(pool.map(operator.truediv, [1, 1], [1, 0]))
 
 
+def test_even_a_short_map_uses_every_worker(cluster):
+    with connect(cluster.address) as pool:
+        assert len(set(pool.map(operator.call, [os.getpid] * 2))) == 2
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a path that differs between processes")
 def test_workers_that_cannot_see_the_files_are_refused(cluster, here, nevisa):
     private = Path("/proc/self/cwd")
