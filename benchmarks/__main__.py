@@ -11,7 +11,9 @@ from threadpoolctl import threadpool_limits
 from benchmarks import (
     accuracy,
     alignment,
+    batch,
     classes,
+    cluster,
     compiling,
     confidence,
     g2p,
@@ -46,6 +48,8 @@ BENCHMARKS: dict[str, Callable[[Path], Iterator[Figure]]] = {
     "search": search.beside_kaldi,
     "training": processes.training,
     "training-memory": processes.training_memory,
+    "batch": batch.figures,
+    "cluster": cluster.figures,
     "start-up": processes.start_up,
 }
 
