@@ -179,6 +179,10 @@ class Recognizer:
         segmenter = Segmenter(sample_rate, pause_seconds, longest_seconds)
         return Stream(self._own_decoder(), segmenter, nbest)
 
+    def prepare(self) -> None:
+        """Load or compile the graph now. Dictation otherwise does that when it first hears speech."""
+        self._own_decoder()
+
     def parse(self, text: str) -> dict[str, Any] | None:
         """The slots of a typed sentence, or `None` if the grammar does not allow it."""
         if self._decoder is None or self._decoder.graph.matcher is None:
