@@ -7,6 +7,7 @@ from pathlib import Path
 
 from nevisa_fst.alignment.result import AlignedWord, Alignment, Span
 from nevisa_fst.corpus import Corpus, Recording, Utterance
+from nevisa_fst.corpus.phrasing import phrases
 
 _UTTERANCE_SECONDS, _SUBTITLE_SECONDS = 15.0, 6.0
 _LONGEST_PAUSE_SECONDS = 2.0
@@ -64,22 +65,10 @@ def as_subtitles(alignment: Alignment) -> list[Span]:
 
 
 def _pieces(words: Sequence[AlignedWord], run: list[int], seconds: float) -> Iterator[list[int]]:
-    """Cut at every long pause, and at the best place wherever a piece would last more than `seconds`."""
-    spans = [words[place].span for place in run]
-
-    def merit(cut: int) -> float:
-        pause = (
-            spans[cut].start - spans[cut - 1].end + _SENTENCE_END_SECONDS * words[run[cut - 1]].ends_sentence
-        )
-        return (pause + 0.05) * (spans[cut].start - spans[first].start)  # Later is better, for even pieces.
-
-    first = 0
-    for index in range(1, len(run)):
-        if spans[index].start - spans[index - 1].end > _LONGEST_PAUSE_SECONDS:
-            yield run[first:index]
-            first = index
-        while first < index and spans[index].end - spans[first].start > seconds - 2 * _MARGIN_SECONDS:
-            cut = max(range(first + 1, index + 1), key=merit)
-            yield run[first:cut]
-            first = cut
-    yield run[first:]
+    cuts = phrases(
+        [words[place].span for place in run],
+        seconds=seconds - 2 * _MARGIN_SECONDS,
+        pause_seconds=_LONGEST_PAUSE_SECONDS,
+        bonuses=[_SENTENCE_END_SECONDS * words[place].ends_sentence for place in run],
+    )
+    return (run[cut] for cut in cuts)
