@@ -1,10 +1,11 @@
-"""Audio files, in any format that libsndfile reads. The contents decide the format, not the name."""
+"""Audio files, in any format that libsndfile or PyAV reads. The contents decide the format, not the name."""
 
 import os
 import re
 import shutil
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from io import BytesIO
 from mmap import ACCESS_READ, mmap
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -14,15 +15,16 @@ import numpy as np
 import soundfile
 
 from nevisa_fst.audio.containers import CutOffError, Data, Part, recast_parts
+from nevisa_fst.audio.media import media_blocks, media_kind, media_seconds
 from nevisa_fst.audio.signal import Audio, Samples
 from nevisa_fst.errors import AudioError
 
 AUDIO_SUFFIXES = frozenset(
     {".aif", ".aifc", ".aiff", ".au", ".caf", ".flac", ".mp3", ".oga", ".ogg", ".opus"}
     | {".rf64", ".snd", ".sph", ".voc", ".w64", ".wav"}
-    | {".3gp", ".aac", ".amr", ".m4a", ".mkv", ".mov", ".mp4", ".webm", ".wma"}
+    | {".3gp", ".aac", ".amr", ".avi", ".m4a", ".m4v", ".mkv", ".mov", ".mp4", ".webm", ".wma"}
 )
-"""What counts as a recording when a folder is searched. The last row cannot be read, and is reported."""
+"""What counts as a recording when a folder is searched. The last row needs the `av` extra."""
 
 _BLOCK_FRAMES = 1 << 20
 _UNRECOGNISED_FORMAT = 1  # libsndfile's SF_ERR_UNRECOGNISED_FORMAT
@@ -42,6 +44,9 @@ def decode_audio(data: bytes, name: str) -> Audio:
     """Decode the bytes of a file, which errors call `name`."""
     decoded = []
     with _decoding_errors(data, name):
+        if kind := media_kind(data):
+            track = list(media_blocks(BytesIO(data), kind, name))
+            return Audio(np.concatenate([block.samples for block in track]), track[0].rate)
         for part in recast_parts(data) or [[data]]:
             # Given bytes, libsndfile would call back into Python, where an interrupt passes for the end.
             with _file_in_memory() as copy:
@@ -58,6 +63,9 @@ def stream_audio(path: Path) -> Iterator[Audio]:
     """What `read_audio` gives, in blocks of one rate. That a file is cut off may show only at its end."""
     name, rate = str(path), 0
     with _system_errors(path), _mapped(path) as (file, data), _decoding_errors(data, name):
+        if kind := media_kind(data):
+            yield from media_blocks(file, kind, name)
+            return
         for part in _on_disk(recast_parts(data), file):
             for samples, own_rate in _blocks(part, data, name):
                 rate = rate or own_rate
@@ -66,8 +74,13 @@ def stream_audio(path: Path) -> Iterator[Audio]:
 
 def stated_seconds(path: Path) -> float | None:
     """The length that a file's header gives, which is good enough for a progress bar."""
-    with suppress(soundfile.LibsndfileError, OSError, TypeError, UnicodeError):
-        if path.is_file() and (info := soundfile.info(path)).frames < _UNKNOWN_LENGTH:
+    with suppress(soundfile.LibsndfileError, OSError, TypeError, UnicodeError, AudioError):
+        if not path.is_file():
+            return None
+        with _mapped(path) as (file, data):
+            if kind := media_kind(data):
+                return media_seconds(file, kind, str(path))
+        if (info := soundfile.info(path)).frames < _UNKNOWN_LENGTH:
             return float(info.duration)
     return None
 
@@ -135,8 +148,6 @@ def _blocks(part: IO[bytes], data: Data, name: str) -> Iterator[tuple[Samples, i
 
 
 def _diagnosis(data: bytes, code: int) -> str:
-    if data[4:8] == b"ftyp" or data.startswith((b"\x1a\x45\xdf\xa3", b"#!AMR")):
-        return "MP4, M4A, WebM and AMR files cannot be read; convert it to WAV, FLAC, MP3 or Ogg"
     if code == _UNRECOGNISED_FORMAT and not data.startswith((b"RIFF", b"OggS", b"fLaC", b"ID3")):
         return "not an audio file (WAV, FLAC, MP3, Ogg and AIFF are among those read)"
     return "the audio file is damaged or cut off"

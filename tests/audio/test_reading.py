@@ -81,7 +81,7 @@ def test_a_streamed_wav_without_a_length_is_read(tmp_path, length):
         (None, "no such file"),
         (b"", "is empty"),
         (b"plain text, and no sound at all\n" * 20, "not an audio file"),
-        (b"\0\0\0\x20ftypM4A " + bytes(100), "M4A"),
+        (b"\0\0\0\x20ftypM4A " + bytes(100), "damaged|no sound track|`av` extra"),
     ],
 )
 def test_what_is_not_audio_is_named(tmp_path, contents, message):
