@@ -37,9 +37,17 @@ class Link(NamedTuple):
     lm_score: float
 
 
+class Passage(NamedTuple):
+    """One utterance of a long file. Its times, and those of its words, are from the start of the file."""
+
+    start: float
+    end: float
+    result: "Result"
+
+
 @dataclass(frozen=True)
 class Result:
-    """One utterance. Silence and rejected speech have no words."""
+    """One utterance, or all those of a long file. Silence and rejected speech have no words."""
 
     words: tuple[Word, ...] = ()
     confidence: float = 0.0
@@ -50,10 +58,23 @@ class Result:
     alternatives: tuple[Alternative, ...] = ()
     """If they were asked for, the best first. Rejected speech has some only if a sentence came near."""
     lattice: tuple[Link, ...] = field(default=(), repr=False)
+    utterances: tuple[Passage, ...] = field(default=(), repr=False)
+    """What a long file was cut into, each with its own slots and confidence, and rejected or not."""
+    seconds: float = field(default=0.0, repr=False, compare=False)
+    """The length of the audio that `transcribe` was given."""
 
     @property
     def text(self) -> str:
         return " ".join(word.word for word in self.words)
+
+    def with_digits(self) -> "Result":
+        """With Persian numbers, dates and amounts in digits. Slots and the lattice stay as they are.
+
+        A numeral lasts from its first word to its last, and has the least of their confidences.
+        """
+        from nevisa_fst.recognizer.digits import in_digits
+
+        return in_digits(self)
 
     def __str__(self) -> str:
         return self.text

@@ -21,6 +21,12 @@ WORDS = (ZERO, *UNITS.values(), *TEENS.values(), *TENS.values(), *HUNDREDS.value
 ORDINALS = {word: word + "م" for word in WORDS} | {"سه": "سوم", "سی": f"سی{ZWNJ}ام"}
 """The form that each word takes at the end of an ordinal."""
 
+_SOLAR_MONTHS = "فروردین اردیبهشت خرداد تیر مرداد شهریور مهر آبان آذر دی بهمن اسفند"
+_GREGORIAN_MONTHS = "ژانویه فوریه مارس آوریل مه ژوئن ژوئیه اوت سپتامبر اکتبر نوامبر دسامبر"
+DECIMAL_PLACES = {1: "دهم", 2: "صدم", 3: "هزارم"}
+CALENDARS = ((_SOLAR_MONTHS.split(), range(12, 15)), (_GREGORIAN_MONTHS.split(), range(17, 22)))
+"""The months of each, and the centuries that tell its years from the other's."""
+
 
 def _any_of(words: Iterable[str]) -> str:
     return "(?:" + "|".join(sorted(words, key=len, reverse=True)) + ")"

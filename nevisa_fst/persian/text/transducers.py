@@ -7,11 +7,17 @@ import pynini
 from pynini import Fst, cross, union
 from pynini.lib.pynutil import add_weight, delete, insert
 
-from nevisa_fst.persian.text.number_words import HUNDREDS, ORDINALS, SCALES, TEENS, TENS, UNITS, ZERO
-
-_SOLAR_MONTHS = "فروردین اردیبهشت خرداد تیر مرداد شهریور مهر آبان آذر دی بهمن اسفند"
-_GREGORIAN_MONTHS = "ژانویه فوریه مارس آوریل مه ژوئن ژوئیه اوت سپتامبر اکتبر نوامبر دسامبر"
-_DECIMAL_PLACES = {1: "دهم", 2: "صدم", 3: "هزارم"}
+from nevisa_fst.persian.text.number_words import (
+    CALENDARS,
+    DECIMAL_PLACES,
+    HUNDREDS,
+    ORDINALS,
+    SCALES,
+    TEENS,
+    TENS,
+    UNITS,
+    ZERO,
+)
 
 _DIGIT = union(*"0123456789").optimize()
 _AND = insert(" و ")
@@ -56,7 +62,7 @@ def quantity() -> Fst:
     """A whole or decimal number, with or without thousands separators."""
     point = union(".", "/")  # Iranian print sets the decimal point as a slash.
     places = union(
-        *(_padded(n, _below_thousand()) + insert(f" {name}") for n, name in _DECIMAL_PLACES.items())
+        *(_padded(n, _below_thousand()) + insert(f" {name}") for n, name in DECIMAL_PLACES.items())
     )
     named_places = delete(point) + places
     spelled_places = add_weight(cross(point, " ممیز ") + digit_string(), 2)
@@ -96,14 +102,12 @@ def date() -> Fst:
     later_day = _one_or_two_digits(range(2, 32)) @ _ordinal_of(_below_thousand())
     day = cross(union("1", "01"), "اول") | later_day
 
-    def month_and_year(months: str, centuries: range) -> Fst:
-        month = _one_or_two_digits(range(1, 13)) @ _words(dict(enumerate(months.split(), 1)))
+    def month_and_year(months: list[str], centuries: range) -> Fst:
+        month = _one_or_two_digits(range(1, 13)) @ _words(dict(enumerate(months, 1)))
         year = (union(*map(str, centuries)) + _DIGIT**2) @ cardinal()
         return month + cross("/", " ") + year
 
-    solar = month_and_year(_SOLAR_MONTHS, range(12, 15))
-    gregorian = month_and_year(_GREGORIAN_MONTHS, range(17, 22))
-    return day + cross("/", " ") + (solar | gregorian)
+    return day + cross("/", " ") + union(*(month_and_year(*calendar) for calendar in CALENDARS))
 
 
 @cache
