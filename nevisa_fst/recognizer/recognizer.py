@@ -23,6 +23,7 @@ from nevisa_fst.recognizer.cache import cached_graph, load_graph
 from nevisa_fst.recognizer.compiling import Task, pronounce_grammar, require_pynini
 from nevisa_fst.recognizer.decoding import Decoder
 from nevisa_fst.recognizer.hot_words import HotWordSource, read_hot_words
+from nevisa_fst.recognizer.recordings import transcribe_file
 from nevisa_fst.recognizer.result import Result
 from nevisa_fst.recognizer.stream import Stream
 from nevisa_fst.recognizer.syntax import SyntaxUse
@@ -139,6 +140,8 @@ class Recognizer:
     ) -> Result:
         """Recognize a file, or samples shaped (frames,) or (frames, channels) at `sample_rate`.
 
+        A file of more than 65 s is read in blocks and cut at its pauses, into the result's `utterances`.
+
         Args:
             nbest: Give up to this many distinct sentences as `alternatives`.
             lattice: Give the word lattice too.
@@ -147,11 +150,22 @@ class Recognizer:
             AudioError: The file is missing, empty, cut off or not audio.
         """
         _check_nbest(nbest)
-        analysis = self._model.acoustic.analyse(_as_audio(audio, sample_rate))
-        if not analysis.speech.any():
-            return Result()
-        threshold = self._model.decoding.reject_below
-        return self._own_decoder().decode(analysis, reject_below=threshold, nbest=nbest, lattice=lattice)
+        decoding = self._model.decoding
+
+        def decode(utterance: Audio) -> Result:
+            analysis = self._model.acoustic.analyse(utterance)
+            if not analysis.speech.any():
+                return Result(seconds=utterance.seconds)
+            result = self._own_decoder().decode(
+                analysis, reject_below=decoding.reject_below, nbest=nbest, lattice=lattice
+            )
+            return replace(result, seconds=utterance.seconds)
+
+        if not isinstance(audio, str | PathLike):
+            return decode(_as_audio(audio, sample_rate))
+        closed = self._decoder is not None and self._decoder.graph.closed  # Only dictation may have none yet.
+        weight = (decoding.grammar if closed else decoding.ngram).lm_weight
+        return transcribe_file(Path(audio), decode, closed=closed, lm_weight=weight, nbest=nbest)
 
     def stream(
         self,
