@@ -3,10 +3,11 @@
 import threading
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from itertools import chain
+from itertools import chain, groupby
 from pathlib import Path
 from typing import Any
 
+from nevisa_fst.audio import Audio
 from nevisa_fst.cli.executors import audio_paths
 from nevisa_fst.corpus import Utterance, batches, load_audio
 from nevisa_fst.errors import AudioError
@@ -44,10 +45,24 @@ class Transcriber:
 
     def __call__(self, run: Sequence[Utterance]) -> list[Outcome]:
         decode = self.recognizer().transcribe
-        return [
-            (utterance, audio if isinstance(audio, AudioError) else decode(audio, **self.options))
-            for utterance, audio in load_audio(run)
-        ]
+        outcomes: list[Outcome] = []
+        for utterance, audio in _sources(run):
+            try:
+                outcomes.append(
+                    (utterance, audio if isinstance(audio, AudioError) else decode(audio, **self.options))
+                )
+            except AudioError as error:
+                outcomes.append((utterance, error.with_traceback(None)))  # Its frames hold audio.
+        return outcomes
+
+
+def _sources(run: Sequence[Utterance]) -> Iterator[tuple[Utterance, Path | Audio | AudioError]]:
+    """A whole file is left to the recognizer, which reads it in blocks."""
+    for whole, utterances in groupby(
+        run, lambda it: (it.start, it.end, it.recording.command) == (0, None, None)
+    ):
+        alike = list(utterances)
+        yield from ((it, it.recording.path) for it in alike) if whole else load_audio(alike)
 
 
 @contextmanager

@@ -16,10 +16,24 @@ class Format(StrEnum):
     JSON = "json"
     CTM = "ctm"
     LATTICE = "lattice"
+    SRT = "srt"
+    VTT = "vtt"
+    TEXTGRID = "textgrid"
+
+    @property
+    def suffix(self) -> str:
+        return "." + {"text": "txt", "lattice": "lat", "textgrid": "TextGrid"}.get(self, self.value)
+
+    @property
+    def is_document(self) -> bool:
+        """Whether a file of it holds only one recording."""
+        return self in (Format.SRT, Format.VTT, Format.TEXTGRID)
 
 
 def format_result(id: str, result: "Result", output_format: Format) -> Iterator[str]:
     from nevisa_fst.corpus import table_key
+    from nevisa_fst.corpus.textgrid import textgrid_lines
+    from nevisa_fst.recognizer.subtitles import subtitle_lines
 
     # Only JSON can say that alternatives were rejected.
     key, ranked = table_key(id), [] if result.rejected else list(enumerate(result.alternatives, 1))
@@ -33,15 +47,16 @@ def format_result(id: str, result: "Result", output_format: Format) -> Iterator[
         case Format.KALDI:
             yield f"{key} {result.text}".rstrip()
         case Format.JSON:
-            entry = {"id": id, "text": result.text, "confidence": result.confidence}
-            entry |= {
-                "words": list(map(asdict, result.words)),
-                "slots": result.slots,
-                "rejected": result.rejected,
-            }
-            if result.alternatives:
-                entry["alternatives"] = list(map(asdict, result.alternatives))
-            yield json.dumps(entry, ensure_ascii=False)
+            yield json.dumps({"id": id} | _entry(result), ensure_ascii=False)
+        case Format.SRT | Format.VTT:
+            yield from subtitle_lines(result.words, output_format)
+        case Format.TEXTGRID:
+            tiers = {"words": [(word.start, word.end, word.word) for word in result.words]}
+            if result.utterances:
+                tiers["utterances"] = [
+                    (start, end, it.text or "<unk>") for start, end, it in result.utterances
+                ]
+            yield from textgrid_lines(round(result.seconds, 3), tiers)
         case Format.CTM:
             for w in result.words:
                 yield f"{key} 1 {w.start:.2f} {w.end - w.start:.2f} {w.word} {w.confidence:.2f}"
@@ -50,3 +65,20 @@ def format_result(id: str, result: "Result", output_format: Format) -> Iterator[
             for source, target, word, acoustic, lm in sorted(result.lattice):
                 yield f"{source} {target} {table_key(word) or '<eps>'} {0 - lm:.4f},{0 - acoustic:.3f},"
             yield from (str(max((link.target for link in result.lattice), default=0)), "")
+
+
+def _entry(result: "Result") -> dict[str, object]:
+    entry: dict[str, object] = {
+        "text": result.text,
+        "confidence": result.confidence,
+        "words": list(map(asdict, result.words)),
+        "slots": result.slots,
+        "rejected": result.rejected,
+    }
+    if result.alternatives:
+        entry["alternatives"] = list(map(asdict, result.alternatives))
+    if result.utterances:
+        entry["utterances"] = [
+            {"start": start, "end": end} | _entry(it) for start, end, it in result.utterances
+        ]
+    return entry

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from nevisa_fst.cli.executors import refuse_both
-from nevisa_fst.cli.formats import Format, format_result
+from nevisa_fst.cli.formats import Format
 from nevisa_fst.cli.options import (
     HotWordsOption,
     JobsOption,
@@ -23,6 +23,7 @@ from nevisa_fst.cli.options import (
     SyntaxPenaltyOption,
     read_lists,
 )
+from nevisa_fst.cli.output import Output
 from nevisa_fst.cli.terminal import complain, die_on_interrupt, quiet_codecs
 from nevisa_fst.errors import AudioError, FormatError, NevisaError
 from nevisa_fst.progress import log, report, track
@@ -50,7 +51,17 @@ def transcribe(
     ] = "lattice",
     syntax_penalty: SyntaxPenaltyOption = None,
     lexicon: LexiconOption = None,
-    output_format: Annotated[Format, typer.Option("--format", help="How results are printed.")] = Format.TEXT,
+    output_format: Annotated[
+        Format, typer.Option("--format", case_sensitive=False, help="How results are printed.")
+    ] = Format.TEXT,
+    output_dir: Annotated[
+        Path | None,
+        typer.Option("--output-dir", "-o", metavar="DIR", help="Write a file for each recording."),
+    ] = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace files in --output-dir.")] = False,
+    digits: Annotated[
+        bool, typer.Option("--digits", help="Write numbers, dates and amounts as digits.")
+    ] = False,
     nbest: Annotated[int, typer.Option(min=0, metavar="N", help="Print up to N distinct sentences.")] = 0,
     no_reject: Annotated[
         bool, typer.Option("--no-reject", help="Force the grammar's nearest sentence.")
@@ -77,11 +88,14 @@ def transcribe(
         raise NevisaError(
             "--no-rescore and --no-reject undo --rescore and --reject-below; give one of each pair"
         )
-    if nbest and output_format in (Format.CTM, Format.LATTICE):
+    if nbest and output_format not in (Format.TEXT, Format.KALDI, Format.JSON):
         raise NevisaError(f"--nbest has no place in the format {output_format}; use text, kaldi or json")
+    if digits and output_format == Format.LATTICE:
+        raise NevisaError("--digits has no place in a lattice, whose labels are the graph's words")
     utterances, complaints = _gather(inputs, allow_pipes)
     for complaint in complaints:
         complain(complaint)
+    output = Output([it.id for it in utterances], output_format, output_dir, overwrite=overwrite)
     repeated = [id for id, count in Counter(utterance.id for utterance in utterances).items() if count > 1]
     if repeated and output_format != Format.TEXT:
         log.warning(
@@ -110,12 +124,13 @@ def transcribe(
     with quiet_codecs(), transcribing(transcriber, utterances, jobs, scheduler) as outcomes:
         for utterance, result in track(outcomes, "transcribing", len(utterances)):
             if isinstance(result, AudioError) and output_format == Format.TEXT and len(utterances) > 1:
-                print(flush=True)  # Keeps the lines in step with the files.
+                output.skip()
             if not isinstance(result, AudioError):
                 if result.rejected:
                     report(f"{utterance.id}: not understood")
-                for line in format_result(utterance.id, result, output_format):
-                    print(line, flush=True)
+                elif missed := sum(it.result.rejected for it in result.utterances):
+                    report(f"{utterance.id}: {missed} of {len(result.utterances)} utterances not understood")
+                output.write(utterance.id, result.with_digits() if digits else result)
             elif str(result) not in complaints[-1:]:  # The segments of one recording fail together.
                 complaints.append(str(result))
                 complain(str(result))
