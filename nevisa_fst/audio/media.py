@@ -97,7 +97,7 @@ def _blocks(frames: Iterator["AudioFrame"], clock: float, name: str) -> Iterator
     for (rate, channels, _), run in groupby(
         frames, lambda it: (it.rate, it.layout.nb_channels, it.format.name)
     ):
-        interleaver, held, count = AudioResampler("flt"), [], 0
+        interleaver, held, count = AudioResampler("flt"), list[np.ndarray](), 0
         for frame in run:
             gap = 0.0 if frame.time is None else frame.time - clock
             if _JITTER_SECONDS < gap <= _MOST_FILLED_SECONDS - filled:

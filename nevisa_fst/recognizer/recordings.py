@@ -15,7 +15,7 @@ from nevisa_fst.progress import track
 from nevisa_fst.recognizer.result import Alternative, Link, Passage, Result
 
 _WHOLE_SECONDS = 65
-_COMMAND_PAUSE_SECONDS = 0.7
+_COMMAND_PAUSE_SECONDS = 1.0  # Longer than in a live stream: nobody is waiting, and people hesitate.
 _DICTATION_PAUSE_SECONDS = 2.0  # A cut costs the n-gram its history, and the front end its mean.
 _LONGEST_SECONDS = 30.0
 
