@@ -4,11 +4,25 @@ from collections.abc import Callable
 from pathlib import Path
 
 from nevisa_fst.acoustic import FILLERS
+from nevisa_fst.arabic import arabic
 from nevisa_fst.errors import NevisaError
 from nevisa_fst.lexicon import GENERIC, Language, read_lexicon
 from nevisa_fst.persian import persian
 
-_LANGUAGES: dict[str, Callable[[], Language]] = {"fa": persian, GENERIC: lambda: Language(GENERIC, ())}
+_LANGUAGES: dict[str, Callable[[], Language]] = {
+    "fa": persian,
+    "ar": arabic,
+    GENERIC: lambda: Language(GENERIC, ()),
+}
+
+
+def register_language(name: str, make: Callable[[], Language]) -> None:
+    """Let this program train and open models of a language that the package lacks."""
+    if name in _LANGUAGES:
+        raise NevisaError(f"{name} is already a language; choose another name")
+    if (own := make().name) != name:
+        raise NevisaError(f"the language given for {name} is named {own}; its models would store that name")
+    _LANGUAGES[name] = make
 
 
 def named_language(name: str) -> Language:

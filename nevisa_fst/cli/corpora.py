@@ -59,7 +59,7 @@ def score(
     alignment: Annotated[bool, typer.Option("--alignment", help="Show each utterance word by word.")] = False,
     language: Annotated[
         str,
-        typer.Option(metavar="fa|generic", help="fa normalises both sides; generic leaves them as they are."),
+        typer.Option(metavar="fa|ar|generic", help="Normalises both sides; generic leaves them as they are."),
     ] = "fa",
 ) -> None:
     """Word and character error rates, with a 95% bootstrap interval."""
