@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from nevisa_fst.errors import NevisaError
 from nevisa_fst.lexicon.dictionary import Lexicon, Pronunciation
 
 GENERIC = "generic"
@@ -54,6 +55,16 @@ class Language:
     def with_lexicon(self, lexicon: Lexicon) -> "Language":
         """This language with entries that replace its own for the same words."""
         return replace(self, lexicon=self.lexicon | lexicon)
+
+    def phones_named(self, names: Iterable[str]) -> frozenset[str]:
+        """The phones that are listed, by their own names or by those of their classes."""
+        known = {**self.phone_classes, **{phone: frozenset([phone]) for phone in self.phones}}
+        try:
+            return frozenset(phone for name in names for phone in known[name])
+        except KeyError as error:
+            raise NevisaError(
+                f"{error.args[0]} is neither a phone nor a class of phones; choose from {', '.join(known)}"
+            ) from None
 
     def pronounce(self, words: Iterable[str]) -> Lexicon:
         """The variants of each normalised word that can be pronounced, in the order given.

@@ -1,5 +1,6 @@
 """Which senone each training frame belongs to: by linear segmentation at first, then by forced alignment."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -62,11 +63,15 @@ class Alignment:
         return np.bincount(cells[self.aligned], minlength=3 * hmms.senones).reshape(-1, 3).astype(float)
 
 
-def segment_linearly(hmms: Hmms, shard: Shard) -> Alignment:
-    """The flat start: the transcript's states share the speech frames equally, and pauses are silence."""
+def segment_linearly(hmms: Hmms, shard: Shard, doubled: Collection[str] = ()) -> Alignment:
+    """The flat start: the transcript's states share the speech frames equally, and pauses are silence.
+
+    The states of the `doubled` phones get two shares each.
+    """
     alignment, speech = Alignment.blank(shard), shard.speech
     senones_of = {
-        phone: row[row >= 0] for phone, row in zip(hmms.phones, hmms.tying[:, :, 0, 0, 0], strict=True)
+        phone: row[row >= 0].repeat(1 + (phone in doubled))
+        for phone, row in zip(hmms.phones, hmms.tying[:, :, 0, 0, 0], strict=True)
     }
     for words, span in zip(shard.transcripts, shard.spans, strict=True):
         states = np.concatenate(

@@ -76,6 +76,8 @@ class Recipe:
     decoding: Decoding = field(default_factory=Decoding)
     network: NetworkRecipe = field(default_factory=NetworkRecipe)
     """Given any hours, the model is a network, and the mixtures of `stages` only align its speech."""
+    double_length: str = ""
+    """Phones and classes of phones, between spaces, that the flat start gives twice the frames of others."""
 
     def __post_init__(self) -> None:
         if not self.stages or self.stages[0].tying != "monophone":

@@ -64,6 +64,8 @@ class Trainer:
         data = [(shard.path.name, shard.transcripts, shard.lexicon) for shard in self.shards]
         classes = sorted(map(sorted, self.language.phone_classes.values()))
         key = fingerprint(data, classes, hmms.fingerprint, recipe.decoding.graph)
+        if recipe.double_length:
+            key = fingerprint(key, sorted(self.language.phones_named(recipe.double_length.split())))
         transforms: Transforms = {}
         shards, voice = self.shards, None
         for number, stage in enumerate(recipe.stages):
@@ -102,7 +104,8 @@ class Trainer:
     ) -> None:
         """Align with `model`, estimate a better one, and store it."""
         if flat and turn == 0:
-            alignments = list(self._map(name, partial(segment_linearly, model.hmms)))
+            doubled = self.language.phones_named(self.recipe.double_length.split())
+            alignments = list(self._map(name, partial(segment_linearly, model.hmms, doubled=doubled)))
         else:
             alignments = list(self._map(name, partial(align, model, self.recipe.decoding.graph), self._own))
             if not any(alignment.aligned.any() for alignment in alignments):
