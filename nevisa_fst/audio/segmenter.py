@@ -39,6 +39,9 @@ class Segmenter:
         self._pause, self._longest = pause_seconds * _FRAMES_A_SECOND, longest_seconds * _FRAMES_A_SECOND
         self._margin = int(min(_MARGIN, self._pause / 2))
         self._first = 0
+        self._frames: list[Samples]
+        self._rest: Samples
+        self._speech: tuple[int, int] | None
         self._forget()
 
     @property
@@ -79,10 +82,8 @@ class Segmenter:
         return self._segment(*self._speech) if self._speech and self._speech[1] <= len(self._frames) else None
 
     def _forget(self) -> None:
-        self._frames: list[Samples] = []
-        self._rest: Samples = np.zeros(0, np.float32)
+        self._frames, self._rest, self._speech = [], np.zeros(0, np.float32), None
         self._measures = np.zeros((2, 0))
-        self._speech: tuple[int, int] | None = None
 
     def _hear(self, frames: Samples) -> None:
         self._frames += list(frames.copy())

@@ -12,7 +12,7 @@ import numpy as np
 from nevisa_fst.audio import Audio, Samples, stated_seconds, stream_audio
 from nevisa_fst.audio.segmenter import Segment, Segmenter
 from nevisa_fst.progress import track
-from nevisa_fst.recognizer.result import Alternative, Link, Passage, Result
+from nevisa_fst.recognizer.result import Alternative, Link, Passage, Result, delayed
 
 _WHOLE_SECONDS = 65
 _COMMAND_PAUSE_SECONDS = 1.0  # Longer than in a live stream: nobody is waiting, and people hesitate.
@@ -61,10 +61,7 @@ def _segments(segmenter: Segmenter, chunks: Iterable[Samples]) -> Iterator[Segme
 
 def _passage(segment: Segment, result: Result) -> Passage:
     start, end = (sample / segment.audio.rate for sample in segment.span)
-    words = (
-        replace(it, start=round(it.start + start, 3), end=round(it.end + start, 3)) for it in result.words
-    )
-    return Passage(round(start, 3), round(end, 3), replace(result, words=tuple(words)))
+    return Passage(round(start, 3), round(end, 3), delayed(result, start))
 
 
 def _joined(results: Sequence[Result], closed: bool, lm_weight: float, nbest: int) -> Result:
@@ -95,7 +92,7 @@ def _continued(
         first, second = before[pair // len(after)], after[pair % len(after)]
         text = f"{first.text} {second.text}".strip()
         sums = first.acoustic_score + second.acoustic_score, first.lm_score + second.lm_score
-        best.setdefault(text, Alternative(text, *sums))
+        best.setdefault(text, Alternative(text, *sums, words=first.words + second.words))
         if len(best) == count:
             break
     return list(best.values())
