@@ -1,8 +1,10 @@
 """What every recipe's command does around its work."""
 
+import argparse
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from nevisa_fst.cli.terminal import complain, prepare_terminal
 from nevisa_fst.errors import NevisaError
@@ -20,3 +22,15 @@ def as_command(hint: str = "NEVISA_DATA names the folder of speech and text") ->
     except KeyboardInterrupt:
         complain("stopped; the same command goes on from here")
         sys.exit(130)
+
+
+def run_with_jobs(name: str, description: str | None, recipe: Callable[[Path, int | None], None]) -> None:
+    """The command of a recipe that takes the folder of data and a number of processes."""
+    parser = argparse.ArgumentParser(f"python -m recipes.{name}", description=description)
+    parser.add_argument("data", type=Path, help="the folder of speech and text")
+    parser.add_argument("--jobs", type=int, help="processes; by default one for each core")
+    arguments = parser.parse_args()
+    if arguments.jobs is not None and arguments.jobs < 1:
+        parser.error("--jobs must be at least 1")
+    with as_command():
+        recipe(arguments.data, arguments.jobs)

@@ -1,6 +1,5 @@
 """`make recipe NAME=crosslingual`: Tables 1 and 2 of Srinivasamurthy and Narayanan (2003), on our data."""
 
-import argparse
 from pathlib import Path
 
 from nevisa_fst.parallel import workers
@@ -8,8 +7,8 @@ from nevisa_fst.progress import report
 from nevisa_fst.training.recipe import read_recipe
 from recipes.crosslingual.experiment import run
 from recipes.crosslingual.presentation import markdown, plot
-from recipes.crosslingual.speech import Workshop
-from recipes.running import as_command
+from recipes.running import run_with_jobs
+from recipes.workshop import Workshop
 
 _BUILD = Path("build/_crosslingual")
 
@@ -24,11 +23,4 @@ def compare_seeds(data: Path, jobs: int | None) -> None:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser("python -m recipes.crosslingual", description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder of speech and text")
-    parser.add_argument("--jobs", type=int, help="processes; by default one for each core")
-    arguments = parser.parse_args()
-    if arguments.jobs is not None and arguments.jobs < 1:
-        parser.error("--jobs must be at least 1")
-    with as_command():
-        compare_seeds(arguments.data, arguments.jobs)
+    run_with_jobs("crosslingual", __doc__, compare_seeds)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from nevisa_fst.acoustic import AcousticModel
 from nevisa_fst.adaptation.seeding import PhoneMapping, StateDistances, knowledge_mapping, seed_model
@@ -14,11 +14,13 @@ from nevisa_fst.corpus import read_corpus
 from nevisa_fst.corpus.scoring import Score
 from nevisa_fst.persian import persian
 from nevisa_fst.progress import report
-from nevisa_fst.store import FolderFormat, fingerprint, read_text
+from nevisa_fst.store import read_text
 from nevisa_fst.training.seeded import SeededTrainer
-from recipes.crosslingual.speech import Workshop, portion
-from recipes.crosslingual.tasks import Task, phone_task, phrase_task
+from recipes.crosslingual.speech import portion
+from recipes.crosslingual.tasks import phone_task, phrase_task
 from recipes.english import english
+from recipes.task import Task
+from recipes.workshop import Workshop, identity
 
 _ENGLISH_STRIDE = 5  # Every fifth utterance is under an hour, from all the speakers.
 MINUTES = (5, 15, math.inf)
@@ -26,8 +28,6 @@ PHONE_ERROR, WORD_ERROR = TASKS = ("Phone error", "Word error")
 RETRAINING, MLLR = METHODS = ("Re-training", "MLLR")
 PERSIAN, KNOWLEDGE, PHONETIC, SUBPHONETIC = "Persian", "Knowledge-based", "Phonetic", "Sub-phonetic"
 UNSEEDED = "None: flat start on both sets"
-
-_RESULT = FolderFormat("result", 1)
 
 
 class Trial(NamedTuple):
@@ -74,7 +74,7 @@ def run(data: Path, workshop: Workshop) -> Results:
         minutes = round(sum(lengths.get(utterance.id, 0) for utterance in (first + second).utterances))
         report(f"{minutes} minutes of Persian")
         own = workshop.from_flat_start(first, language)
-        found = _kept(workshop, (_identity(own), _identity(source)), partial(_mappings, own, source))
+        found = workshop.kept((identity(own), identity(source)), partial(_mappings, own, source))
         results.mappings[minutes] = mappings = {KNOWLEDGE: knowledge, **found}
         seeds = {PERSIAN: own} | {name: seed_model(source, mapping) for name, mapping in mappings.items()}
 
@@ -113,22 +113,5 @@ def _test(
         model = learn(seed)
         return {name: task.recognize(model) for name, task in tasks.items()}
 
-    heard = _kept(
-        workshop, (_identity(seed), lesson, [task.fingerprint for task in tasks.values()]), recognize
-    )
+    heard = workshop.kept((identity(seed), lesson, [task.fingerprint for task in tasks.values()]), recognize)
     return {name: task.score(heard[name]) for name, task in tasks.items()}
-
-
-def _kept(workshop: Workshop, inputs: object, compute: Callable[[], dict[str, Any]]) -> dict[str, Any]:
-    """What `compute` gives, read back if an earlier run had the same inputs."""
-    path = workshop.work / f"result-{fingerprint(inputs)}"
-    if not _RESULT.holds(path):
-        with _RESULT.writing(path, {"value": compute()}):
-            pass
-    with _RESULT.reading(path) as folder:
-        return dict(folder.header["value"])
-
-
-def _identity(model: AcousticModel) -> str:
-    hmms, gmm = model.hmms, model.gmm
-    return fingerprint(hmms.fingerprint, hmms.transitions, gmm.weights, gmm.means, gmm.variances)

@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from nevisa_fst.corpus.scoring import Score
 from recipes.crosslingual.experiment import (
     KNOWLEDGE,
     METHODS,
@@ -19,19 +18,19 @@ from recipes.crosslingual.experiment import (
     Results,
     Trial,
 )
+from recipes.markdown import difference, rate, table
 
 _SEEDS = (PERSIAN, KNOWLEDGE, PHONETIC, SUBPHONETIC, UNSEEDED)
-_RESAMPLES = 2000
 
 
 def markdown(results: Results) -> Iterator[str]:
     scores = results.scores
     for number, task in enumerate(TASKS, 1):
         yield f"Table {number}. {task} in percent, with 95% intervals.\n"
-        yield from _grid(results, _SEEDS, {trial: _rate(scores[trial][task]) for trial in scores}.get)
+        yield from _grid(results, _SEEDS, {trial: rate(scores[trial][task]) for trial in scores}.get)
     yield f"{PHONE_ERROR} less that of the {PERSIAN} seed, with paired 95% intervals.\n"
     differences = {
-        trial: _difference(scores[trial][PHONE_ERROR], scores[trial._replace(seed=PERSIAN)][PHONE_ERROR])
+        trial: difference(scores[trial][PHONE_ERROR], scores[trial._replace(seed=PERSIAN)][PHONE_ERROR])
         for trial in scores
     }
     yield from _grid(results, _SEEDS[1:], differences.get)
@@ -42,34 +41,13 @@ def markdown(results: Results) -> Iterator[str]:
         [phone, mappings[KNOWLEDGE][phone][0], mappings[PHONETIC][phone][0], " ".join(lenders)]
         for phone, lenders in mappings[SUBPHONETIC].items()
     ]
-    yield from _table(["Persian phone", KNOWLEDGE, PHONETIC, SUBPHONETIC], rows)
+    yield from table(["Persian phone", KNOWLEDGE, PHONETIC, SUBPHONETIC], rows)
 
 
 def _grid(results: Results, seeds: Sequence[str], cell: Callable[[Trial], str | None]) -> Iterator[str]:
     columns = [(method, minutes) for method in METHODS for minutes in results.mappings]
     rows = [[seed, *(cell(Trial(seed, *column)) or "" for column in columns)] for seed in seeds]
-    return _table(["Seed", *(f"{method}, {minutes} min" for method, minutes in columns)], rows)
-
-
-def _table(titles: Sequence[str], rows: Sequence[Sequence[str]]) -> Iterator[str]:
-    yield f"| {' | '.join(titles)} |"
-    yield "|---" * len(titles) + "|"
-    yield from (f"| {' | '.join(row)} |" for row in rows)
-    yield ""
-
-
-def _rate(score: Score) -> str:
-    low, high = score.wer_interval()
-    return f"{score.wer:.1f} ({low:.1f} to {high:.1f})"
-
-
-def _difference(score: Score, baseline: Score) -> str:
-    """Both are resampled with the same utterances, so what is hard for both cancels."""
-    pairs = zip(score.utterances, baseline.utterances, strict=True)
-    counts = np.array([(one.errors - other.errors, one.words) for one, other in pairs])
-    errors, words = np.random.default_rng(0).choice(counts, (_RESAMPLES, len(counts))).sum(axis=1).T
-    low, high = np.percentile(100 * errors / words, [2.5, 97.5])
-    return f"{score.wer - baseline.wer:+.1f} ({low:+.1f} to {high:+.1f})"
+    return table(["Seed", *(f"{method}, {minutes} min" for method, minutes in columns)], rows)
 
 
 def plot(results: Results, path: Path) -> None:

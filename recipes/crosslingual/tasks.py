@@ -1,56 +1,23 @@
 """The paper's two tests: free phone recognition under a bigram, and phrases under a finite-state grammar."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 
-from nevisa_fst.acoustic import AcousticModel
-from nevisa_fst.corpus.scoring import Score, score
-from nevisa_fst.grammar import WordAcceptor, ngram_acceptor, read_grammar
+from nevisa_fst.grammar import ngram_acceptor, read_grammar
 from nevisa_fst.graph import GraphSettings
-from nevisa_fst.graph.compiler import compiler_for
 from nevisa_fst.lexicon import Language, Lexicon, Pronunciation, is_tag
 from nevisa_fst.lm import estimate
 from nevisa_fst.model import Decoding
 from nevisa_fst.recognizer.compiling import pronounce_grammar
-from nevisa_fst.search import SearchSettings, search
-from nevisa_fst.store import fingerprint
+from nevisa_fst.search import SearchSettings
 from nevisa_fst.training.shards import Shard
+from recipes.task import Task, transcripts
 
 # A phone bigram knows less than a word model, and a pause after a phone is rarer.
 _PHONE_SEARCH = SearchSettings(lm_weight=5.0, beam=12.0, min_active=20)
 _PHONE_GRAPH = GraphSettings(
     silence_probability=0.1, noise_probability=0.02, breath_probability=0.02, transition_scale=0.2
 )
-
-
-@dataclass(frozen=True)
-class Task:
-    shards: Sequence[Shard]
-    references: dict[str, str]
-    grammar: WordAcceptor
-    lexicon: Lexicon
-    graph: GraphSettings
-    search: SearchSettings
-
-    def recognize(self, model: AcousticModel) -> dict[str, str]:
-        """The best path of each utterance. Nothing is rejected."""
-        graph = compiler_for(model.hmms, self.graph).decoding_graph(self.grammar, self.lexicon)
-        return {
-            id: " ".join(search(graph, model.score(shard.features[span]), self.search).best_path().words)
-            for shard in self.shards
-            for id, span in zip(shard.ids, shard.spans, strict=True)
-        }
-
-    def score(self, heard: dict[str, str]) -> Score:
-        return score(self.references, heard, str)
-
-    @cached_property
-    def fingerprint(self) -> str:
-        grammar, speech = self.grammar, [shard.path.name for shard in self.shards]
-        arcs = grammar.source, grammar.word, grammar.target, grammar.cost
-        return fingerprint(speech, *arcs, self.lexicon, self.graph, self.search)
 
 
 def phone_task(test: Sequence[Shard], training: Sequence[Shard]) -> Task:
@@ -64,11 +31,13 @@ def phone_task(test: Sequence[Shard], training: Sequence[Shard]) -> Task:
 
 def phrase_task(test: Sequence[Shard], phrases: Path, language: Language, decoding: Decoding) -> Task:
     grammar = read_grammar(phrases, language.normalize).acceptor
-    references = {
-        id: " ".join(words) for shard in test for id, words in zip(shard.ids, shard.transcripts, strict=True)
-    }
     return Task(
-        test, references, grammar, pronounce_grammar(language, grammar), decoding.graph, decoding.grammar
+        test,
+        transcripts(test),
+        grammar,
+        pronounce_grammar(language, grammar),
+        decoding.graph,
+        decoding.grammar,
     )
 
 
