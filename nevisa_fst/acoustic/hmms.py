@@ -1,7 +1,7 @@
 """Left-to-right HMMs of phones in context, and which senone each of their states is tied to."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from enum import IntEnum
 from functools import cached_property
 from pathlib import Path
@@ -35,6 +35,9 @@ class Topology:
     states: int = 3
     filler_states: int = 5
     skips: bool = False
+    # Not in the repr, so that stored fingerprints hold; the tying table tells the two kinds apart.
+    word_gap: bool = field(default=False, repr=False)
+    """Breath has one state, which makes it Ahadi's (1999) model of the optional space between words."""
 
     def __post_init__(self) -> None:
         if not (1 <= self.states <= 12 and 1 <= self.filler_states <= 12):
@@ -122,4 +125,7 @@ class Hmms:
 
 
 def _lengths(phones: int, topology: Topology) -> NDArray[np.intp]:
-    return np.where(np.arange(phones) < len(FILLERS), topology.filler_states, topology.states)
+    lengths = np.where(np.arange(phones) < len(FILLERS), topology.filler_states, topology.states)
+    if topology.word_gap:
+        lengths[FILLERS.index(BREATH)] = 1
+    return lengths

@@ -51,6 +51,8 @@ def _obstacle(acoustic: Acoustics, method: str) -> str | None:
         step = "variance normalisation"
     elif acoustic.front_end.root:
         step = "root cepstra"
+    elif acoustic.front_end.energy_deltas:
+        step = "lack of the zeroth cepstrum"
     elif acoustic.mapping or acoustic.transform:
         step = "feature mapping or fMLLR"
     elif acoustic.projection and not _principal(acoustic):

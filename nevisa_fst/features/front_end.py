@@ -35,17 +35,21 @@ class FrontEnd:
     enhancement: Enhancement = "none"
     root: float = 0.0
     """Root cepstra raise the filters to this power. 0 takes their logarithm."""
+    energy_deltas: bool = False
+    """Log energy takes the place of the zeroth cepstrum, and only its deltas are kept (Ahadi 1999)."""
 
     def __post_init__(self) -> None:
         check_enhancement(self.enhancement)
         if not 0 <= self.root <= 1:
             raise ValueError("root must be from 0 to 1")
+        if self.energy_deltas and self.mfcc.cepstra < 2:
+            raise ValueError("energy_deltas drops the zeroth cepstrum, so cepstra must be at least 2")
         if self.delta_orders < 0 or self.delta_reach < 1 or self.dynamic_range_db <= 0:
             raise ValueError("delta_orders must be 0 or more, delta_reach and dynamic_range_db above 0")
 
     @property
     def dimension(self) -> int:
-        return self.mfcc.cepstra * (1 + self.delta_orders)
+        return self.mfcc.cepstra * (1 + self.delta_orders) - self.energy_deltas
 
     @property
     def frame_seconds(self) -> float:
@@ -78,6 +82,10 @@ class FrontEnd:
         if self.root:  # A root does not turn gain and channel into an offset, so they are divided out.
             spectrum /= np.maximum(level if self.subtract_mean else level.mean(), 1e-20)
         cepstra = self.mfcc.to_cepstra(spectrum, self.root)
+        if self.energy_deltas:
+            energy = self.mfcc.energy(samples)
+            least = 10 ** (-self.dynamic_range_db / 10) * energy[counted].mean()
+            cepstra[:, 0] = np.log(energy + least + 1e-20)
         if self.subtract_mean:
             cepstra -= cepstra[counted].mean(axis=0)
         if self.divide_deviation:
@@ -85,6 +93,7 @@ class FrontEnd:
         streams = [cepstra]
         for _ in range(self.delta_orders):
             streams.append(deltas(streams[-1], self.delta_reach))
+        streams[0] = cepstra[:, int(self.energy_deltas) :]
         return np.hstack(streams)
 
 

@@ -84,6 +84,12 @@ class Mfcc:
         logarithms = np.log(np.maximum(mel_spectrum, np.finfo(np.float32).eps))
         return np.asarray((np.expm1(root * logarithms) / root if root else logarithms) @ self._cosines)
 
+    def energy(self, samples: Samples) -> Features:
+        """The mean square of each frame about its mean, before pre-emphasis and the window."""
+        frames = sliding_window_view(samples, self.frame_length)[:: self.frame_shift]
+        starts = range(0, len(frames), _FRAMES_A_BLOCK)
+        return np.concatenate([frames[start : start + _FRAMES_A_BLOCK].var(axis=1) for start in starts])
+
     def frames(self, samples: int) -> int:
         return max(0, 1 + (samples - self.frame_length) // self.frame_shift)
 

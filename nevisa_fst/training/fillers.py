@@ -23,5 +23,6 @@ def seed_fillers(hmms: Hmms, shard: Shard, alignment: Alignment) -> Alignment:
     loud = silent[np.argsort(-cepstra[silent, 0])[: int(_LOUD_SHARE * len(silent))]]
     by_tilt = np.array_split(loud[np.argsort(cepstra[loud, -1])], 2)
     for filler, frames in zip((BREATH, NOISE), by_tilt, strict=True):
-        senones[frames] = hmms.tying[FILLERS.index(filler), state[frames], 0, 0, 0]
+        last = hmms.lengths[index := FILLERS.index(filler)] - 1
+        senones[frames] = hmms.tying[index, np.minimum(state[frames], last), 0, 0, 0]
     return replace(alignment, senones=senones)

@@ -15,7 +15,9 @@ from nevisa_fst.training.shards import Shard
 
 
 def undoable_axes(front_end: FrontEnd, projection: Projection | None) -> NDArray[np.float32] | None:
-    """The rows of a PCA, or the identity for no projection. `None` after LDA or MLLT."""
+    """The rows of a PCA, or the identity for no projection. `None` after LDA or MLLT, or without c0."""
+    if front_end.energy_deltas:
+        return None
     if projection is None:
         return np.eye(front_end.dimension, dtype=np.float32)
     rows = projection.matrix
