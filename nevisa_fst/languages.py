@@ -6,9 +6,13 @@ from pathlib import Path
 from nevisa_fst.acoustic import FILLERS
 from nevisa_fst.errors import NevisaError
 from nevisa_fst.lexicon import GENERIC, Language, read_lexicon
-from nevisa_fst.persian import persian
+from nevisa_fst.persian import persian, persian_with_diphthong
 
-_LANGUAGES: dict[str, Callable[[], Language]] = {"fa": persian, GENERIC: lambda: Language(GENERIC, ())}
+_LANGUAGES: dict[str, Callable[[], Language]] = {
+    "fa": persian,
+    "fa-ow": persian_with_diphthong,
+    GENERIC: lambda: Language(GENERIC, ()),
+}
 
 
 def named_language(name: str) -> Language:
@@ -33,8 +37,12 @@ def with_user_lexicon(language: Language, lexicon: Path | None) -> Language:
     return language.with_lexicon(read_lexicon(lexicon, language.normalize, (*language.phones, *FILLERS)))
 
 
+def is_persian(language: Language) -> bool:
+    return language.name in ("fa", "fa-ow")
+
+
 def readings_aloud(language: Language, text: str) -> list[str]:
     """What a reader may make of a word, such as a number or an abbreviation, before it is normalised."""
     from nevisa_fst.persian.aloud import readings
 
-    return readings(text) if language.name == "fa" else [text]
+    return readings(text) if is_persian(language) else [text]

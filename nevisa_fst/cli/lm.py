@@ -189,6 +189,7 @@ def _general(
     alone: bool, folder: Path | None, language: TextLanguage, weight: float | None, rescoring: Path | None
 ) -> "SpeechModel | None":
     """The model whose dictation the text is mixed with, if any."""
+    from nevisa_fst.languages import is_persian
     from nevisa_fst.model import Model as SpeechModel
 
     if alone and folder:
@@ -201,7 +202,7 @@ def _general(
     if weight is not None and not 0 < weight < 1:
         raise NevisaError(f"--domain-weight must be above 0 and below 1, not {weight:g}")
     model = SpeechModel.load(folder)
-    if language is TextLanguage.PERSIAN and model.language.name != language:
+    if language is TextLanguage.PERSIAN and not is_persian(model.language):
         raise NevisaError(f"{folder}: is not a Persian model; add --language generic")
     return model
 

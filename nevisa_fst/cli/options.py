@@ -15,7 +15,7 @@ LanguageOption = Annotated[
     str | None,
     typer.Option(
         "--language",
-        metavar="fa|generic",
+        metavar="fa|fa-ow|generic",
         help="Persian, unless --lexicon is given: that alone defines a language, whose text is left as is.",
     ),
 ]

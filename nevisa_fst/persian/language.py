@@ -1,11 +1,13 @@
 """Persian as the value that the core is handed."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from nevisa_fst.lexicon import Language, Lexicon
+from nevisa_fst.persian.diphthong import DIPHTHONG
 from nevisa_fst.persian.tables import phone_set, table_folder
 from nevisa_fst.store import DEFAULT_MODEL, fingerprint
 
@@ -25,6 +27,20 @@ def persian() -> Language:
     revision = fingerprint(_RULES_VERSION, table_folder(), _g2p_revision(), _revision(_TAGGER))
     return Language(
         "fa", phones, classes, _normalize, _guess, lists=_lists, revision=revision, categories=_categories
+    )
+
+
+def persian_with_diphthong() -> Language:
+    """Persian with the 30 phones of Ahadi (1999). Trees ask about ow as they do about o."""
+    plain = persian()
+    classes = {name: own | {DIPHTHONG} if "o" in own else own for name, own in plain.phone_classes.items()}
+    return replace(
+        plain,
+        name="fa-ow",
+        phones=(*plain.phones, DIPHTHONG),
+        phone_classes=classes,
+        guess=_guess_with_diphthong,
+        revision=fingerprint(plain.revision, DIPHTHONG),
     )
 
 
@@ -55,6 +71,12 @@ def _guess(words: Sequence[str]) -> Lexicon:
     from nevisa_fst.persian.pronouncer import pronounce
 
     return pronounce(words, _analyser(_g2p_revision()))
+
+
+def _guess_with_diphthong(words: Sequence[str]) -> Lexicon:
+    from nevisa_fst.persian.pronouncer import pronounce_with_diphthong
+
+    return pronounce_with_diphthong(words, _analyser(_g2p_revision()))
 
 
 def _categories(word: str) -> Mapping[str, float]:

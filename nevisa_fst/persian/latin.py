@@ -41,6 +41,11 @@ def as_transcribed(word: str) -> set[str]:
     return {plain(re.sub(f"w(?=-?[{VOWELS}])", "v", phones)) for phones in readings}
 
 
+def marked_readings(word: str) -> list[str]:
+    """The standard readings of a transcription, which still have the glide of ow."""
+    return list(_standard_readings(_phones_of_letters(unicodedata.normalize("NFC", word))))
+
+
 def _phones_of_letters(word: str) -> str:
     return word.translate(_LETTERS).strip("-").lstrip("?")
 

@@ -7,7 +7,8 @@ from functools import lru_cache
 from nevisa_fst.lexicon import Lexicon, Pronunciation
 from nevisa_fst.persian.colloquial import spoken
 from nevisa_fst.persian.core import core_lexicon
-from nevisa_fst.persian.latin import read_latin
+from nevisa_fst.persian.diphthong import with_diphthong
+from nevisa_fst.persian.latin import marked_readings, read_latin
 from nevisa_fst.persian.morphology import Analyser, Reading
 from nevisa_fst.persian.phonology import Readings, plain, pooled, with_ezafe
 
@@ -24,10 +25,22 @@ def pronounce(words: Sequence[str], analyser: Analyser) -> Lexicon:
     return {word: variants for word in words if (variants := _variants(word, analyser))}
 
 
+def pronounce_with_diphthong(words: Sequence[str], analyser: Analyser) -> Lexicon:
+    """As `pronounce`, with ow as one phone."""
+
+    def readings(word: str) -> list[str]:
+        return marked_readings(word) if _is_latin(word) else [each.phones for each in analyser.read(word)]
+
+    return {word: with_diphthong(own, readings(word)) for word, own in pronounce(words, analyser).items()}
+
+
+def _is_latin(word: str) -> bool:
+    return bool(_LATIN.search(word)) and word not in core_lexicon()
+
+
 @lru_cache(maxsize=1 << 15)  # A program that fills lists compiles the same grammar again and again.
 def _variants(word: str, analyser: Analyser) -> tuple[Pronunciation, ...]:
-    is_latin = _LATIN.search(word) and word not in core_lexicon()
-    return _pruned(read_latin(word) if is_latin else _read_persian(word, analyser))
+    return _pruned(read_latin(word) if _is_latin(word) else _read_persian(word, analyser))
 
 
 def _read_persian(word: str, analyser: Analyser) -> Readings:
