@@ -46,15 +46,22 @@ def flat_gmm(senones: int, features: Features) -> Gmm:
 
 
 def accumulate(
-    gmm: Gmm, features: Features, senones: NDArray[np.integer], summed: Features | None = None
+    gmm: Gmm,
+    features: Features,
+    senones: NDArray[np.integer],
+    summed: Features | None = None,
+    weights: NDArray[np.float64] | None = None,
 ) -> MixtureStatistics:
     """The E step: share each frame among the components of its senone. Negative senones are passed over.
 
     With `summed`, another view of the same frames, the shares are those of `features` and the sums its own.
+    With `weights`, each frame counts for that much in the sums.
     """
     order = np.argsort(senones, kind="stable")
     terms = quadratic(features[order])
     summed_terms = terms if summed is None else quadratic(summed[order])
+    if weights is not None:
+        summed_terms = summed_terms * weights[order, None].astype(np.float32)
     bounds = np.searchsorted(senones[order], np.arange(len(gmm.weights) + 1))
     moments, log_likelihood = np.zeros((*gmm.weights.shape, summed_terms.shape[1])), 0.0
     for senone in np.flatnonzero(np.diff(bounds)):

@@ -3,6 +3,7 @@
 import math
 import tomllib
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Literal
 
@@ -12,6 +13,8 @@ from nevisa_fst.features import FrontEnd, LogMel, Mfcc
 from nevisa_fst.model import Decoding
 from nevisa_fst.store import read_text, with_table
 from nevisa_fst.training.network.settings import NetworkRecipe
+
+_NEED_ALIGNMENTS = ("lda", "pca", "mllt", "sat", "vtln", "pronunciations", "pauses")
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,12 @@ class Stage:
     """In each pass, learn which variants are spoken. Later stages keep what was learned, as for `pauses`."""
     pauses: bool = False
     """In each pass, learn how likely a pause is before and after each word."""
+    baum_welch: bool = False
+    """Go on with the model of the stage before: a pass splits each mixture once, and then re-estimates."""
+    beam: float = 200.0
+    """Baum-Welch drops the paths whose log-likelihood is this far below the best."""
+    min_examples: int = 3
+    """Baum-Welch leaves a senone as it was if it is entered fewer times."""
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
@@ -60,6 +69,9 @@ class Stage:
             raise ValueError("a stage with sat keeps its features; put lda and mllt in a stage before it")
         if self.pca and (self.lda or self.sat):
             raise ValueError("a stage with pca can have neither lda nor sat; put sat in a later stage")
+        for name in _NEED_ALIGNMENTS if self.baum_welch else ():
+            if getattr(self, name):
+                raise ValueError(f"a stage with baum_welch cannot have {name}; put that in a stage before it")
         if self.senones > 30_000:
             raise ValueError("a stage's senones must be at most 30000")
 
@@ -80,9 +92,14 @@ class Recipe:
     def __post_init__(self) -> None:
         if not self.stages or self.stages[0].tying != "monophone":
             raise ValueError('the first stage must have tying = "monophone"')
-        for name in ("lda", "pca", "mllt", "sat", "vtln", "pronunciations", "pauses"):
+        for name in _NEED_ALIGNMENTS:
             if getattr(self.stages[0], name):
                 raise ValueError(f"{name} needs the alignments of a trained model; put it in a later stage")
+        for before, stage in pairwise(self.stages):
+            if stage.baum_welch and stage.tying != before.tying:
+                raise ValueError(
+                    f'baum_welch keeps the senones of the stage before, so it needs tying = "{before.tying}"'
+                )
         if self.network.hours and self.network.front_end.mfcc.sample_rate != self.front_end.mfcc.sample_rate:
             raise ValueError("the network's front end must have the sample_rate of the mixtures'")
         for stage in self.stages:

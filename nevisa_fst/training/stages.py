@@ -1,4 +1,4 @@
-"""Segmental k-means, pass by pass. Each step maps a pure function over the shards and sums the results."""
+"""Training, pass by pass. Each step maps a pure function over the shards and sums the results."""
 
 import math
 import operator
@@ -21,6 +21,7 @@ from nevisa_fst.lexicon import Diction, Language
 from nevisa_fst.progress import report, track
 from nevisa_fst.store import Folder, FolderFormat, fingerprint
 from nevisa_fst.training.alignment import Alignment, align, segment_linearly
+from nevisa_fst.training.baum_welch import Expectations, expect, maximise, with_one_more_component
 from nevisa_fst.training.clustering import cluster_phones, tie_by_clustering
 from nevisa_fst.training.diction import DictionCounts
 from nevisa_fst.training.fillers import seed_fillers
@@ -38,6 +39,7 @@ Value = TypeVar("Value")
 
 UNALIGNABLE = "could not be aligned with its transcript"
 
+_NOTHING_ALIGNED = "no utterance could be aligned: the audio is too short for its transcripts"
 _CHECKPOINT = FolderFormat("checkpoint", 1)
 _GROWING_SHARE = 0.7  # Mixtures reach their size this far through a stage, and settle during the rest.
 
@@ -52,11 +54,11 @@ class Trainer:
     transforms: Transforms = field(default_factory=dict)
     """In a speaker-adaptive stage, those that every step sees the features through."""
 
-    def run(self) -> tuple[AcousticModel, list[Problem]]:
+    def run(self, seed: AcousticModel | None = None) -> tuple[AcousticModel, list[Problem]]:
         """Train, reading back each pass that `work` holds. Also lists what the last pass could not align.
 
         A checkpoint is named after everything that led to it, so changed data or settings never meet a
-        stale one, and a changed stage reuses those before it.
+        stale one, and a changed stage reuses those before it. A `seed` takes the place of the flat start.
         """
         recipe = self.recipe
         hmms = Hmms.monophones(self.language.phones, recipe.topology)
@@ -64,6 +66,10 @@ class Trainer:
         data = [(shard.path.name, shard.transcripts, shard.lexicon) for shard in self.shards]
         classes = sorted(map(sorted, self.language.phone_classes.values()))
         key = fingerprint(data, classes, hmms.fingerprint, recipe.decoding.graph)
+        if seed:
+            if (seed.front_end, seed.hmms.fingerprint) != (recipe.front_end, hmms.fingerprint):
+                raise NevisaError("a seed needs the language's monophones, and the recipe's front end")
+            model, key = seed, fingerprint(key, seed.hmms.transitions, seed.gmm.coefficients)
         transforms: Transforms = {}
         shards, voice = self.shards, None
         for number, stage in enumerate(recipe.stages):
@@ -82,7 +88,11 @@ class Trainer:
                     name += ", from its checkpoint"
                 else:
                     trainer = replace(self, shards=shards, transforms=transforms)._limited_to(stage.minutes)
-                    trainer._train_pass(model, stage, turn, flat=number == 0, name=name, checkpoint=path)
+                    if stage.baum_welch:
+                        trainer._baum_welch_pass(model, stage, turn, name=name, checkpoint=path)
+                    else:
+                        flat = number == 0 and not seed
+                        trainer._train_pass(model, stage, turn, flat=flat, name=name, checkpoint=path)
                 with _CHECKPOINT.reading(path) as folder:
                     model, transforms, header = AcousticModel.read(folder), _transforms(folder), folder.header
                 report(
@@ -106,7 +116,7 @@ class Trainer:
         else:
             alignments = list(self._map(name, partial(align, model, self.recipe.decoding.graph), self._own))
             if not any(alignment.aligned.any() for alignment in alignments):
-                raise NevisaError("no utterance could be aligned: the audio is too short for its transcripts")
+                raise NevisaError(_NOTHING_ALIGNED)
         transforms: Transforms = {}
         if stage.sat:
             transforms = speaker_transforms(model, self.shards, alignments, self.transforms, self.executor)
@@ -119,11 +129,32 @@ class Trainer:
             for id, aligned in zip(shard.ids, alignment.aligned[list(shard.bounds[:-1])], strict=True)
             if not aligned
         ]
-        header = {"log_likelihood": log_likelihood, "unaligned": unaligned, "speakers": list(transforms)}
-        with _CHECKPOINT.writing(checkpoint, header | model.header()) as folder:
-            model.write_arrays(folder)
-            if transforms:
-                np.save(folder / "transforms.npy", list(transforms.values()))
+        _store(checkpoint, model, transforms, log_likelihood, unaligned)
+
+    def _baum_welch_pass(
+        self, model: AcousticModel, stage: Stage, turn: int, *, name: str, checkpoint: Path
+    ) -> None:
+        """Split the mixtures of `model` once if they may grow, re-estimate it, and store it."""
+        graph = self.recipe.decoding.graph
+
+        def expectations(model: AcousticModel) -> Expectations:
+            expected = self._sum(name, partial(expect, model, graph, stage.beam), self._own)
+            if not expected.frames.any():
+                raise NevisaError(_NOTHING_ALIGNED)
+            return expected
+
+        if np.count_nonzero(model.gmm.weights, axis=1).min() < stage.gaussians:
+            expected = expectations(model)
+            frames = expected.frames.astype(int) * (expected.examples >= stage.min_examples)
+            most = np.minimum(stage.gaussians, frames // stage.frames_per_gaussian)
+            model = with_one_more_component(model, most)
+        for _ in range(stage.iterations):
+            model = maximise(model, expected := expectations(model), stage.min_examples)
+        if turn == stage.passes - 1 and undoable_axes(model.front_end, model.projection) is not None:
+            alignments = list(self._map(name, partial(align, model, graph), self._own))
+            model = replace(model, origin=self._origin(model, alignments))
+        log_likelihood = expected.log_likelihood / float(expected.frames.sum())
+        _store(checkpoint, model, self.transforms, log_likelihood, expected.unaligned)
 
     def _estimate(
         self,
@@ -228,6 +259,16 @@ class Trainer:
 
     def _sum(self, name: str, function: Callable[..., Value], *columns: Sequence[Any]) -> Value:
         return _total(self._map(name, function, *columns))
+
+
+def _store(
+    path: Path, model: AcousticModel, transforms: Transforms, log_likelihood: float, unaligned: Sequence[str]
+) -> None:
+    header = {"log_likelihood": log_likelihood, "unaligned": unaligned, "speakers": list(transforms)}
+    with _CHECKPOINT.writing(path, header | model.header()) as folder:
+        model.write_arrays(folder)
+        if transforms:
+            np.save(folder / "transforms.npy", list(transforms.values()))
 
 
 def _transforms(checkpoint: Folder) -> Transforms:
