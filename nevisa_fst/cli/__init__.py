@@ -9,7 +9,19 @@ from typing import Annotated, cast
 
 import typer
 
-from nevisa_fst.cli import adapt, align, classes, corpora, filters, grammar, listen, lm, models, transcribe
+from nevisa_fst.cli import (
+    adapt,
+    align,
+    classes,
+    corpora,
+    filters,
+    grammar,
+    listen,
+    lm,
+    models,
+    serve,
+    transcribe,
+)
 from nevisa_fst.cli.terminal import complain, prepare_terminal
 from nevisa_fst.errors import NevisaError
 
@@ -41,6 +53,7 @@ def _options(
 
 app.command()(transcribe.transcribe)
 app.command()(listen.listen)
+app.command()(serve.serve)
 app.command()(align.align)
 app.command("compile")(models.compile_source)
 app.command()(models.train)

@@ -179,6 +179,15 @@ class Recognizer:
         segmenter = Segmenter(sample_rate, pause_seconds, longest_seconds)
         return Stream(self._own_decoder(), segmenter, nbest)
 
+    @property
+    def graph(self) -> Graph:
+        """What it searches. Saved to a folder, it can be given to `with_grammar` in another process."""
+        return self._own_decoder().graph
+
+    @property
+    def reject_below(self) -> float:
+        return self._model.decoding.reject_below
+
     def parse(self, text: str) -> dict[str, Any] | None:
         """The slots of a typed sentence, or `None` if the grammar does not allow it."""
         if self._decoder is None or self._decoder.graph.matcher is None:

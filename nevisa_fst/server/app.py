@@ -1,0 +1,73 @@
+"""Starting and stopping a server."""
+
+import asyncio
+import ipaddress
+import os
+import signal
+from collections.abc import AsyncIterator
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from functools import partial
+from pathlib import Path
+
+from aiohttp import web
+
+from nevisa_fst.errors import NevisaError
+from nevisa_fst.parallel import threads
+from nevisa_fst.progress import log, report
+from nevisa_fst.recognizer import Recognizer
+from nevisa_fst.server.grammars import Grammars
+from nevisa_fst.server.guards import Guards
+from nevisa_fst.server.routes import Routes
+from nevisa_fst.server.settings import Settings
+
+_SHUTDOWN_SECONDS = 2.0
+
+
+@asynccontextmanager
+async def serving(
+    recognizer: Recognizer, settings: Settings, model: Path | None = None, lexicon: Path | None = None
+) -> AsyncIterator[str]:
+    """Listen, and give the URL. `model` and `lexicon` are the recognizer's, for the compilers to load."""
+    limits, guards = settings.limits, Guards(settings)
+    recognizer.stream(settings.sample_rate)  # The server's own graph is compiled before anyone waits for it.
+    async with AsyncExitStack() as stack:
+        # A connection has one job at a time, so none waits for a thread, and the system shares out the cores.
+        pool = stack.enter_context(threads(limits.connections))
+        grammars = Grammars(recognizer, model, lexicon, limits, pool)
+        stack.push_async_callback(grammars.close)
+        runner = web.AppRunner(
+            Routes(settings, guards, grammars, pool).application(),
+            access_log=None,  # A URL may hold the token.
+            auto_decompress=False,
+            handler_cancellation=True,
+            keepalive_timeout=limits.idle_seconds,
+            shutdown_timeout=_SHUTDOWN_SECONDS,
+        )
+        await runner.setup()
+        stack.push_async_callback(runner.cleanup)
+        assert runner.server
+        try:
+            listener = await asyncio.get_running_loop().create_server(
+                partial(guards.new_socket, runner.server), settings.host, settings.port
+            )
+        except OSError as error:
+            cause = os.strerror(error.errno) if (error.errno or 0) > 0 else error.strerror
+            raise NevisaError(f"cannot listen on {settings.host}, port {settings.port}: {cause}") from error
+        stack.callback(listener.close)
+        host, port = listener.sockets[0].getsockname()[:2]
+        if settings.token is None and not ipaddress.ip_address(host).is_loopback:
+            log.warning("anyone who can reach %s may use the server; NEVISA_TOKEN sets a token", host)
+        yield f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
+async def serve(
+    recognizer: Recognizer, settings: Settings, model: Path | None = None, lexicon: Path | None = None
+) -> None:
+    """As `serving`, until the process is interrupted or told to end."""
+    async with serving(recognizer, settings, model, lexicon) as url:
+        stop = asyncio.Event()
+        for number in (signal.SIGINT, signal.SIGTERM):
+            with suppress(NotImplementedError):
+                asyncio.get_running_loop().add_signal_handler(number, stop.set)
+        report(f"listening on {url}")
+        await stop.wait()

@@ -1,0 +1,81 @@
+// The controls.
+
+import { byId, tell } from "./dom.js";
+import { checkedGrammar, setUpEditor } from "./editor.js";
+import { listen } from "./microphone.js";
+import { post } from "./server.js";
+import { addUtterances, clearTranscript, downloadSubtitles, heardAnything } from "./transcript.js";
+import { addPeaks } from "./waveform.js";
+
+const [speak, stop, choose, status] = ["speak", "stop", "choose", "status"].map(byId);
+let subtitleName = "";
+
+const complain = (error) => tell(status, "خطا", "Error", [error.message], true);
+
+async function recognize(name, work) {
+  if (speak.disabled) return;
+  speak.disabled = choose.disabled = true;
+  tell(status, "در حال آماده‌سازی…", "Preparing…");
+  try {
+    const grammar = await checkedGrammar();
+    clearTranscript();
+    subtitleName = name;
+    await work(grammar);
+    if (heardAnything()) tell(status, "انجام شد", "Done");
+    else tell(status, "گفتاری شنیده نشد", "No speech was heard");
+  } catch (error) {
+    complain(error);
+  } finally {
+    speak.disabled = choose.disabled = speak.hidden = false;
+    stop.hidden = true;
+  }
+}
+
+function offerStop(end) {
+  tell(status, "در حال شنیدن…", "Listening…");
+  speak.hidden = true;
+  stop.hidden = stop.disabled = false;
+  stop.focus();
+  stop.onclick = () => {
+    stop.disabled = true;
+    end();
+  };
+}
+
+function recognizeFile(file) {
+  if (!file) return;
+  recognize(file.name.replace(/\.[^.]*$/, ""), async (grammar) => {
+    tell(status, "در حال بازشناسی…", "Recognizing…", [file.name]);
+    const form = new FormData();
+    form.append("grammar", new Blob([grammar]));
+    form.append("audio", file, "audio");
+    const { utterances, peaks } = await (await post("transcribe?peaks=1", form)).json();
+    addPeaks(peaks);
+    addUtterances(utterances);
+  });
+}
+
+speak.onclick = () => recognize("speech", (grammar) => listen(grammar, offerStop));
+choose.onclick = () => byId("file").click();
+byId("file").onchange = ({ target }) => {
+  recognizeFile(target.files[0]);
+  target.value = "";
+};
+for (const format of ["srt", "vtt"]) {
+  byId(format).onclick = () => downloadSubtitles(subtitleName, format).catch(complain);
+}
+for (const type of ["dragover", "dragleave", "drop"]) {
+  document.addEventListener(type, (event) => {
+    if (!event.dataTransfer.types.includes("Files")) return;
+    event.preventDefault();
+    document.body.classList.toggle("dragging", type === "dragover");
+    if (type === "drop") recognizeFile(event.dataTransfer.files[0]);
+  });
+}
+
+try {
+  await setUpEditor();
+  byId("token-field").hidden = !(await (await fetch("health")).json()).needs_token;
+} catch (error) {
+  complain(error);
+}

@@ -1,0 +1,53 @@
+// What was heard: words, confidence and slots, and the same as subtitles.
+
+import { byId, element, label, percent, wordChip } from "./dom.js";
+import { post } from "./server.js";
+import { addWords, clearWaveform, showTime } from "./waveform.js";
+
+const list = byId("utterances");
+let heard = [];
+
+function slotList(slots) {
+  const rows = Object.entries(slots).map(([name, value]) => {
+    const text = typeof value === "string" ? value : JSON.stringify(value);
+    return element("div", {}, element("dt", {}, name), element("dd", { dir: "auto" }, text));
+  });
+  return element("dl", { className: "slots" }, ...rows);
+}
+
+function entry({ words, confidence, slots, rejected }) {
+  if (rejected) return element("li", { className: "hint" }, ...label("فهمیده نشد", "Not understood"));
+  return element(
+    "li",
+    { onclick: () => showTime(words[0].start) },
+    element("p", { className: "sentence", dir: "auto" }, ...words.flatMap((word) => [wordChip(word), " "])),
+    element("p", { className: "confidence" }, ...label("اطمینان", "Confidence"), " ", percent(confidence)),
+    slotList(slots),
+  );
+}
+
+export function clearTranscript() {
+  heard = [];
+  list.replaceChildren();
+  clearWaveform();
+  addUtterances([]);
+}
+
+export function addUtterances(utterances, follow = false) {
+  for (const utterance of utterances) {
+    list.append(entry(utterance));
+    addWords(utterance.words);
+    heard.push(...utterance.words.map(({ word, start, end }) => ({ word, start, end })));
+  }
+  if (follow) list.scrollTop = list.scrollHeight;
+  byId("partial").textContent = "";
+  byId("srt").disabled = byId("vtt").disabled = !heard.length;
+}
+
+export const heardAnything = () => list.children.length > 0;
+
+export async function downloadSubtitles(name, format) {
+  const href = URL.createObjectURL(await (await post("subtitles", { words: heard, format })).blob());
+  element("a", { href, download: `${name}.${format}` }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
