@@ -20,6 +20,7 @@ from nevisa_fst.cli import (
     lm,
     models,
     serve,
+    syllables,
     transcribe,
 )
 from nevisa_fst.cli.terminal import complain, prepare_terminal
@@ -68,6 +69,7 @@ app.add_typer(grammar.app, name="grammar")
 lm.app.command()(classes.classes)
 lm.app.command()(classes.interpolate)
 app.add_typer(lm.app, name="lm")
+app.add_typer(syllables.app, name="syllables")
 
 
 def _shorten_start_up() -> None:
