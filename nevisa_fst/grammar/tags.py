@@ -53,7 +53,24 @@ def parse_constant(text: str) -> Any:
 
 
 @dataclass
+class _Budget:
+    """Nested tags can double a value at every level, so all that a sentence's tags write is counted."""
+
+    left: int
+
+    def allows(self, value: Any) -> bool:
+        waiting = [value]
+        while waiting and self.left >= 0:
+            item = waiting.pop()
+            self.left -= 1 + (len(item) if isinstance(item, str) else 0)
+            if isinstance(item, list | dict):
+                waiting += [*item, *item.values()] if isinstance(item, dict) else item
+        return self.left >= 0
+
+
+@dataclass
 class _Scope:
+    budget: _Budget
     words: list[str] = field(default_factory=list)
     slots: Slots = field(default_factory=dict)
     """The slot with the empty name is the scope's own value."""
@@ -83,6 +100,8 @@ class _Scope:
                 self._apply(action, _finished(value) if value is named else value)
 
     def _apply(self, action: Action, value: Any) -> None:
+        if not self.budget.allows(action.name):
+            return
         old = self.slots.get(action.name)
         if action.name.endswith("[]"):
             value = [*(old or []), value]
@@ -90,7 +109,8 @@ class _Scope:
             value = f"{'' if old is None else old}{value}"
         elif action.operator != "=" and old is not None:
             value = _combined(old, action.operator, value)
-        self.slots[action.name] = value
+        if self.budget.allows(value):
+            self.slots[action.name] = value
 
 
 def _combined(old: Any, operator: str, value: Any) -> Any:
@@ -99,6 +119,7 @@ def _combined(old: Any, operator: str, value: Any) -> Any:
         return f"{old} {value}"
     try:
         result = old + value if operator == "+=" else old * value
+        float(result)  # An integer too ends where floats do.
         return round(result) if abs(result - round(result)) < 1e-6 else result
     except (OverflowError, ValueError):
         return math.inf
@@ -110,10 +131,12 @@ def _finished(slots: Slots) -> Slots:
 
 def interpret(path: Iterable[str | Step]) -> Slots:
     """The slots of a path, given as its words and the steps between them."""
-    scopes = [_Scope()]
-    for item in path:
+    items = list(path)
+    budget = _Budget(100_000 + 100 * sum(isinstance(item, str) for item in items) ** 2)
+    scopes = [_Scope(budget)]
+    for item in items:
         if item is None:
-            scopes.append(_Scope())
+            scopes.append(_Scope(budget))
         elif not isinstance(item, str):
             inner = scopes.pop()
             scopes[-1].absorb(inner, item)

@@ -69,6 +69,15 @@ def test_nothing_is_kept_on_the_disk(url):
     assert set(cache.rglob("*")) == before
 
 
+@pytest.mark.parametrize("tag", ["{.=; .=}", "{*=; *=}", "{a[]=; a[]=}"])
+def test_tags_cannot_fill_the_servers_memory(url, tag):
+    """Unchecked, 20 levels give a million copies."""
+    audio, said = talk(0)
+    grammar = f"public <s> = {'(' * 20}({said[0]}) {{=10}}{f') {tag}' * 20};"
+    (reply, _), _ = converse(url, [audio, '{"eof" : 1}'], {"grammar": grammar, "details": True})
+    assert (reply["text"], len(str(reply)) < 200_000) == (said[0], True)
+
+
 def test_a_costly_grammar_is_stopped(start):
     doubling = "".join(f"<r{n + 1}> = <r{n}> <r{n}>;\n" for n in range(15))
     with start(limits={"compile_seconds": 0.01}) as url:
