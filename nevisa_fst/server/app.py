@@ -51,7 +51,7 @@ async def serving(
                 partial(guards.new_socket, runner.server), settings.host, settings.port
             )
         except OSError as error:
-            cause = os.strerror(error.errno) if (error.errno or 0) > 0 else error.strerror
+            cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
             raise NevisaError(f"cannot listen on {settings.host}, port {settings.port}: {cause}") from error
         stack.callback(listener.close)
         host, port = listener.sockets[0].getsockname()[:2]

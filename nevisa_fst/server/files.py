@@ -17,7 +17,8 @@ from nevisa_fst.server.refusals import Refusal
 PEAKS_A_SECOND = 50
 
 _CONTAINERS = re.compile(
-    rb"RIF[FX]|RF64|riff|FORM|fLaC|OggS|\.snd|caff|NIST_1A|Creative|#!AMR|\x1a\x45\xdf\xa3|\xff[\xe0-\xff]|....ftyp",
+    rb"RIF[FX]|RF64|riff|FORM|fLaC|OggS|\.snd|caff|NIST_1A|Creative|#!AMR|\xff[\xe0-\xff]"
+    rb"|....(?:ftyp|moov|mdat\0|wide\0)|\x1a\x45\xdf\xa3|\x30\x26\xb2\x75|FLV\x01|\0\0\x01\xba|G[\0\x40]",
     re.S,
 )
 _MOST_CHANNELS = 8

@@ -16,7 +16,7 @@ class Limits:
     """Of audio, since a small compressed file can hold days of it."""
     idle_seconds: float = 60.0
     grammar_bytes: int = 200_000
-    compile_seconds: float = 20.0
+    compile_seconds: float = 30.0
     compile_bytes: int = 2_000_000_000
     graph_arcs: int = 2_000_000
     compilers: int = 2
