@@ -19,6 +19,7 @@ from nevisa_fst.cli import (
     listen,
     lm,
     models,
+    serve,
     syllables,
     transcribe,
 )
@@ -53,6 +54,7 @@ def _options(
 
 app.command()(transcribe.transcribe)
 app.command()(listen.listen)
+app.command()(serve.serve)
 app.command()(align.align)
 app.command("compile")(models.compile_source)
 app.command()(models.train)

@@ -193,6 +193,15 @@ class Recognizer:
         segmenter = Segmenter(sample_rate, pause_seconds, longest_seconds)
         return Stream(self._own_decoder(), segmenter, nbest)
 
+    @property
+    def graph(self) -> Graph:
+        """What it searches. Saved to a folder, it can be given to `with_grammar` in another process."""
+        return self._own_decoder().graph
+
+    @property
+    def reject_below(self) -> float:
+        return self._model.decoding.reject_below
+
     def prepare(self) -> None:
         """Load or compile the graph now. Dictation otherwise does that when it first hears speech."""
         self._own_decoder()
