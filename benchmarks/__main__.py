@@ -47,6 +47,7 @@ BENCHMARKS: dict[str, Callable[[Path], Iterator[Figure]]] = {
     "alignment": alignment.figures,
     "g2p": g2p.figures,
     "search": search.beside_kaldi,
+    "adapting": noise.adapting,
     "live": streaming.live,
     "hours": streaming.hours,
     "training": processes.training,

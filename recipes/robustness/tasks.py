@@ -109,12 +109,12 @@ def write_task(data: Path, speech_set: str, condition: Condition, build: Path = 
     folder = build / f"{speech_set}-{condition.name}{level}"
     for name, adaptation, test in sessions(data, speech_set, condition):
         for part, clips in (("adaptation", adaptation), ("test", test)):
-            _write_corpus(folder / name / part, name, clips)
-            _write_corpus(folder / name / f"{part}-clean", name, [c._replace(audio=c.clean) for c in clips])
+            write_corpus(folder / name / part, name, clips)
+            write_corpus(folder / name / f"{part}-clean", name, [c._replace(audio=c.clean) for c in clips])
     return folder
 
 
-def _write_corpus(folder: Path, speaker: str, clips: Sequence[Clip]) -> None:
+def write_corpus(folder: Path, speaker: str, clips: Sequence[Clip]) -> None:
     """A Kaldi data directory. Its samples are floats, since noise may take them past full scale."""
     clips = sorted(clips, key=lambda clip: clip.id)
     with CORPUS_FORMAT.writing(folder, {}) as draft:
