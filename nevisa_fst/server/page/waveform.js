@@ -43,7 +43,9 @@ export function addPeaks(peaks, follow = false) {
 }
 
 export function addWords(words) {
-  for (const word of words) place(element("div", { className: "mark" }, wordChip(word)), word.start, word.end);
+  for (const word of words) {
+    place(element("div", { className: "mark" }, wordChip(word)), word.start, word.end);
+  }
 }
 
 export function showTime(seconds) {
