@@ -33,6 +33,7 @@ class Row(NamedTuple):
 
 NONE, MAPPING = Row("None", PLAIN), Row("Mapping network", PLAIN, ("mapping",))
 BEST = Row("PC-PMC + MLLR", PCA, ("pc-pmc", "mllr"))
+MOST = Row("VTLN + PC-PMC + MLLR + MAP, without PCA", VTLN, ("vtln", "pc-pmc", "mllr", "map"))
 ROWS = (
     NONE,
     Row("Spectral subtraction", PLAIN, ("subtraction",)),
@@ -54,6 +55,7 @@ ROWS = (
     BEST,
     Row("PC-PMC + MLLR, without PCA", CMS, ("pc-pmc", "mllr")),
     Row("The same from a first pass", CMS, ("pc-pmc", "mllr"), transcripts=False),
+    MOST,
 )
 NETWORK_ROWS = (
     Row("Default network", NETWORK),

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from nevisa_fst.adaptation.mapping import gain
 from nevisa_fst.progress import track
 from recipes.robustness.conditions import CONDITIONS
-from recipes.robustness.experiment import BEST, MAPPING, NETWORK_ROWS, NONE, ROWS, scored
+from recipes.robustness.experiment import BEST, MAPPING, MOST, NETWORK_ROWS, NONE, ROWS, scored
 
 _NOISY = "ABCD"
 _PAPER = {
@@ -36,8 +36,9 @@ def table(data: Path, speech_set: str) -> Iterator[str]:
         yield _line(row.name, *figures, ", ".join(f"{it:.1f}" for it in _PAPER.get(row.name, ())))
     intervals = ("{:.0f} to {:.0f}".format(*scores[name, BEST].wer_interval()) for name in _NOISY)
     yield _line(f"95% interval of {BEST.name}", "", *intervals, "")
-    cuts = (f"{1 - wer[name, BEST] / wer[name, NONE]:.0%}" for name in _NOISY)
-    yield _line("Its cut in WER", "", *cuts, "58%, 62%, 52%, 60%")
+    for row, paper in ((BEST, "58%, 62%, 52%, 60%"), (MOST, "")):
+        cuts = (f"{1 - wer[name, row] / wer[name, NONE]:.0%}" for name in _NOISY)
+        yield _line(f"Cut in WER by {row.name}", "", *cuts, paper)
     clean, gains = 100 - wer["clean", NONE], []
     for name in _NOISY:
         distorted, mapped = (100 - wer[name, row] for row in (NONE, MAPPING))
