@@ -33,12 +33,19 @@ def phrases(data: Path) -> Iterator[Figure]:
 
 def adapting(data: Path) -> Iterator[Figure]:
     """Whole `nevisa adapt` processes on one minute in babble, once their graph and kernels are cached."""
-    mixtures: list[str | Path] = ["--model", clean_model(data, "an4", PCA, ""), "--grammar", data / "tasks/an4.arpa"]
+    mixtures: list[str | Path] = [
+        "--model",
+        clean_model(data, "an4", PCA, ""),
+        "--grammar",
+        data / "tasks/an4.arpa",
+    ]
     for speech_set, kind, options, chain in (
         ("phrases", "the default network", [], "network"),
         ("an4", "mixtures", mixtures, "pc-pmc+mllr"),
     ):
-        clips = [clip for session in sessions(data, speech_set, CONDITIONS["C"]) for clip in session.adaptation]
+        clips = [
+            clip for session in sessions(data, speech_set, CONDITIONS["C"]) for clip in session.adaptation
+        ]
         count = int(np.searchsorted(np.cumsum([clip.audio.seconds for clip in clips]), 60)) + 1
         write_corpus(corpus := OUTPUT / f"minute-{speech_set}", "all", clips[:count])
         command: list[str | Path] = ["adapt", corpus, "-o", OUTPUT / "profile", *options]
@@ -46,4 +53,6 @@ def adapting(data: Path) -> Iterator[Figure]:
         for name, method in ((f"by {chain}", ["--method", chain]), ("choosing the method", [])):
             seconds = run_nevisa(*command, *method).seconds
             kilobytes = sum(file.stat().st_size for file in (OUTPUT / "profile").iterdir()) / 1000
-            yield Figure(f"Adapting {kind} to a minute, {name}", f"{seconds:.1f} s, {kilobytes:.0f} kB", "10 s")
+            yield Figure(
+                f"Adapting {kind} to a minute, {name}", f"{seconds:.1f} s, {kilobytes:.0f} kB", "10 s"
+            )

@@ -5,7 +5,9 @@ import statistics
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from itertools import repeat
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,8 +22,16 @@ _RATE, _CHUNK = 16000, 3200
 _LIVE_SECONDS, _HOURS = 40, 3
 
 
+class _Call(NamedTuple):
+    stream: Stream
+    talk: Samples
+    results: list[Result]
+    delays: list[float]
+    """How long after its chunk was due each result came."""
+
+
 def live(data: Path) -> Iterator[Figure]:
-    """Chunks of 0.2 s arrive by the clock, and a draft is asked for after each."""
+    """Chunks of 0.2 s arrive by the clock, and a draft is asked for after each. Each core has one thread."""
     grammar = data / "tasks/phrases-1000.txt"
     for name, recognizer, count in (
         ("1,000 phrases", Recognizer(grammar=grammar), 50),
@@ -31,15 +41,11 @@ def live(data: Path) -> Iterator[Figure]:
         expected = [_at_once(recognizer.stream(), talk) for talk in track(talks, "each talk alone")]
         for streams in (1, count):
             began, spent = time.perf_counter() + 0.5, time.process_time()
-            with ThreadPoolExecutor(streams) as pool:
-                runs = [
-                    pool.submit(
-                        _by_the_clock, recognizer.stream(), talks[number], began + 0.2 * number / streams
-                    )
-                    for number in range(streams)
-                ]
-            heard, delays = zip(*(run.result() for run in runs), strict=True)
-            every = [1000 * delay for own in delays for delay in own]
+            calls = [_Call(recognizer.stream(), talk, [], []) for talk in talks[:streams]]
+            with ThreadPoolExecutor(cores()) as pool:
+                list(pool.map(_by_the_clock, [calls[it :: cores()] for it in range(cores())], repeat(began)))
+            heard = [[*call.results, call.stream.finish()] for call in calls]
+            every = [1000 * delay for call in calls for delay in call.delays]
             load = (time.process_time() - spent) / _LIVE_SECONDS
             same = sum(own == alone for own, alone in zip(heard, expected, strict=False))
             yield Figure(
@@ -84,14 +90,13 @@ def _at_once(stream: Stream, talk: Samples) -> list[Result]:
     return [*stream.feed(talk), stream.finish()]
 
 
-def _by_the_clock(stream: Stream, talk: Samples, began: float) -> tuple[list[Result], list[float]]:
-    """The results, and how long after its chunk was due each came."""
-    results, delays = [], []
-    for number, chunk in enumerate(talk.reshape(-1, _CHUNK), 1):
-        due = began + number * _CHUNK / _RATE
-        time.sleep(max(0.0, due - time.perf_counter()))
-        for result in stream.feed(chunk):
-            results.append(result)
-            delays.append(time.perf_counter() - due)
-        stream.partial()
-    return [*results, stream.finish()], delays
+def _by_the_clock(calls: list[_Call], began: float) -> None:
+    """One thread's share of the calls, whose chunks are due one after another."""
+    for number in range(_LIVE_SECONDS * _RATE // _CHUNK):
+        for place, call in enumerate(calls):
+            due = began + (number + 1 + place / len(calls)) * _CHUNK / _RATE
+            time.sleep(max(0.0, due - time.perf_counter()))
+            for result in call.stream.feed(call.talk[number * _CHUNK :][:_CHUNK]):
+                call.results.append(result)
+                call.delays.append(time.perf_counter() - due)
+            call.stream.partial()

@@ -31,8 +31,8 @@ class VadSettings:
 def detect_speech(audio: Audio, frame_shift: int, settings: VadSettings | None = None) -> Mask:
     """Whether each whole frame of `frame_shift` samples holds speech."""
     frames = audio.samples[: len(audio.samples) // frame_shift * frame_shift].reshape(-1, frame_shift)
-    if not len(frames):
-        return np.zeros(0, bool)
+    if len(frames) < 3 or frames.size < audio.rate // 100:
+        return np.zeros(len(frames), bool)
     blocks = np.array_split(frames, 1 + len(frames) // _FRAMES_A_BLOCK)
     measures = np.concatenate([measure(block, audio.rate) for block in blocks], axis=1)
     peak = max(float(frames.max()), -float(frames.min()))
@@ -50,7 +50,7 @@ def speech_of(measures: NDArray[np.float64], peak: float, frame_ms: float, setti
     sounding = level[power > faintest]
     if len(sounding) < shortest:
         return np.zeros(len(power), bool)
-    floor = max(np.percentile(sounding, 5), np.percentile(sounding, 98) - settings.range_db)
+    floor = max(_quantile(sounding, 0.05), _quantile(sounding, 0.98) - settings.range_db)
 
     loud = 10 * np.log10(np.maximum(power, faintest)) > floor + settings.onset_db
     onsets = np.convolve(loud, np.ones(shortest), "same") > shortest - 0.5
@@ -60,8 +60,8 @@ def speech_of(measures: NDArray[np.float64], peak: float, frame_ms: float, setti
 
     # Weak fricatives hide in the noise's energy, but cross zero more often than it does.
     crossings = _smoothed(crossings)
-    background = np.median(crossings[~speech])
-    spread = 1.48 * np.median(np.abs(crossings[~speech] - background))
+    background = _quantile(crossings[~speech], 0.5)
+    spread = 1.48 * _quantile(np.abs(crossings[~speech] - background), 0.5)
     reach = round(settings.fricative_ms / frame_ms)
     near = np.convolve(speech, np.ones(2 * reach + 1))[reach : reach + len(speech)] > 0
     return _runs_touching(speech | near & (crossings > background + 3 * spread), speech)
@@ -71,17 +71,30 @@ def measure(frames: Samples, rate: int) -> NDArray[np.float64]:
     """Power and zero-crossing rate, 2 × frames, once a 3 ms moving average has taken out hum and offset."""
     samples = frames.ravel().astype(np.float64)
     half = round(0.0015 * rate)
-    sums = np.cumsum(np.pad(samples, (half + 1, half), mode="reflect", reflect_type="odd"))
+    before, after = (
+        2 * samples[0] - samples[half + 1 : 0 : -1],
+        2 * samples[-1] - samples[-2 : -half - 2 : -1],
+    )
+    sums = np.cumsum(np.concatenate([before, samples, after]))
     passed = (samples - (sums[2 * half + 1 :] - sums[: len(samples)]) / (2 * half + 1)).reshape(frames.shape)
     positive = passed > 0
     return np.array([np.mean(passed**2, axis=1), np.mean(positive[:, 1:] != positive[:, :-1], axis=1)])
 
 
 def _smoothed(values: NDArray[np.float64]) -> NDArray[np.float64]:
-    return np.convolve(np.pad(values, 1, mode="edge"), np.ones(3) / 3, "valid")
+    return np.convolve(np.concatenate([values[:1], values, values[-1:]]), np.ones(3) / 3, "valid")
+
+
+def _quantile(values: NDArray[np.float64], share: float) -> float:
+    """As `np.quantile`, whose overhead would be most of what a live stream costs."""
+    ordered, (below, part) = np.sort(values), divmod(share * (len(values) - 1), 1)
+    low, high = ordered.item(int(below)), ordered.item(min(int(below) + 1, len(values) - 1))
+    return low + part * (high - low)
 
 
 def _runs_touching(runs: Mask, seeds: Mask) -> Mask:
     """The unbroken stretches of `runs` that hold a seed."""
     number = np.cumsum(~runs)
-    return runs & np.isin(number, number[runs & seeds])
+    seeded = np.zeros(len(runs) + 1, bool)
+    seeded[number[runs & seeds]] = True
+    return runs & seeded[number]

@@ -12,7 +12,7 @@ from nevisa_fst.recognizer.result import Result, delayed
 from nevisa_fst.search.decoder import Search
 
 _DRAFT_STEP_SECONDS = 0.24
-_DRAFT_CONTEXT_SECONDS = 1.2  # What is analysed again before a draft's new frames,
+_DRAFT_CONTEXT_SECONDS = 0.75  # What is analysed again before a draft's new frames,
 _DRAFT_LAG_SECONDS = 0.09  # and what is held back after them.
 _DRAFT_SAVING = 4  # A draft keeps so many times fewer tokens.
 
@@ -48,7 +48,9 @@ class Stream:
         return [result for result in results if result.words or result.rejected]
 
     def partial(self) -> Result:
-        """A quick draft of the utterance that is going on. Its words may change, and have no confidence."""
+        """A quick draft of the utterance that is going on. Its words may change."""
+        if (likely := self._segmenter.likely()) and (ready := self._decoded(likely)).words:
+            return Result(ready.words)
         if self._draft is None and (segment := self._segmenter.so_far()):
             self._draft = _Draft(self._decoder, segment.span.start / self._segmenter.rate)
         if self._draft is None or not self._draft.catch_up(self._segmenter):
