@@ -36,13 +36,12 @@ def adapt(
 ) -> None:
     """Fit the model to a voice, a microphone or a noise. `transcribe --profile` loads the result."""
     from nevisa_fst import Recognizer
-    from nevisa_fst.adaptation.methods import METHODS
 
     die_on_interrupt()
     # In `--method vtln mllr`, the second name arrives as an argument.
-    further = [it for it in arguments if methods and it in METHODS and not Path(it).exists()]
+    further = [it for it in arguments if methods and not Path(it).exists()] if len(arguments) > 1 else []
     if len(corpora := [it for it in arguments if it not in further]) != 1:
-        raise NevisaError(f"name one corpus, not: {' '.join(corpora)}. The methods are: {', '.join(METHODS)}")
+        raise NevisaError(f"just one of these must be an existing corpus or recording: {' '.join(arguments)}")
     recognizer = Recognizer(model, grammar=grammar, rule=rule, graph=graph, lexicon=lexicon)
     with quiet_codecs():
         used = recognizer.adapt(

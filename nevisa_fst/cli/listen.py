@@ -44,6 +44,9 @@ def listen(
     no_reject: Annotated[
         bool, typer.Option("--no-reject", help="Force the grammar's nearest sentence.")
     ] = False,
+    reject_below: Annotated[
+        float | None, typer.Option(min=0, max=1, help="Reject a grammar's sentence of less confidence.")
+    ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print each result as JSON.")] = False,
 ) -> None:
     """Recognize the microphone, or 16-bit little-endian mono samples that are piped in. Ctrl-C ends it."""
@@ -59,7 +62,7 @@ def listen(
         graph=graph,
         hot_words=hot_words,
         lexicon=lexicon,
-        reject_below=0.0 if no_reject else None,
+        reject_below=0.0 if no_reject else reject_below,
     )
     stream, count = recognizer.stream(rate, pause_seconds=pause), 0
 

@@ -157,7 +157,7 @@ def info(
     if folder and PROFILE_FORMAT.holds(folder):
         with PROFILE_FORMAT.reading(folder) as profile:
             methods = "+".join(profile.header["methods"]) or "none"
-        rows: dict[str, object] = {"profile": f"{folder} ({_megabytes(folder)})", "methods": methods}
+        rows: dict[str, object] = {"profile": f"{folder} ({_size(folder)})", "methods": methods}
     else:
         rows = _describe_graph(folder) if folder and GRAPH_FORMAT.holds(folder) else _describe_model(folder)
     print_table({"nevisa-fst": version("nevisa-fst"), **rows})
@@ -168,7 +168,7 @@ def _describe_graph(folder: Path) -> dict[str, object]:
 
     graph = Graph.load(folder)
     return {
-        "graph": f"{folder} ({_megabytes(folder)})",
+        "graph": f"{folder} ({_size(folder)})",
         "source": "a grammar" if graph.closed else "an n-gram model",
         "size": f"{len(graph.words):,} words, {graph.states:,} states, {len(graph.arcs):,} arcs",
         "fingerprint": graph.hmms,
@@ -186,7 +186,7 @@ def _describe_model(folder: Path | None) -> dict[str, object]:
     words = sum(not is_tag(word) for word in lm.words)
     search, cached = model.decoding.ngram, cache_path(model, Task())
     return {
-        "model": f"{model.path} ({_megabytes(model.path)})",
+        "model": f"{model.path} ({_size(model.path)})",
         "language": model.language.name,
         "phones": " ".join(hmms.phones),
         "front end": f"{front_end.mfcc.sample_rate} Hz, {front_end.dimension} values "
@@ -197,9 +197,10 @@ def _describe_model(folder: Path | None) -> dict[str, object]:
         "dictation": f"{lm.order}-gram, {words:,} words, {lm.size:,} n-grams",
         "search": f"LM weight {search.lm_weight:g}, insertion penalty {search.insertion_penalty:g}, "
         f"beam {search.beam:g}, at most {search.max_active} tokens",
-        "graph": f"{cached} ({_megabytes(cached)})" if cached.exists() else "compiled on first use",
+        "graph": f"{cached} ({_size(cached)})" if cached.exists() else "compiled on first use",
     }
 
 
-def _megabytes(folder: Path) -> str:
-    return f"{sum(file.stat().st_size for file in folder.rglob('*') if file.is_file()) / 1e6:.1f} MB"
+def _size(folder: Path) -> str:
+    size = sum(file.stat().st_size for file in folder.rglob("*") if file.is_file())
+    return f"{size / 1e6:.1f} MB" if size >= 1e6 else f"{size / 1e3:.0f} kB"

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from nevisa_fst.adaptation.methods import METHODS, Chain, candidates
 from nevisa_fst.adaptation.samples import Sample, aligned, transcript_graph
 from nevisa_fst.audio import Audio
-from nevisa_fst.corpus import StrayText, load_audio, read_corpus
+from nevisa_fst.corpus import Corpus, Recording, StrayText, Utterance, is_corpus, load_audio, read_corpus
 from nevisa_fst.corpus.scoring import score
 from nevisa_fst.errors import AudioError, NevisaError
 from nevisa_fst.lexicon import is_tag
@@ -16,6 +16,7 @@ from nevisa_fst.model import Model
 from nevisa_fst.progress import log, report, track
 from nevisa_fst.recognizer.decoding import Decoder
 from nevisa_fst.recognizer.result import Result
+from nevisa_fst.store import read_text
 
 MOST_SECONDS = 1800
 _HELD_BACK = 3  # One recording in so many.
@@ -39,7 +40,7 @@ class _Mark(NamedTuple):
 
 def read_takes(corpus: Path, clean: Path | None = None, *, transcripts: bool = True) -> list[Take]:
     """What cannot be read is reported and left out. `clean` holds the same ids, without the distortion."""
-    found, takes, seconds = read_corpus(corpus), [], 0.0
+    found, takes, seconds = _corpus_or_recording(corpus), [], 0.0
     partners = {it.id: it for it in read_corpus(clean).utterances} if clean else {}
     for problem in found.problems:
         log.warning("%s%s", "" if isinstance(problem, StrayText) else "skipped ", problem)
@@ -55,6 +56,13 @@ def read_takes(corpus: Path, clean: Path | None = None, *, transcripts: bool = T
             )
         takes.append(Take(utterance.id, audio, utterance.text or None if transcripts else None, pair))
     return takes
+
+
+def _corpus_or_recording(path: Path) -> Corpus:
+    if is_corpus(path) or not path.is_file():
+        return read_corpus(path)
+    text = read_text(beside) if (beside := path.with_suffix(".txt")).is_file() else None
+    return Corpus((Utterance(path.stem, Recording(path), text and " ".join(text.split())),))
 
 
 @dataclass(frozen=True)

@@ -22,18 +22,24 @@ from nevisa_fst.server.settings import Settings
 from nevisa_fst.vosk import final_json, partial_json
 
 _RATES = 4000, 192_000
+_BUSY_DRAFT_SECONDS = 1.5  # Of audio between drafts, while calls are waiting for their turns.
+_TURN_SECONDS = 0.1
 
 _CLOSE_CODES = {413: WSCloseCode.MESSAGE_TOO_BIG, 500: WSCloseCode.INTERNAL_ERROR}
 _KEYS = "sample_rate", "phrase_list", "grammar", "max_alternatives", "words", "details"
 
 
 class Call:
-    def __init__(self, settings: Settings, grammars: Grammars, threads: Executor) -> None:
+    def __init__(
+        self, settings: Settings, grammars: Grammars, threads: Executor, turns: asyncio.Semaphore
+    ) -> None:
+        self._turns = turns
         self._limits, self._grammars, self._threads = settings.limits, grammars, threads
         self._config: dict[str, Any] = {"sample_rate": settings.sample_rate, "words": True}
         self._stream: Stream | None = None
         self._stream_config: object = None
         self._alternatives = 0
+        self._draft, self._drafted = Result(), 0.0
         # Compressed messages could swell, and audio hardly compresses. aiohttp's limit is exclusive.
         self.socket = web.WebSocketResponse(max_msg_size=self._limits.message_bytes + 1, compress=False)
 
@@ -91,16 +97,26 @@ class Call:
         if self._stream is None or self._stream_config != (rate, source, self._alternatives):
             recognizer = (await self._grammars.compiled(source)).recognizer
             self._stream = recognizer.stream(rate, nbest=self._alternatives)
+            self._draft, self._drafted = Result(), 0.0
             self._stream_config = rate, source, self._alternatives
         return self._stream
 
     async def _answer(self, audio: bytes | None) -> dict[str, Any]:
         stream = self._stream or await self._configure({})
-        return await asyncio.wrap_future(self._threads.submit(self._decode, stream, audio))
+        busy = self._turns.locked()
+        # Many threads at once spend their time passing the GIL around. A long job goes on without its turn.
+        async with self._turns:
+            job = asyncio.wrap_future(self._threads.submit(self._decode, stream, audio, busy))
+            await asyncio.wait([job], timeout=_TURN_SECONDS)
+        return await job
 
-    def _decode(self, stream: Stream, audio: bytes | None) -> dict[str, Any]:
-        results = [stream.finish()] if audio is None else stream.feed(audio)
-        return self._final(results) if results else partial_json(stream.partial())
+    def _decode(self, stream: Stream, audio: bytes | None, busy: bool) -> dict[str, Any]:
+        if results := [stream.finish()] if audio is None else stream.feed(audio):
+            self._draft = Result()
+            return self._final(results)
+        if not busy or stream.seconds >= self._drafted + _BUSY_DRAFT_SECONDS:
+            self._draft, self._drafted = stream.partial(), stream.seconds
+        return partial_json(self._draft)
 
     def _final(self, results: Sequence[Result]) -> dict[str, Any]:
         reply = final_json(

@@ -11,6 +11,7 @@ from aiohttp import WSCloseCode, web
 from aiohttp.typedefs import Handler
 
 from nevisa_fst.errors import NevisaError
+from nevisa_fst.parallel import cores
 from nevisa_fst.recognizer import Word
 from nevisa_fst.recognizer.subtitles import subtitles
 from nevisa_fst.server.files import PEAKS_A_SECOND, Transcript, transcribe_file
@@ -30,6 +31,7 @@ _SUBTITLE_TYPES = {"srt": "application/x-subrip", "vtt": "text/vtt"}
 
 class Routes:
     def __init__(self, settings: Settings, guards: Guards, grammars: Grammars, threads: Executor) -> None:
+        self._turns = asyncio.Semaphore(cores())
         self._settings, self._guards, self._grammars, self._threads = settings, guards, grammars, threads
         self._calls: set[Call] = set()
         self._page = {
@@ -65,7 +67,7 @@ class Routes:
     async def _page_or_call(self, request: web.Request) -> web.StreamResponse:
         """vosk-server takes a WebSocket at any path."""
         if _is_websocket(request):
-            self._calls.add(call := Call(self._settings, self._grammars, self._threads))
+            self._calls.add(call := Call(self._settings, self._grammars, self._threads, self._turns))
             try:
                 return await call.run(request)
             finally:

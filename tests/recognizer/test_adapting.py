@@ -101,6 +101,7 @@ def test_little_and_bad_data_is_reported(hum_model, voice, tmp_path, caplog):
         "simplest methods",
     ):
         assert cause in caplog.text
+    assert Recognizer(hum_model).adapt(corpus / "00.wav", tmp_path / "me") == ("vtln",)
     (corpus / "00.wav").unlink()
     with pytest.raises(NevisaError, match="no recording to adapt to"):
         Recognizer(hum_model).adapt(corpus, tmp_path / "me")
