@@ -1,6 +1,7 @@
 """Nevisa-FST: an offline Persian speech recognizer and toolkit.
 
-The names in `__all__` and the `nevisa` command are the public interface. The subpackages may change.
+The public interface is the names in `__all__`, those of `nevisa_fst.vosk`, and the `nevisa` command with its
+server's routes. The other subpackages may change.
 """
 
 from typing import TYPE_CHECKING
