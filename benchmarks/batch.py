@@ -15,6 +15,7 @@ def figures(data: Path) -> Iterator[Figure]:
     corpora = [data / "speech" / name for name in _CORPORA]
     utterances = [utterance for corpus in corpora for utterance in read_corpus(corpus).utterances]
     run_nevisa("transcribe", utterances[0].recording.path)
-    one, two = (run_nevisa("transcribe", *corpora, "--jobs", jobs).seconds for jobs in "12")
-    measure = f"A batch of {len(utterances)} utterances with `--jobs 1` and `--jobs 2`"
-    yield Figure(measure, f"{one:.1f} s, {two:.1f} s: {one / two:.2f}×", "1.7×")
+    for copies in (1, 4):
+        one, two = (run_nevisa("transcribe", *corpora * copies, "--jobs", jobs).seconds for jobs in "12")
+        measure = f"A batch of {copies * len(utterances)} utterances with `--jobs 1` and `--jobs 2`"
+        yield Figure(measure, f"{one:.1f} s, {two:.1f} s: {one / two:.2f}×", "1.7×")

@@ -18,7 +18,7 @@ def data():
     folder = Path(os.environ.get("NEVISA_DATA") or Path(__file__).parents[2] / "shared" / "data")
     if not folder.is_dir():
         pytest.skip(f"needs real speech and text, and {folder} is absent (NEVISA_DATA names another place)")
-    return folder
+    return folder.resolve()  # Some tests change the working folder.
 
 
 @pytest.fixture(scope="session", autouse=True)
