@@ -9,10 +9,17 @@ from nevisa_fst.corpus.scoring import Score
 _RESAMPLES = 2000
 
 
+def line(*cells: object) -> str:
+    return f"| {' | '.join(map(str, cells))} |"
+
+
+def heading(*titles: str) -> tuple[str, str]:
+    return line(*titles), "|---" * len(titles) + "|"
+
+
 def table(titles: Sequence[str], rows: Sequence[Sequence[str]]) -> Iterator[str]:
-    yield f"| {' | '.join(titles)} |"
-    yield "|---" * len(titles) + "|"
-    yield from (f"| {' | '.join(row)} |" for row in rows)
+    yield from heading(*titles)
+    yield from (line(*row) for row in rows)
     yield ""
 
 

@@ -14,15 +14,15 @@ from nevisa_fst.adaptation.network import adapt_network
 from nevisa_fst.adaptation.pmc import pc_pmc, pc_pmc_obstacle, pmc, pmc_obstacle
 from nevisa_fst.adaptation.samples import Acoustics, Method
 from nevisa_fst.adaptation.vtln import vtln
+from nevisa_fst.audio.enhancement import ENHANCEMENTS
 from nevisa_fst.errors import NevisaError
 
 Chain = tuple[str, ...]
 
-_SIGNAL = ("subtraction", "multiband", "wiener", "decision-directed")
 _COMBINING = ("pmc", "pc-pmc")
 
 METHODS: dict[str, Method] = {
-    **{name: enhancing(name) for name in _SIGNAL},
+    **{name: enhancing(name) for name in ENHANCEMENTS},
     "vtln": vtln,
     "pmc": pmc,
     "pc-pmc": pc_pmc,
@@ -76,15 +76,15 @@ def candidates(acoustic: Acoustics, paired: bool, *, simple: bool) -> list[Chain
 
 
 def _clash(first: str, second: str) -> str | None:
-    if second in _SIGNAL or (first, second) == _COMBINING:
+    if second in ENHANCEMENTS or (first, second) == _COMBINING:
         return "they are two forms of one method, so choose one"
-    if {first, second} & {*_COMBINING} and {first, second} & {*_SIGNAL, "mapping"}:
+    if {first, second} & {*_COMBINING} and {first, second} & {*ENHANCEMENTS, "mapping"}:
         return "one takes the noise out of the speech, and the other puts it into the model"
     return None
 
 
 def _obstacle(name: str, acoustic: Acoustics) -> str | None:
-    if name in (*_SIGNAL, "vtln"):
+    if name in (*ENHANCEMENTS, "vtln"):
         return None
     if name in _COMBINING and isinstance(acoustic, AcousticModel):
         return (pmc_obstacle if name == "pmc" else pc_pmc_obstacle)(acoustic)

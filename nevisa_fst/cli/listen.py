@@ -10,10 +10,14 @@ import typer
 
 from nevisa_fst.cli.formats import Format, format_result
 from nevisa_fst.cli.options import (
+    GraphOption,
     HotWordsOption,
     LexiconOption,
     ListOption,
     ModelOption,
+    NoRejectOption,
+    ProfileOption,
+    RejectBelowOption,
     RuleOption,
     read_lists,
 )
@@ -29,24 +33,18 @@ _DRAFT_LETTERS = 70
 
 def listen(
     model: ModelOption = None,
-    profile: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="A profile from `nevisa adapt`.")
-    ] = None,
+    profile: ProfileOption = None,
     grammar: Annotated[Path | None, typer.Option(metavar="FILE|NAME", help="What may be said.")] = None,
     rule: RuleOption = None,
     lists: ListOption = None,
-    graph: Annotated[Path | None, typer.Option(metavar="DIR", help="A graph from `nevisa compile`.")] = None,
+    graph: GraphOption = None,
     hot_words: HotWordsOption = None,
     lexicon: LexiconOption = None,
     rate: Annotated[int, typer.Option(help="Samples a second.")] = 16000,
     device: Annotated[str | None, typer.Option(help="A microphone's number, or part of its name.")] = None,
     pause: Annotated[float, typer.Option(help="The seconds of quiet that end an utterance.")] = 0.7,
-    no_reject: Annotated[
-        bool, typer.Option("--no-reject", help="Force the grammar's nearest sentence.")
-    ] = False,
-    reject_below: Annotated[
-        float | None, typer.Option(min=0, max=1, help="Reject a grammar's sentence of less confidence.")
-    ] = None,
+    no_reject: NoRejectOption = False,
+    reject_below: RejectBelowOption = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print each result as JSON.")] = False,
 ) -> None:
     """Recognize the microphone, or 16-bit little-endian mono samples that are piped in. Ctrl-C ends it."""

@@ -37,6 +37,12 @@ RescoreOption = Annotated[
     Path | None,
     typer.Option("--rescore", metavar="FILE", help="Rescore n-gram lattices with this ARPA or class model."),
 ]
+ProfileOption = Annotated[Path | None, typer.Option(metavar="DIR", help="A profile from `nevisa adapt`.")]
+GraphOption = Annotated[Path | None, typer.Option(metavar="DIR", help="A graph from `nevisa compile`.")]
+NoRejectOption = Annotated[bool, typer.Option("--no-reject", help="Force the grammar's nearest sentence.")]
+RejectBelowOption = Annotated[
+    float | None, typer.Option(min=0, max=1, help="Reject a grammar's sentence of less confidence.")
+]
 HotWordsOption = Annotated[
     Path | None,
     typer.Option(

@@ -7,10 +7,13 @@ from typing import Annotated
 import typer
 
 from nevisa_fst.cli.options import (
+    GraphOption,
     HotWordsOption,
     LexiconOption,
     ListOption,
     ModelOption,
+    ProfileOption,
+    RejectBelowOption,
     RuleOption,
     read_lists,
 )
@@ -33,21 +36,17 @@ def serve(
     ] = None,
     sample_rate: Annotated[int, typer.Option(help="For a client that names none.")] = Settings.sample_rate,
     model: ModelOption = None,
-    profile: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="A profile from `nevisa adapt`.")
-    ] = None,
+    profile: ProfileOption = None,
     grammar: Annotated[
         Path | None,
         typer.Option(metavar="FILE|NAME", help="For a client that sends none, in place of dictation."),
     ] = None,
     rule: RuleOption = None,
     lists: ListOption = None,
-    graph: Annotated[Path | None, typer.Option(metavar="DIR", help="A graph from `nevisa compile`.")] = None,
+    graph: GraphOption = None,
     hot_words: HotWordsOption = None,
     lexicon: LexiconOption = None,
-    reject_below: Annotated[
-        float | None, typer.Option(min=0, max=1, help="Reject a grammar's sentence of less confidence.")
-    ] = None,
+    reject_below: RejectBelowOption = None,
     max_connections: Annotated[int, typer.Option(help="WebSockets and POSTs at once.")] = Limits.connections,
     max_message_bytes: Annotated[int, typer.Option(help="Of a message or JSON body.")] = Limits.message_bytes,
     max_upload_bytes: Annotated[int, typer.Option(help="Of a file.")] = Limits.upload_bytes,

@@ -10,12 +10,16 @@ import typer
 from nevisa_fst.cli.executors import refuse_both
 from nevisa_fst.cli.formats import Format
 from nevisa_fst.cli.options import (
+    GraphOption,
     HotWordsOption,
     JobsOption,
     LexiconOption,
     ListOption,
     ModelOption,
+    NoRejectOption,
     PipesOption,
+    ProfileOption,
+    RejectBelowOption,
     RescoreOption,
     RuleOption,
     SchedulerOption,
@@ -35,15 +39,13 @@ if TYPE_CHECKING:
 def transcribe(
     inputs: Annotated[list[Path], typer.Argument(metavar="AUDIO...|CORPUS", help="Recordings or corpora.")],
     model: ModelOption = None,
-    profile: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="A profile from `nevisa adapt`.")
-    ] = None,
+    profile: ProfileOption = None,
     grammar: Annotated[
         Path | None, typer.Option(metavar="FILE|NAME", help="What may be said: JSGF, a phrase list and more.")
     ] = None,
     rule: RuleOption = None,
     lists: ListOption = None,
-    graph: Annotated[Path | None, typer.Option(metavar="DIR", help="A graph from `nevisa compile`.")] = None,
+    graph: GraphOption = None,
     hot_words: HotWordsOption = None,
     syntax: SyntaxOption = None,
     syntax_stage: Annotated[
@@ -63,12 +65,8 @@ def transcribe(
         bool, typer.Option("--digits", help="Write numbers, dates and amounts as digits.")
     ] = False,
     nbest: Annotated[int, typer.Option(min=0, metavar="N", help="Print up to N distinct sentences.")] = 0,
-    no_reject: Annotated[
-        bool, typer.Option("--no-reject", help="Force the grammar's nearest sentence.")
-    ] = False,
-    reject_below: Annotated[
-        float | None, typer.Option(min=0, max=1, help="Reject a grammar's sentence of less confidence.")
-    ] = None,
+    no_reject: NoRejectOption = False,
+    reject_below: RejectBelowOption = None,
     rescore: RescoreOption = None,
     no_rescore: Annotated[bool, typer.Option("--no-rescore", help="Keep the graph's own LM scores.")] = False,
     lm_weight: Annotated[float | None, typer.Option(help="The weight of the LM against the sound.")] = None,

@@ -22,14 +22,17 @@ _MOST_PAIRS = 12_000_000  # Of an arc of the language model and a state of the a
 
 
 def with_syntax(model: WordAcceptor, syntax: Syntax, penalty: float = math.inf) -> WordAcceptor:
-    """Approximate the syntax for the model's words, and compose the two."""
+    """Approximate the syntax for the model's words, and compose the two. Other sentences cost `penalty`."""
     if model.closed:
         raise FormatError("a syntax applies to an n-gram model; a closed grammar has its own sentences")
     if len(model.word) > _MOST_MODEL_ARCS:
         raise _too_large()
     approximation = deepest_that_fits(approximate(syntax, model.words))
-    report(f"the syntax: {len(_states(approximation)):,} states, embedding to depth {approximation.depth}")
-    return constrained(model, approximation, penalty)
+    numbers = _states(approximation)
+    report(f"the syntax: {len(numbers):,} states, embedding to depth {approximation.depth}")
+    if len(model.word) * len(numbers) > _MOST_PAIRS:
+        raise _too_large()
+    return _composed(model, _written_out(approximation, numbers, penalty))
 
 
 def deepest_that_fits(syntax: Approximation) -> Approximation:
@@ -39,11 +42,7 @@ def deepest_that_fits(syntax: Approximation) -> Approximation:
     return syntax
 
 
-def constrained(model: WordAcceptor, syntax: Approximation, penalty: float = math.inf) -> WordAcceptor:
-    """A sentence that `syntax` lacks costs `penalty` more. It must have just the model's words."""
-    machine = written_out(syntax, penalty)
-    if len(model.word) * len(_states(syntax)) > _MOST_PAIRS:
-        raise _too_large()
+def _composed(model: WordAcceptor, machine: Machine) -> WordAcceptor:
     own = Machine(
         model.start,
         arcs(model.source, model.word + 1, model.word + 1, model.cost, model.target),
@@ -59,13 +58,12 @@ def constrained(model: WordAcceptor, syntax: Approximation, penalty: float = mat
     return WordAcceptor(model.words, product.start, *columns, product.final_cost, closed=False)
 
 
-def written_out(syntax: Approximation, penalty: float = math.inf) -> Machine:
+def _written_out(syntax: Approximation, numbers: dict[State, int], penalty: float) -> Machine:
     """An acceptor of the words, counted from 1, in which no state has two arcs for a word.
 
     An epsilon arc chooses a set of words and the state after them, so that states can share those words'
     arcs. With a finite penalty, every state has a way out to one that takes anything.
     """
-    numbers = _states(syntax)
     choices: dict[tuple[bytes, int], int] = {}
     silent, tables = [], []
     for state, number in numbers.items():

@@ -13,6 +13,7 @@ from nevisa_fst.corpus.scoring import Score, score
 from nevisa_fst.persian import normalize
 from nevisa_fst.progress import report, track
 from nevisa_fst.store import read_text, write_lines
+from recipes import markdown
 from recipes.fa.language_model import MEASURING_FOLD, compare_cutoffs
 from recipes.language_models.models import Models
 
@@ -51,7 +52,7 @@ def rows(models: Models) -> list[Row]:
 def error_rates(models: Models, *, wide: bool = False) -> Iterator[str]:
     """Table 5. Perplexity is on all the task's sentences, of which `fa-phrases` has 45."""
     compared, (beam, max_active) = rows(models), _WIDE_SEARCH if wide else (None, None)
-    yield from _heading("Language model", "WER, %", "95% interval", "Perplexity", "Paper: WER, %")
+    yield from markdown.heading("Language model", "WER, %", "95% interval", "Perplexity", "Paper: WER, %")
     for row in compared:
         recognizer = Recognizer(
             grammar=row.grammar,
@@ -66,7 +67,9 @@ def error_rates(models: Models, *, wide: bool = False) -> Iterator[str]:
         low, high = result.wer_interval()
         perplexity = "" if row.syntax_stage else _perplexity(models, row.rescore or row.grammar)
         paper = row.paper_wer
-        yield _line(row.name, f"{result.wer:.1f}", f"{low:.1f} to {high:.1f}", perplexity, paper or "")
+        yield markdown.line(
+            row.name, f"{result.wer:.1f}", f"{low:.1f} to {high:.1f}", perplexity, paper or ""
+        )
 
 
 def recognize(recognizer: Recognizer, corpus: Path) -> Score:
@@ -83,9 +86,9 @@ def smoothings(models: Models) -> Iterator[str]:
         "Class trigram": models.classes,
         "Word trigram": models.words,
     }
-    yield from _heading("Perplexity", *_SMOOTHINGS)
+    yield from markdown.heading("Perplexity", *_SMOOTHINGS)
     for name, model in kinds.items():
-        yield _line(name, *(_perplexity(models, model(smoothing)) for smoothing in _SMOOTHINGS))
+        yield markdown.line(name, *(_perplexity(models, model(smoothing)) for smoothing in _SMOOTHINGS))
 
 
 def cutoffs(models: Models) -> Iterator[str]:
@@ -105,11 +108,3 @@ def cutoffs(models: Models) -> Iterator[str]:
 
 def _perplexity(models: Models, path: Path) -> str:
     return f"{lm.perplexity(lm.read_model(path), models.texts.task).value:.0f}"
-
-
-def _heading(*titles: str) -> tuple[str, str]:
-    return _line(*titles), "|---" * len(titles) + "|"
-
-
-def _line(*cells: object) -> str:
-    return f"| {' | '.join(map(str, cells))} |"

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from nevisa_fst.adaptation.mapping import gain
 from nevisa_fst.progress import track
+from recipes import markdown
 from recipes.robustness.conditions import CONDITIONS
 from recipes.robustness.experiment import BEST, MAPPING, MOST, NETWORK_ROWS, NONE, ROWS, scored
 
@@ -29,21 +30,20 @@ def table(data: Path, speech_set: str) -> Iterator[str]:
     }
     wer = {cell: score.wer for cell, score in scores.items()}
     yield f"`{speech_set}`, {scores['clean', NONE].words} words\n"
-    yield _line("WER, %", "Clean", *_NOISY, "Paper: A, B, C, D")
-    yield "|---" * 7 + "|"
+    yield from markdown.heading("WER, %", "Clean", *_NOISY, "Paper: A, B, C, D")
     for row in rows:
         figures = (f"{wer[name, row]:.1f}" if (name, row) in wer else "" for name in CONDITIONS)
-        yield _line(row.name, *figures, ", ".join(f"{it:.1f}" for it in _PAPER.get(row.name, ())))
+        yield markdown.line(row.name, *figures, ", ".join(f"{it:.1f}" for it in _PAPER.get(row.name, ())))
     intervals = ("{:.0f} to {:.0f}".format(*scores[name, BEST].wer_interval()) for name in _NOISY)
-    yield _line(f"95% interval of {BEST.name}", "", *intervals, "")
+    yield markdown.line(f"95% interval of {BEST.name}", "", *intervals, "")
     for row, paper in ((BEST, "58%, 62%, 52%, 60%"), (MOST, "")):
         cuts = (f"{1 - wer[name, row] / wer[name, NONE]:.0%}" for name in _NOISY)
-        yield _line(f"Cut in WER by {row.name}", "", *cuts, paper)
+        yield markdown.line(f"Cut in WER by {row.name}", "", *cuts, paper)
     clean, gains = 100 - wer["clean", NONE], []
     for name in _NOISY:
         distorted, mapped = (100 - wer[name, row] for row in (NONE, MAPPING))
         gains.append(f"{gain(clean, distorted, mapped):.0%}" if distorted < clean else "")
-    yield _line("The mapping's gain", "", *gains, "Al-Diri: 56%")
+    yield markdown.line("The mapping's gain", "", *gains, "Al-Diri: 56%")
 
 
 def plot(data: Path, speech_set: str, path: Path) -> None:
@@ -62,7 +62,3 @@ def plot(data: Path, speech_set: str, path: Path) -> None:
     figure.axes[0].set_ylabel("WER, %")
     figure.axes[1].legend()
     figure.savefig(path, dpi=100)
-
-
-def _line(*cells: str) -> str:
-    return f"| {' | '.join(cells)} |"
