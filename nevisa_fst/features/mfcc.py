@@ -12,7 +12,7 @@ from nevisa_fst.audio import Samples
 Features = NDArray[np.float32]
 """Frames × dimensions."""
 
-_FRAMES_A_BLOCK = 256  # Small enough that a block's spectra stay in the processor's cache.
+_FRAMES_A_BLOCK = 64  # Small enough that a block's spectra stay in the processor's cache.
 _FULL_SCALE = 32768  # Kaldi's samples are 16-bit integers.
 _WARP_KNEE = 0.85  # The share of the band that a warp scales; the rest takes up the difference.
 
@@ -73,11 +73,15 @@ class Mfcc:
 
     def mel_spectrum(self, samples: Samples) -> Features:
         """Frames × filters, before the logarithm."""
-        if len(samples) < self.frame_length:
-            return np.empty((0, self.filters), np.float32)
-        frames = sliding_window_view(samples, self.frame_length)[:: self.frame_shift]
-        starts = range(0, len(frames), _FRAMES_A_BLOCK)
-        return np.concatenate([self._filter(frames[start : start + _FRAMES_A_BLOCK]) for start in starts])
+        spectrum = np.empty((self.frames(len(samples)), self.filters), np.float32)
+        padded = np.zeros((min(len(spectrum), _FRAMES_A_BLOCK), self._fft_size), np.float32)
+        for start in range(0, len(spectrum), _FRAMES_A_BLOCK):
+            block = spectrum[start : start + _FRAMES_A_BLOCK]
+            self._window_into(padded[: len(block)], samples[start * self.frame_shift :])
+            # Without a norm, NumPy transforms in double precision, and takes six times as long.
+            magnitude = np.abs(np.fft.rfft(padded[: len(block)], norm="forward"))
+            np.matmul(magnitude**2 if self.power else magnitude, self._triangles, out=block)
+        return spectrum
 
     def to_cepstra(self, mel_spectrum: Features, root: float = 0.0) -> Features:
         """With a `root` r, (x^r - 1) / r takes the place of the logarithm, which is its limit."""
@@ -93,13 +97,20 @@ class Mfcc:
     def frames(self, samples: int) -> int:
         return max(0, 1 + (samples - self.frame_length) // self.frame_shift)
 
-    def _filter(self, frames: Samples) -> Features:
-        frames = frames - frames.mean(axis=1, keepdims=True)
-        frames[:, 1:] -= self.preemphasis * frames[:, :-1]
-        frames[:, 0] *= 1 - self.preemphasis
-        magnitude = np.abs(np.fft.rfft(frames * self._window, self._fft_size))
-        filtered: Features = (magnitude**2 if self.power else magnitude) @ self._triangles
-        return filtered
+    def _window_into(self, padded: Features, samples: Samples) -> None:
+        """Fill each row with a frame, less its mean, pre-emphasised and windowed.
+
+        Frames overlap, so the samples are emphasised once, and what remains of each mean is taken off after.
+        """
+        length, shift, kept = self.frame_length, self.frame_shift, 1 - self.preemphasis
+        samples = samples[: (len(padded) - 1) * shift + length]
+        emphasised = samples.copy()
+        emphasised[1:] -= self.preemphasis * samples[:-1]
+        raw = sliding_window_view(samples, length)[::shift]
+        means = np.einsum("ij->i", raw) / length
+        frames = sliding_window_view(emphasised, length)[::shift] - kept * means[:, None]
+        frames[:, 0] = kept * (raw[:, 0] - means)
+        np.multiply(frames, self._window, out=padded[:, :length])
 
     @property
     def _fft_size(self) -> int:
@@ -107,7 +118,8 @@ class Mfcc:
 
     @cached_property
     def _window(self) -> NDArray[np.float32]:
-        return (_FULL_SCALE * np.hamming(self.frame_length)).astype(np.float32)
+        """It also undoes the transform's norm."""
+        return (_FULL_SCALE * self._fft_size * np.hamming(self.frame_length)).astype(np.float32)
 
     @cached_property
     def _triangles(self) -> NDArray[np.float32]:
