@@ -6,12 +6,16 @@ from typing import Any, TypeVar, cast
 import numba
 from numpy.typing import NDArray
 
+from nevisa_fst.jit.cache import KernelCache
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
     """Compile on first call, cache the machine code on disk, and run without the GIL."""
-    return cast("Function", numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
+    dispatcher._cache = KernelCache(function)
+    return cast("Function", dispatcher)
 
 
 def inline(function: Function) -> Function:
