@@ -7,6 +7,9 @@ import numba
 from numpy.typing import NDArray
 
 from nevisa_fst.jit.cache import KernelCache
+from nevisa_fst.jit.prefetching import prefetch
+
+__all__ = ["inline", "kernel", "prefetch", "read_only"]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -57,7 +57,7 @@ class Search:
         )
         # Room for every state at once, so that nothing can overflow. Only the pages in use take memory.
         self._tokens = np.empty((2, graph.states), TOKEN)
-        self._slots = np.zeros(graph.states, np.uint32)
+        self._slots = np.empty(graph.states, np.uint32)
         self._queue, self._queued = np.empty(graph.states + 1, np.uint32), np.empty(graph.states, bool)
         self._records = np.empty(_FIRST_RECORDS, RECORD)
         self._records[0] = 0

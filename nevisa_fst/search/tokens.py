@@ -11,6 +11,7 @@ costs nothing extra. Of two tokens with the same words, only the better is kept.
 import numpy as np
 from numpy.typing import NDArray
 
+from nevisa_fst.graph import MARK_BITS
 from nevisa_fst.jit import inline, kernel
 
 TOKEN = np.dtype(
@@ -38,6 +39,8 @@ A join has `NO_ARC`. Its `other` way costs `extra` more, and its `acoustic` is t
 
 NO_ARC = 0xFFFFFFFF
 INFINITY = np.float32(np.inf)
+ONE = np.uint64(1)
+"""numba makes a signed number of an unsigned one and a plain 1."""
 JOIN_RECORDS = 3
 """The most records that `join` adds."""
 
@@ -51,6 +54,13 @@ def store(
     token: np.record, cost: np.float32, record: int, arc: int, history: int, acoustic: np.float32
 ) -> None:
     token.cost, token.record, token.arc, token.history, token.acoustic = cost, record, arc, history, acoustic
+
+
+@inline
+def extended(history: int, event: int) -> int:
+    """The hash of a token's words once it has crossed an arc."""
+    word = np.uint32(event >> MARK_BITS)
+    return int(np.uint32((history + word) * np.uint32(0x9E3779B1)) if word else np.uint32(history))
 
 
 @inline
