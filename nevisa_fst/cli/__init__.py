@@ -4,8 +4,7 @@ import atexit
 import gc
 import os
 import sys
-from types import ModuleType
-from typing import Annotated, cast
+from typing import Annotated
 
 import typer
 
@@ -73,12 +72,10 @@ app.add_typer(syllables.app, name="syllables")
 
 
 def _shorten_start_up() -> None:
-    """Together these take a third off a short run. They suit a process that is ours, not a library."""
+    """These suit a process that is ours, not a library."""
     # Importing numba makes many objects that all live on; collecting walks them, and again at exit.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
-    # numba imports all of scipy.linalg to look for a BLAS, which no kernel uses.
-    sys.modules.setdefault("scipy.linalg.cython_blas", cast("ModuleType", None))
     # The commands spread their own work over the cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 

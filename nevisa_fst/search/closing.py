@@ -40,10 +40,10 @@ def close(
     count, head, tail, ring = np.uint64(filled), np.uint64(0), np.uint64(0), np.uint64(len(queue))
     recorded, room, frames = now.records, len(records) - 1 - JOIN_RECORDS, now.frames + 1
     lattice_beam, least_event, rival = limits.lattice_beam, limits.least_event, np.empty(1, TOKEN)
-    for slot in range(count):
-        first, end = _epsilons(bounds, tokens[slot].state)
-        queue[tail], queued[slot] = slot, (tokens[slot].cost <= cutoff) & (first != end)
-        tail += np.uint64(queued[slot])
+    for number in range(count):
+        first, end = _epsilons(bounds, tokens[number].state)
+        queue[tail], queued[number] = number, (tokens[number].cost <= cutoff) & (first != end)
+        tail += np.uint64(queued[number])
     while head != tail:
         if head + _ARCS_AHEAD < tail:
             prefetch(arcs, _epsilons(bounds, tokens[queue[head + _ARCS_AHEAD]].state)[0])

@@ -51,7 +51,7 @@ Floats = NDArray[np.float32]
 
 @inline
 def store(
-    token: np.record, cost: np.float32, record: int, arc: int, history: int, acoustic: np.float32
+    token: np.record, cost: np.float32, record: int, arc: int | np.uint32, history: int, acoustic: np.float32
 ) -> None:
     token.cost, token.record, token.arc, token.history, token.acoustic = cost, record, arc, history, acoustic
 
