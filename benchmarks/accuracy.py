@@ -27,11 +27,8 @@ class Run(NamedTuple):
 def dictation(data: Path) -> Iterator[Figure]:
     run = recognize(Recognizer(), data / "speech/fa-dev")
     yield Figure("`fa-dev` dictation WER", _error_rates(run.score), "55%")
-    yield Figure("Dictation, audio to text, one core", f"{run.real_time_factor:.3f} × real time", "0.05")
     run = recognize(Recognizer(rescore=False), data / "speech/fa-dev", "-unrescored")
-    yield Figure(
-        "The same without rescoring", f"{_error_rates(run.score)}, {run.real_time_factor:.3f} × real time"
-    )
+    yield Figure("The same without rescoring", _error_rates(run.score))
 
 
 def phrases(data: Path) -> Iterator[Figure]:

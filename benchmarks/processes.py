@@ -12,12 +12,10 @@ from typing import NamedTuple
 import soundfile
 
 from benchmarks.figures import OUTPUT, Figure
-from nevisa_fst.corpus import Corpus, read_corpus, write_kaldi
-from nevisa_fst.lexicon import write_lexicon
+from nevisa_fst.corpus import read_corpus
 from nevisa_fst.model import Model
 from nevisa_fst.parallel import cores
 from nevisa_fst.store import DEFAULT_MODEL, cache_folder
-from recipes.english import english
 from recipes.fa.recordings import CORPORA
 
 # A process inherits its parent's peak memory, so a small one stands between.
@@ -26,10 +24,6 @@ import resource, subprocess, sys, time
 started = time.perf_counter()
 subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
 print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024 / 1e6)
-"""
-_SHORT_RECIPE = """
-stages = [{tying = "monophone", gaussians = 2, passes = 4, iterations = 1, minutes = 10}]
-network = {hours = 0.2, rounds = 1}
 """
 
 
@@ -52,7 +46,7 @@ def start_up(data: Path) -> Iterator[Figure]:
     clip = _five_second_clip(data)
     _, *costs = (run_nevisa("transcribe", clip) for _ in range(8))
     seconds = statistics.median(cost.seconds for cost in costs)
-    yield Figure("A second `nevisa transcribe` of a 5 s clip, whole process", f"{seconds:.2f} s", "1.5 s")
+    yield Figure("A second `nevisa transcribe` of a 5 s clip, whole process", f"{seconds:.2f} s", "1 s")
 
 
 def training(data: Path) -> Iterator[Figure]:
@@ -62,18 +56,6 @@ def training(data: Path) -> Iterator[Figure]:
     acoustic = Model.load(OUTPUT / "trained").acoustic
     measure = f"Training to {acoustic.hmms.senones} senones and {acoustic.size}, on {cores()} cores"
     yield Figure(measure, f"{cost.seconds:.0f} s", "100 s")
-
-
-def training_memory(data: Path) -> Iterator[Figure]:
-    """A short run of every step of a network's training, in one process, on a corpus and on a tenth of it."""
-    corpus, language = english(data, ["en-librispeech"])
-    write_lexicon(language.lexicon, lexicon := OUTPUT / "english.dic")
-    (recipe := OUTPUT / "short.toml").write_text(_SHORT_RECIPE)
-    for stride in (10, 1):
-        write_kaldi(Corpus(utterances := corpus.utterances[::stride]), folder := OUTPUT / f"english-{stride}")
-        options: list[str | Path] = ["--lexicon", lexicon, "--recipe", recipe, "--jobs", "1"]
-        cost = run_nevisa("train", folder, "-o", OUTPUT / "trained-english", *options)
-        yield Figure(f"Peak memory of training on {len(utterances)} utterances", f"{cost.megabytes:.0f} MB")
 
 
 def _five_second_clip(data: Path) -> Path:
