@@ -1,21 +1,24 @@
 """`nevisa lm classes` and `nevisa lm interpolate`: n-grams of word classes, alone or with other models."""
 
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from nevisa_fst.cli.lm import (
+from nevisa_fst.cli.lm_options import (
+    Cutoffs,
     HeldOut,
     Language,
     Smoothing,
+    SmoothingOption,
     TextLanguage,
     Texts,
     Weights,
-    _numbers,
-    _sentences,
-    _weights,
+    is_among,
+    read_cutoffs,
+    read_weights,
 )
 from nevisa_fst.errors import NevisaError
 from nevisa_fst.progress import track
@@ -33,13 +36,8 @@ def classes(
     ] = None,
     pos: Annotated[bool, typer.Option("--pos", help="Use Persian parts of speech as the classes.")] = False,
     order: Annotated[int, typer.Option(min=1, max=8, help="The length of the longest n-grams.")] = 3,
-    smoothing: Annotated[
-        Smoothing, typer.Option(help="How unseen n-grams get their share.")
-    ] = Smoothing.WITTEN_BELL,
-    cutoffs: Annotated[
-        str | None,
-        typer.Option(metavar="N,N...", help="Drop bigrams, trigrams... seen no more often, e.g. 0,1."),
-    ] = None,
+    smoothing: SmoothingOption = Smoothing.WITTEN_BELL,
+    cutoffs: Cutoffs = None,
     vocabulary_size: Annotated[int, typer.Option(min=1, help="Keep this many frequent words.")] = 20_000,
     language: Language = TextLanguage.PERSIAN,
 ) -> None:
@@ -52,9 +50,9 @@ def classes(
     if pos and language is not TextLanguage.PERSIAN:
         raise NevisaError("--pos needs Persian text, since the tagger is Persian; leave out --language")
     _check_output(output, texts)
-    limits = _numbers(cutoffs, int, "--cutoffs") or []
+    limits = read_cutoffs(cutoffs)
     check_settings(order, smoothing, limits)
-    text = [sentence for path in track(texts, "Reading text") for sentence in _sentences(path, language)]
+    text = [sentence for path in track(texts, "Reading text") for sentence in language.sentences(path)]
     words = lm.frequent_words(text, vocabulary_size)
     if pos:
         from nevisa_fst.persian.tagging import default_tagger
@@ -93,23 +91,23 @@ def interpolate(
     """Interpolate class and word models exactly; equally, unless --weights or --held-out is given."""
     from nevisa_fst import lm
 
-    _check_output(output, [*models, *filter(None, [held_out])])
-    shares = _weights(weights, held_out, models)
-    parts = [lm.read_model(path) for path in track(models, "Reading models")]
+    _check_output(output, [*models, held_out])
+    shares = read_weights(weights, held_out, models)
+    parts = [lm.read_model(path, language.spell) for path in track(models, "Reading models")]
     if held_out is None:
         mixture = lm.Mixture.of(parts, shares)
     else:
-        mixture = lm.Mixture.fitted(parts, _sentences(held_out, language))
+        mixture = lm.Mixture.fitted(parts, language.sentences(held_out))
     lm.write_model(mixture, output)
     print(f"{output}: weights {', '.join(f'{weight:.4f}' for weight in mixture.weights)}", file=sys.stderr)
 
 
-def _check_output(output: Path, inputs: list[Path]) -> None:
+def _check_output(output: Path, inputs: Sequence[Path | None]) -> None:
     if output.is_dir():
         raise NevisaError(f"{output}: is a folder; name a file, such as {output / 'model.npz'}")
     if ".arpa" in output.suffixes:
         raise NevisaError(
             f"{output}: ARPA cannot hold this model; name the file otherwise, such as model.npz"
         )
-    if output.is_file() and any(path.is_file() and path.samefile(output) for path in inputs):
+    if is_among(output, inputs):
         raise NevisaError(f"{output}: is also an input; write the model to another file")

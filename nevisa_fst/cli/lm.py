@@ -2,13 +2,25 @@
 
 import shlex
 import sys
-from collections.abc import Callable, Sequence
-from enum import StrEnum
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, TypeVar
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from nevisa_fst.cli.lm_options import (
+    Cutoffs,
+    HeldOut,
+    Language,
+    Smoothing,
+    SmoothingOption,
+    TextLanguage,
+    Texts,
+    Weights,
+    is_among,
+    read_cutoffs,
+    read_weights,
+)
 from nevisa_fst.cli.options import ModelOption
 from nevisa_fst.errors import NevisaError
 from nevisa_fst.progress import report, track
@@ -19,32 +31,8 @@ if TYPE_CHECKING:
 
 app = typer.Typer(help="Train, mix, prune and measure n-gram language models.", no_args_is_help=True)
 
-Number = TypeVar("Number", int, float)
-
-
-class Smoothing(StrEnum):
-    KNESER_NEY = "kneser-ney"
-    KATZ = "katz"
-    WITTEN_BELL = "witten-bell"
-    ADD_ONE = "add-one"
-
-
-class TextLanguage(StrEnum):
-    PERSIAN = "fa"
-    GENERIC = "generic"
-
-
-Texts = Annotated[list[Path], typer.Argument(metavar="TEXT", help="Text files, plain or gzipped.")]
 Model = Annotated[Path, typer.Argument(metavar="MODEL", help="An ARPA file, plain or gzipped.")]
 Output = Annotated[Path, typer.Option("--output", "-o", help="The ARPA file to write; .gz compresses it.")]
-Language = Annotated[
-    TextLanguage,
-    typer.Option(help="fa: running text, split into sentences and normalised. generic: a sentence a line."),
-]
-Weights = Annotated[
-    str | None, typer.Option(metavar="W,W...", help="Interpolate with a weight for each file.")
-]
-HeldOut = Annotated[Path | None, typer.Option(help="Interpolate with the weights that suit this text best.")]
 Threshold = Annotated[
     float | None,
     typer.Option(min=0, help="Drop n-grams worth less than this share of perplexity, e.g. 1e-7."),
@@ -57,13 +45,8 @@ def train(
     texts: Texts,
     output: Output,
     order: Annotated[int, typer.Option(min=1, max=20, help="The length of the longest n-grams.")] = 3,
-    smoothing: Annotated[
-        Smoothing, typer.Option(help="How unseen n-grams get their share.")
-    ] = Smoothing.KNESER_NEY,
-    cutoffs: Annotated[
-        str | None,
-        typer.Option(metavar="N,N...", help="Drop bigrams, trigrams... seen no more often, e.g. 0,1."),
-    ] = None,
+    smoothing: SmoothingOption = Smoothing.KNESER_NEY,
+    cutoffs: Cutoffs = None,
     vocabulary_size: Annotated[
         int | None, typer.Option(min=1, help="Keep this many frequent words; the rest become <unk>.")
     ] = None,
@@ -90,12 +73,12 @@ def train(
     from nevisa_fst import lm
     from nevisa_fst.lm import domain
 
-    _check_outputs([output, *filter(None, [rescoring])], [*texts, *filter(None, [held_out])])
+    _check_outputs([output, *filter(None, [rescoring])], [*texts, held_out])
     base = _general(alone, model, language, domain_weight, rescoring)
     general = base.language_model() if base else None
-    limits = _numbers(cutoffs, int, "--cutoffs") or []
-    shares = _weights(weights, held_out, texts)
-    corpora = [_sentences(path, language) for path in track(texts, "Reading text")]
+    limits = read_cutoffs(cutoffs)
+    shares = read_weights(weights, held_out, texts)
+    corpora = [language.sentences(path) for path in track(texts, "Reading text")]
     separate = shares is not None or held_out is not None
 
     def estimated(parts: Sequence[domain.Corpus]) -> "NgramModel":
@@ -114,7 +97,7 @@ def train(
     result = own = estimated(corpora)
     if base and general:
         if domain_weight is None and held_out:
-            domain_weight = _fitted_weight(own, general, _sentences(held_out, language))
+            domain_weight = _fitted_weight(own, general, language.sentences(held_out))
         elif domain_weight is None:
             rest, held = domain.hold_back(corpora)
             domain_weight = _fitted_weight(estimated(rest) if held else own, general, held)
@@ -147,8 +130,8 @@ def mix(
     """Interpolate models into one; equally, unless --weights or --held-out is given."""
     from nevisa_fst import lm
 
-    shares = _weights(weights, held_out, models)
-    parts = [lm.read_arpa(path) for path in track(models, "Reading models")]
+    shares = read_weights(weights, held_out, models)
+    parts = [lm.read_arpa(path, language.spell) for path in track(models, "Reading models")]
     _write(_mixed(parts, models, shares, held_out, language), output)
 
 
@@ -156,7 +139,6 @@ def mix(
 def prune(model: Model, output: Output, threshold: Threshold = None, size: Size = None) -> None:
     """Drop the n-grams that matter least to a model's predictions."""
     from nevisa_fst import lm
-    from nevisa_fst.errors import NevisaError
 
     if threshold is None and size is None:
         raise NevisaError("say how far to prune, with --threshold or --size")
@@ -167,21 +149,22 @@ def prune(model: Model, output: Output, threshold: Threshold = None, size: Size 
 def perplexity(model: Model, texts: Texts, language: Language = TextLanguage.PERSIAN) -> None:
     """Measure how well a model predicts each text. Words outside its vocabulary are counted, not scored."""
     from nevisa_fst import lm
+    from nevisa_fst.store.names import from_system
 
-    ngrams = lm.read_model(model)
+    ngrams = lm.read_model(model, language.spell)
     for path in texts:
-        result = lm.perplexity(ngrams, _sentences(path, language))
+        result = lm.perplexity(ngrams, language.sentences(path))
         print(
-            f"{path}: perplexity {result.value:.2f}, {result.sentences} sentences, {result.words} words, "
-            f"{result.oov} out of vocabulary ({result.oov_rate:.2%})"
+            f"{from_system(path)}: perplexity {result.value:.2f}, {result.sentences} sentences, "
+            f"{result.words} words, {result.oov} out of vocabulary ({result.oov_rate:.2%})"
         )
 
 
-def _check_outputs(outputs: list[Path], texts: list[Path]) -> None:
+def _check_outputs(outputs: list[Path], texts: list[Path | None]) -> None:
     if len({output.resolve() for output in outputs}) < len(outputs):
         raise NevisaError(f"{outputs[0]}: --output and --rescoring need a file each")
-    for output in filter(Path.is_file, outputs):
-        if any(text.is_file() and text.samefile(output) for text in texts):
+    for output in outputs:
+        if is_among(output, texts):
             raise NevisaError(f"{output}: is also a text to train on; write the model to another file")
 
 
@@ -217,42 +200,6 @@ def _fitted_weight(own: "NgramModel", general: "NgramModel", held: Sequence[Sequ
     return min(max(lm.fit_weights([own, general], held)[0], LEAST_WEIGHT), 1 - LEAST_WEIGHT)
 
 
-def _sentences(path: Path, language: TextLanguage) -> list[list[str]]:
-    from nevisa_fst.errors import FormatError
-    from nevisa_fst.store import numbered_lines, read_text
-
-    if language is TextLanguage.GENERIC:
-        found = [line.split() for _, line in numbered_lines(path)]
-    else:
-        from nevisa_fst.persian import sentences
-
-        found = list(sentences(read_text(path)))
-    if not found:
-        raise FormatError(f"{path}: there are no words in it")
-    return found
-
-
-def _numbers(text: str | None, number: Callable[[str], Number], option: str) -> list[Number] | None:
-    from nevisa_fst.errors import NevisaError
-
-    try:
-        return None if text is None else [number(part) for part in text.replace("،", ",").split(",")]
-    except ValueError:
-        kind = "whole numbers" if number is int else "numbers"
-        raise NevisaError(f"{option} takes {kind} divided by commas, not {text!r}") from None
-
-
-def _weights(text: str | None, held_out: Path | None, files: list[Path]) -> list[float] | None:
-    from nevisa_fst.errors import NevisaError
-
-    weights = _numbers(text, float, "--weights")
-    if weights is not None and held_out is not None:
-        raise NevisaError("give --weights or --held-out, not both")
-    if weights is not None and len(weights) != len(files):
-        raise NevisaError(f"--weights needs a number for each file: {len(files)}, not {len(weights)}")
-    return weights
-
-
 def _mixed(
     models: list["NgramModel"],
     files: list[Path],
@@ -263,7 +210,7 @@ def _mixed(
     from nevisa_fst import lm
 
     if held_out is not None:
-        weights = lm.fit_weights(models, _sentences(held_out, language))
+        weights = lm.fit_weights(models, language.sentences(held_out))
         for path, weight in zip(files, weights, strict=True):
             _tell(f"{path}: weight {weight:.4f}")
     return lm.interpolate(models, weights)

@@ -3,7 +3,8 @@
 import math
 import re
 from array import array
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -53,11 +54,12 @@ def _arpa_lines(model: NgramModel) -> Iterator[str]:
     yield "\n\\end\\"
 
 
-def read_arpa(path: Path) -> NgramModel:
+def read_arpa(path: Path, spell: Callable[[str], str] = str) -> NgramModel:
     """Read a model, which scores every sentence as the file does.
 
     Histories and suffixes that the file leaves out are added at their backed-off probabilities. N-grams
     that reach across a sentence boundary are dropped, and `<UNK>`, `<S>` and `</S>` become lower case.
+    Each word is spelled by `spell`, unless that would make it another of the file's words.
     """
     if path.is_file() and read_start(path).startswith(ARCHIVE_MAGIC):
         raise FormatError(f"{path}: is an archive, such as a class model; this needs an ARPA file of words")
@@ -66,7 +68,7 @@ def read_arpa(path: Path) -> NgramModel:
         raise FormatError(f"{path}: not an ARPA language model: it has no \\data\\ line")
     entries = _Entries(path)
     entries.read(lines)
-    return entries.model()
+    return entries.model(spell)
 
 
 def _fields(path: Path) -> _Lines:
@@ -146,10 +148,13 @@ class _Entries:
     def _cut_off(self) -> FormatError:
         return FormatError(f"{self.path}: the file is cut off: it has no \\end\\ line")
 
-    def model(self) -> NgramModel:
+    def model(self, spell: Callable[[str], str]) -> NgramModel:
         """The model of the entries read."""
         marks = {BOS, EOS, UNK} - self.ids.keys()
         spellings = [word.lower() if word.lower() in marks else word for word in self.ids]
+        respelled = list(map(spell, spellings))
+        uses = Counter(respelled)
+        spellings = [new if uses[new] == 1 else old for old, new in zip(spellings, respelled, strict=True)]
         if EOS not in spellings:
             raise FormatError(f"{self.path}: {EOS} is not among the 1-grams, so no sentence could end")
         words = word_list(spellings)

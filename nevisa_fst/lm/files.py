@@ -3,6 +3,7 @@
 import json
 import zipfile
 import zlib
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -32,10 +33,10 @@ def write_model(model: LanguageModel, path: Path) -> None:
         np.savez_compressed(file, allow_pickle=False, header=np.array(header), **arrays)
 
 
-def read_model(path: Path) -> LanguageModel:
-    """What `write_model` wrote, or an ARPA file."""
+def read_model(path: Path, spell: Callable[[str], str] = str) -> LanguageModel:
+    """What `write_model` wrote, or an ARPA file as `read_arpa` reads it."""
     if not (path.is_file() and read_start(path).startswith(ARCHIVE_MAGIC)):
-        return read_arpa(path)
+        return read_arpa(path, spell)
     try:
         with path.open("rb") as file, np.load(file) as archive:
             header = json.loads(str(archive["header"])) if "header" in archive else None
