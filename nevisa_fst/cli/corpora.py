@@ -67,13 +67,14 @@ def score(
     from nevisa_fst.corpus import is_corpus, read_corpus, read_table, scoring, table_key
     from nevisa_fst.errors import FormatError
     from nevisa_fst.languages import named_language
+    from nevisa_fst.store.names import keyed_like
 
     if is_corpus(reference):
         utterances = read_corpus(reference, allow_pipes=True).utterances  # No recording is opened.
         references = {table_key(u.id): u.text for u in utterances if u.text is not None}
     else:
         references = read_table(reference)
-    hypotheses = read_table(hypothesis)
+    hypotheses = keyed_like(read_table(hypothesis), references)
     if references and hypotheses and not references.keys() & hypotheses.keys():
         raise FormatError(f"{hypothesis}: has none of the ids of {reference}; transcribe with --format kaldi")
     for ids, fate in (

@@ -48,7 +48,7 @@ def read_conllu(path: Path) -> Iterator[Sentence]:
     block: list[tuple[int, str]] = []
     for number, line in enumerate([*read_text(path).split("\n"), ""], 1):
         if line.strip():
-            block.append((number, line))
+            block.append((number, line.strip()))
         elif block:
             if (sentence := _sentence(block, path)).words:
                 yield sentence

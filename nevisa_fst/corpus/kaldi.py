@@ -1,12 +1,14 @@
 """Kaldi data directories: `wav.scp`, and where they exist `segments`, `text` and `utt2spk`."""
 
 import math
+import os
 from pathlib import Path
 from typing import NamedTuple
 
 from nevisa_fst.corpus.records import Corpus, Problem, Recording, Utterance
 from nevisa_fst.errors import FormatError
 from nevisa_fst.store import DIRECTION_MARKS, FolderFormat, numbered_lines, write_lines
+from nevisa_fst.store.names import file_named, from_system, keyed_like, respellings, to_system
 
 CORPUS_FORMAT = FolderFormat("corpus", 1)
 """Its header tells the directories that we wrote, and may write over, from anyone else's."""
@@ -25,7 +27,7 @@ def read_table(path: Path) -> dict[str, str]:
 
 def table_key(id: str) -> str:
     """An id as it is written in a table, where a space would end it."""
-    return "_".join(id.split())
+    return "_".join(from_system(id).split())
 
 
 def _numbered_table(path: Path) -> dict[str, tuple[int, str]]:
@@ -44,9 +46,6 @@ def read_kaldi(folder: Path, *, allow_pipes: bool) -> Corpus:
         key: _recording(folder, entry, f"{folder / 'wav.scp'}:{number}", allow_pipes)
         for key, (number, entry) in _numbered_table(folder / "wav.scp").items()
     }
-    texts, speakers = (
-        read_table(file) if file.exists() else {} for file in (folder / "text", folder / "utt2spk")
-    )
     index = "segments" if (folder / "segments").exists() else "wav.scp"
     if index == "segments":
         segments, problems = _read_segments(folder / "segments")
@@ -54,12 +53,16 @@ def read_kaldi(folder: Path, *, allow_pipes: bool) -> Corpus:
         segments, problems = {key: _Segment(key) for key in recordings}, []
 
     listed = segments.keys() | {problem.id for problem in problems}
+    texts, speakers = (
+        keyed_like(read_table(file), listed) if file.exists() else {}
+        for file in (folder / "text", folder / "utt2spk")
+    )
     for name, table in (("text", texts), ("utt2spk", speakers)):
         problems += [Problem(key, f"is in {name} but not in {index}") for key in table if key not in listed]
         listed |= table.keys()
-    utterances = []
-    for key, (source, start, end) in segments.items():
-        if source in recordings:
+    utterances, spelling = [], respellings((it.recording for it in segments.values()), recordings)
+    for key, (typed, start, end) in segments.items():
+        if (source := spelling.get(typed, typed)) in recordings:
             utterances.append(
                 Utterance(key, recordings[source], texts.get(key), speakers.get(key), start, end)
             )
@@ -93,13 +96,13 @@ def _recording(folder: Path, entry: str, place: str, allow_pipes: bool) -> Recor
     if entry.endswith("|"):
         if not allow_pipes:
             raise FormatError(f"{place}: the entry is a shell command; if you trust it, pass --allow-pipes")
-        own = Recording(folder, entry[:-1].strip())
+        own = Recording(folder, to_system(entry[:-1].strip()))
         return own if own.files else Recording(Path(), own.command)
-    path = Path(entry.strip('"'))
-    for candidate in (folder / path, path, folder / str(path).replace("\\", "/")):
-        if candidate.exists():
-            return Recording(candidate)
-    return Recording(folder / path)
+    name = entry.strip('"')
+    for root, spelling in ((folder, name), (Path(), name), (folder, name.replace("\\", "/"))):
+        if os.path.exists(path := file_named(root, spelling)):  # noqa: PTH110 (Path raises for a long name)
+            return Recording(path)
+    return Recording(folder / to_system(name))
 
 
 def _read_segments(path: Path) -> tuple[dict[str, _Segment], list[Problem]]:

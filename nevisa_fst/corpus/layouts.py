@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from nevisa_fst.audio import AUDIO_SUFFIXES
-from nevisa_fst.corpus.common_voice import choose_table, read_common_voice
+from nevisa_fst.corpus.common_voice import choose_table, read_common_voice, tables_in
 from nevisa_fst.corpus.kaldi import read_kaldi
 from nevisa_fst.corpus.records import Corpus, Problem, Recording, StrayText, Utterance
 from nevisa_fst.errors import FormatError
 from nevisa_fst.store import read_text
+from nevisa_fst.store.names import from_system, keyed_like
 
 
 def is_corpus(path: Path) -> bool:
@@ -29,7 +30,7 @@ def read_corpus(path: Path, *, allow_pipes: bool = False) -> Corpus:
         corpus = read_common_voice(path)
     elif (path / "wav.scp").exists():
         corpus = read_kaldi(path, allow_pipes=allow_pipes)
-    elif (path / "clips").is_dir() and any(path.glob("*.tsv")):
+    elif (path / "clips").is_dir() and tables_in(path):
         corpus = read_common_voice(choose_table(path))
     else:
         corpus = _read_folder(path)
@@ -48,12 +49,14 @@ def _read_folder(folder: Path) -> Corpus:
     files = sorted(_visible_files(folder, frozenset()))
 
     def key(file: Path) -> str:
-        return file.relative_to(folder).with_suffix("").as_posix()
+        return from_system(file.relative_to(folder).with_suffix("").as_posix())
 
-    transcripts = {key(file): file for file in files if file.suffix.lower() == ".txt"}
+    recordings = [file for file in files if file.suffix.lower() in AUDIO_SUFFIXES]
+    texts = {key(file): file for file in files if file.suffix.lower() == ".txt"}
+    transcripts = keyed_like(texts, map(key, recordings))
     clips: dict[str, Path] = {}
     utterances, problems = [], []
-    for clip in (file for file in files if file.suffix.lower() in AUDIO_SUFFIXES):
+    for clip in recordings:
         name = key(clip)
         if clips.setdefault(name, clip) != clip:
             problems.append(Problem(name, f"{clip.name} has the same name as {clips[name].name}"))

@@ -1,5 +1,6 @@
 """What every corpus layout is read into."""
 
+import os
 import re
 import subprocess
 from collections.abc import Iterable, Iterator
@@ -25,7 +26,7 @@ class Recording:
     def files(self) -> list[Path]:
         """The files that it is read from, as far as a command shows them."""
         words = re.findall(r"""[^\s"'<>|;=]+""", self.command) if self.command else [""]
-        return [file for word in words if len(word) < 250 and (file := self.path / word).is_file()]
+        return list(filter(os.path.isfile, (self.path / word for word in words)))
 
     def read(self) -> Audio:
         if self.command is None:

@@ -1,9 +1,6 @@
 """G, the weighted word acceptor, as plain arrays."""
 
-import gzip
-import zlib
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -12,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nevisa_fst.errors import FormatError
+from nevisa_fst.store import read_start
 
 EPSILON = -1
 """The word of an arc that reads none."""
@@ -136,11 +134,10 @@ def too_large(place: str) -> FormatError:
 
 
 def refuse_huge_file(path: Path, most_bytes: int = MOST_BYTES) -> None:
-    """Look at a file's size, unzipped, before it fills memory. Its reader reports any other trouble."""
-    with suppress(OSError, EOFError, zlib.error), path.open("rb") as file:
-        data = (gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file).read(most_bytes + 1)
-        if len(data) > most_bytes or data.count(b"\n") > MOST_LINES:
-            raise FormatError(
-                f"{path}: the file is too large: it passes the limit of {most_bytes / 1e6:g} MB "
-                f"or {MOST_LINES:,} lines; {_CURE}"
-            )
+    """Look at a file's size, unzipped, before it fills memory. Looking would empty a pipe."""
+    data = read_start(path, most_bytes + 1) if path.is_file() else b""
+    if len(data) > most_bytes or max(data.count(b"\n"), data.count(b"\r")) > MOST_LINES:
+        raise FormatError(
+            f"{path}: the file is too large: it passes the limit of {most_bytes / 1e6:g} MB "
+            f"or {MOST_LINES:,} lines; {_CURE}"
+        )

@@ -19,6 +19,7 @@ from nevisa_fst.lm import ClassModel, LanguageModel, read_arpa, read_model
 from nevisa_fst.lm.arpa import ARCHIVE_MAGIC
 from nevisa_fst.lm.mixture import weighted_parts
 from nevisa_fst.store import read_start, shipped
+from nevisa_fst.store.names import persian_letters
 
 _KINDS = {
     **dict.fromkeys((".jsgf", ".gram", ".jsg"), "jsgf"),
@@ -102,8 +103,10 @@ def read_grammar(
         case "jsgf":
             from nevisa_fst.grammar import jsgf
 
+            # Tags are not normalised, but their yeh and kaf follow those of the words.
+            spell = persian_letters if normalize("ي") == "ی" else str
             try:
-                linked = jsgf.link(path, shipped("grammars"), rule, lists)
+                linked = jsgf.link(path, shipped("grammars"), rule, lists, spell)
             except RecursionError:
                 raise FormatError(
                     f"{path}: imports or operators nest too deeply; keep to 100 levels"

@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -22,6 +22,7 @@ from nevisa_fst.grammar.jsgf.tree import (
     uniform,
 )
 from nevisa_fst.grammar.tags import Action, Lists
+from nevisa_fst.store.names import file_named, from_system
 
 _SUFFIXES = (".jsgf", ".gram", ".jsg")
 _GRAMMAR_NAME = re.compile(r"[^./\\]+(?:\.[^./\\]+)*")
@@ -38,12 +39,19 @@ class LinkedGrammar:
     """Every file that was read, and every one that would have been read instead if it had existed."""
 
 
-def link(path: Path, library: Path, rule: str | None = None, lists: Lists | None = None) -> LinkedGrammar:
+def link(
+    path: Path,
+    library: Path,
+    rule: str | None = None,
+    lists: Lists | None = None,
+    spell: Callable[[str], str] = str,
+) -> LinkedGrammar:
     """Read a grammar and its imports, which are looked for beside it and then in `library`.
 
     The roots are its public rules, or the one named. `lists` replaces or defines rules of this file.
+    `spell` is applied to the text of tags.
     """
-    linker, main = _Linker(library), parse_jsgf(path)
+    linker, main = _Linker(library, spell), parse_jsgf(path, spell)
     main = replace(main, rules=main.rules | _filled(main, lists or {}))
     linker.link(main, ())
     check_recursion(linker.targets)
@@ -89,6 +97,7 @@ def _filled(grammar: GrammarFile, lists: Lists) -> dict[str, Rule]:
 @dataclass
 class _Linker:
     library: Path
+    spell: Callable[[str], str]
     targets: dict[Reference, Rule] = field(default_factory=dict)
     tried: list[Path] = field(default_factory=list)
     linked: dict[Path, GrammarFile] = field(default_factory=dict)
@@ -147,7 +156,7 @@ class _Linker:
                 f"{reference.place}: the import is circular ({circle}); move the shared rules to a third file"
             )
         if path not in self.linked:
-            self.linked[path] = parse_jsgf(path)
+            self.linked[path] = parse_jsgf(path, self.spell)
             self.link(self.linked[path], chain)
         return self.opened.setdefault((chain[-1], package), self.linked[path])
 
@@ -158,14 +167,15 @@ class _Linker:
                 f"{reference.place}: <{reference.name}> names no grammar; for the file a/b.jsgf write <a.b.*>"
             )
         folder, parts = importer.path.resolve().parent, package.split(".")
-        stems = [folder.joinpath(*parts), folder / package]
+        nested = "/".join(parts)
+        stems = [(folder, nested), (folder, package)]
         if (own := importer.name.split(".")[:-1]) and own == parts[:-1]:
-            stems.append(folder / parts[-1])
-        if own and list(folder.parts[-len(own) :]) == own:
-            stems.append(folder.parents[len(own) - 1].joinpath(*parts))
-        for stem in [*stems, self.library.joinpath(*parts)]:
+            stems.append((folder, parts[-1]))
+        if own and list(map(rule_name, folder.parts[1:][-len(own) :])) == own:
+            stems.append((folder.parents[len(own) - 1], nested))
+        for root, stem in [*stems, (self.library, nested)]:
             for suffix in _SUFFIXES:
-                self.tried.append(path := Path(f"{stem}{suffix}"))
+                self.tried.append(path := file_named(root, stem + suffix))
                 if path.is_file():
                     return path
         shipped = [
@@ -173,7 +183,7 @@ class _Linker:
             for file in self.library.rglob("*.jsgf")
         ]
         close = difflib.get_close_matches(package, shipped, 1)
-        cure = f"did you mean {close[0]}?" if close else f"put it in {stems[0]}.jsgf"
+        cure = f"did you mean {close[0]}?" if close else f"put it in {from_system(folder)}/{nested}.jsgf"
         if reference.name in shipped:
             cure = f"import the rules of {reference.name} as <{reference.name}.*>"
         raise FormatError(f"{reference.place}: the grammar {package} is not found; {cure}")

@@ -3,6 +3,7 @@
 import codecs
 import math
 import re
+from collections.abc import Callable
 from functools import cache
 from itertools import groupby
 from pathlib import Path
@@ -32,6 +33,7 @@ from nevisa_fst.grammar.jsgf.tree import (
 from nevisa_fst.grammar.tags import parse_tag
 from nevisa_fst.progress import log
 from nevisa_fst.store import read_start, read_text
+from nevisa_fst.store.names import from_system, persian_letters
 
 MOST_BYTES, MOST_TOKENS, MOST_BRACKETS = 2_000_000, 250_000, 100
 
@@ -68,13 +70,12 @@ _SYNTAX = r"""
 """
 
 _DIRECTION_MARKS = re.compile("(?<!\\w)[\u200e\u200f]|[\u200e\u200f](?!\\w)|[\u202a-\u202e\u2066-\u2069]")
-_NAME_LETTERS = str.maketrans("يىك", "ییک")
 _SPECIAL_RULES: dict[str, Expansion] = {"NULL": NULL, "VOID": VOID}
 _MOST_WEIGHT = 1e100  # So that their sum is finite.
 
 
-def parse_jsgf(path: Path) -> GrammarFile:
-    """The header and the grammar's name may be left out."""
+def parse_jsgf(path: Path, spell: Callable[[str], str] = str) -> GrammarFile:
+    """The header and the grammar's name may be left out. `spell` is applied to the text of tags."""
     refuse_huge_file(path, MOST_BYTES)
     text = _DIRECTION_MARKS.sub("", read_text(path, _declared_charset(path)))
     if (lost := text.find("\ufffd")) >= 0:
@@ -83,7 +84,7 @@ def parse_jsgf(path: Path) -> GrammarFile:
             f"{path}:{line}: a letter is damaged, or not of the header's character set; save as UTF-8"
         )
     try:
-        parsed: GrammarFile = _Builder(path).transform(_parse(path, text))
+        parsed: GrammarFile = _Builder(path, spell).transform(_parse(path, text))
     except VisitError as error:
         raise error.orig_exc from None
     return parsed
@@ -124,7 +125,7 @@ def _parse(path: Path, text: str) -> Tree[Token]:
 
 def rule_name(text: str) -> str:
     """A name is the same whichever keyboard typed its yeh and kaf."""
-    return text.strip("<>").translate(_NAME_LETTERS)
+    return persian_letters(from_system(text).strip("<>"))
 
 
 @cache
@@ -149,9 +150,9 @@ def _declared_charset(path: Path) -> str | None:
 
 @v_args(inline=True)
 class _Builder(Transformer_NonRecursive[Token, Any]):
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, spell: Callable[[str], str]) -> None:
         super().__init__()
-        self._path = path
+        self._path, self._spell = path, spell
 
     def _place(self, token: Token) -> str:
         return f"{self._path}:{token.line}"
@@ -232,7 +233,7 @@ class _Builder(Transformer_NonRecursive[Token, Any]):
         return Repeat(item)
 
     def tagged(self, item: Expansion, *tags: Token) -> Expansion:
-        actions = tuple(action for tag in tags for action in parse_tag(_unescaped(tag)))
+        actions = tuple(action for tag in tags for action in parse_tag(self._spell(_unescaped(tag))))
         return Tagged(item, actions)
 
 
