@@ -3,14 +3,22 @@
 import re
 from collections.abc import Iterable, Iterator
 from itertools import chain, groupby, islice, pairwise
-from mmap import mmap
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
-Data = bytes | mmap
+from nevisa_fst.audio.signatures import Data, tag_end
+from nevisa_fst.audio.wav import UNKNOWN_LENGTH, WAV_START, WavHeader, is_metadata, read_wav_header
+
+Item = TypeVar("Item")
 Part = Iterable[bytes]
 """A file in pieces, so that a long one is never all in memory."""
 
+SLACK_BYTES = 64
+"""Writers get a chunk's size wrong by a header's length often enough to forgive that much."""
+
 _PIECE_BYTES = 1 << 20
+_WAV_PART_BYTES = 1 << 30  # A plain header cannot count much more.
+_MOST_PARTS = 10_000
+_MOST_FALSE_STARTS = 100_000
 _KILOBITS = {
     True: (0, 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 0),
     False: (0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160, 0),
@@ -21,8 +29,13 @@ _RATES = {3: (44100, 48000, 32000, 0), 2: (22050, 24000, 16000, 0), 0: (11025, 1
 _MP3_START = re.compile(rb"\xff[\xe2\xe3\xf2\xf3\xfa\xfb]|ID3[\x02-\x04]\0")
 
 
-class CutOffError(Exception):
-    """The data ends before its container says that it does."""
+class ContainerError(Exception):
+    """Its message follows the file's name."""
+
+
+class CutOffError(ContainerError):
+    def __init__(self) -> None:
+        super().__init__("the file is cut off before the end that it states; copy or export it again")
 
 
 class _Frame(NamedTuple):
@@ -35,27 +48,69 @@ class _Frame(NamedTuple):
 def recast_parts(data: Data) -> list[Part]:
     """None for most files, which can be read as they are. The parts must be consumed in order."""
     if data[:4] == b"OggS":
+        _check_last_page(data)
         return _ogg_chain(data)
-    return _mp3_streams(data) if _MP3_START.match(data) else _with_open_length(data)
+    return _mp3_streams(data) if _MP3_START.match(data) else _wav_parts(data)
+
+
+def starts_as_mp3(data: bytes) -> bool:
+    """Bare samples may look like one frame, but hardly like two."""
+    length = _frame_length(data) if len(data) >= 4 and data[0] == 0xFF and _MP3_START.match(data) else 0
+    return length > 0 and data[length : length + 2] == data[:2]
+
+
+def _limited(parts: Iterable[Item]) -> list[Item]:
+    if len(listed := list(islice(parts, _MOST_PARTS + 1))) > _MOST_PARTS:
+        raise ContainerError(f"is more than {_MOST_PARTS:,} files joined; convert it to one")
+    return listed
 
 
 def _pieces(data: Data, start: int, end: int) -> Part:
     return (data[first : min(first + _PIECE_BYTES, end)] for first in range(start, end, _PIECE_BYTES))
 
 
-def _with_open_length(data: Data) -> list[Part]:
-    """A streamed WAV header may give a length of zero, which libsndfile would believe."""
-    chunk = data.find(b"data\0\0\0\0", 0, 256) if data[:4] == b"RIFF" else -1
-    if chunk < 0 or data[chunk + 8 : chunk + 12] in (b"", b"LIST"):
+def _wav_parts(data: Data) -> list[Part]:
+    """libsndfile believes a length that was never filled in or brought up to date, and stops there."""
+    spans, parts = _limited(_wav_spans(data)), list[Part]()
+    if len(spans) == 1 and spans[0][0].end == spans[0][1]:
         return []
-    return [chain([data[: chunk + 4], b"\xff\xff\xff\xff"], _pieces(data, chunk + 8, len(data)))]
+    for header, end in spans:
+        if header.start < header.end < header.start + UNKNOWN_LENGTH and header.end > len(data) + SLACK_BYTES:
+            raise CutOffError
+        step, end = _WAV_PART_BYTES // header.block_bytes * header.block_bytes, min(end, len(data))
+        for first, last in pairwise([*range(header.start, end, step), end]):
+            parts.append(chain([header.rewritten(last - first)], _pieces(data, first, last)))
+    return parts
+
+
+def _wav_spans(data: Data) -> Iterator[tuple[WavHeader, int]]:
+    """The header of each of the files that are joined, and where its samples really end."""
+    position = 0
+    while header := read_wav_header(data, position):
+        after = max(header.end, header.file_end)
+        if after < len(data) and (joint := WAV_START.search(data, after, after + 13)):
+            yield header, header.end
+            position = joint.start()
+            continue
+        goes_on = header.ends_with_samples and header.end + SLACK_BYTES < len(data)
+        tagged = goes_on and any(is_metadata(data, header.end + padding) for padding in (0, header.end % 2))
+        yield header, len(data) if goes_on and not tagged else header.end
+        return
+
+
+def _check_last_page(data: Data) -> None:
+    """It need not be marked as the last, which a recorder that is stopped never does, but must be whole."""
+    if (start := data.rfind(b"OggS\0")) >= 0:
+        count = data[start + 26] if start + 26 < len(data) else 0
+        end = start + 27 + count + sum(data[start + 27 : start + 27 + count])
+        if end > len(data):
+            raise CutOffError
 
 
 def _ogg_chain(data: Data) -> list[Part]:
     """Joined Ogg files: a page that begins a stream, after one that ends one."""
-    joints = [
-        page.start() for page in re.finditer(rb"OggS\0\x02", data) if _follows_an_end(data, page.start())
-    ]
+    beginnings = _limited(page.start() for page in re.finditer(rb"OggS\0\x02", data))
+    joints = [position for position in beginnings if _follows_an_end(data, position)]
     return [_pieces(data, *span) for span in pairwise([0, *joints, len(data)])] if joints else []
 
 
@@ -71,7 +126,7 @@ def _mp3_streams(data: Data) -> list[Part]:
     if (promised := _xing_count(first.data)) and promised >= sum(1 for _ in _mp3_frames(data)) - 2:
         return []
     streams = groupby(_sounding_frames(data), lambda frame: frame.stream)
-    runs = [(next(run).data, 1 + sum(1 for _ in run)) for _, run in streams]
+    runs = _limited((next(run).data, 1 + sum(1 for _ in run)) for _, run in streams)
     frames = (frame.data for frame in _sounding_frames(data))
     return [chain([_xing_frame(like, count)], islice(frames, count)) for like, count in runs]
 
@@ -89,12 +144,13 @@ def _states_its_size(data: Data) -> bool:
 
 
 def _mp3_frames(data: Data) -> Iterator[_Frame]:
-    position, in_step = 0, False
+    position, in_step, false_starts = 0, False, 0
     while found := _MP3_START.search(data, position):
         start = found.start()
+        if (false_starts := false_starts + (not in_step)) > _MOST_FALSE_STARTS:
+            raise ContainerError("the audio file is damaged; copy or export it again")
         if found[0].startswith(b"ID3"):
-            size = sum(byte << 7 * place for place, byte in enumerate(data[start + 9 : start + 5 : -1]))
-            position, in_step = start + 10 + size, False
+            position, in_step = tag_end(data, start), False
             continue
         header = data[start : start + 4].ljust(4, b"\0")
         length, expected = _frame_length(header), in_step and start == position

@@ -1,6 +1,5 @@
 """The sound of M4A, video and other files that libsndfile does not read, through PyAV if it is installed."""
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import groupby
@@ -8,49 +7,26 @@ from typing import IO, TYPE_CHECKING
 
 import numpy as np
 
-from nevisa_fst.audio.containers import CutOffError, Data
-from nevisa_fst.audio.signal import Audio
+from nevisa_fst.audio.containers import CutOffError
+from nevisa_fst.audio.signal import Samples, checked_rate
 from nevisa_fst.errors import AudioError
 
 if TYPE_CHECKING:
     from av import AudioFrame
     from av.container import InputContainer
 
-# FFmpeg is told the container. Left to guess, it would follow a playlist to other files and hosts.
-_BEGINNINGS = {
-    "mov": rb"....(?:ftyp|moov|mdat\0|wide\0)",
-    "matroska": rb"\x1a\x45\xdf\xa3",
-    "avi": rb"RIFF....AVI ",
-    "asf": rb"\x30\x26\xb2\x75",
-    "flv": rb"FLV\x01",
-    "mpeg": rb"\0\0\x01\xba",
-    "mpegts": rb"(?:G[\0\x40].{186})(?:G.{187}){2}",
-    "amr": rb"#!AMR",
-    "aac": rb"\xff[\xf0\xf1\xf8\xf9]",
-}
 _STATE_THEIR_LENGTH = ("mov", "matroska")
 _MICROSECONDS = 1e6
 _BLOCK_SECONDS = 10
+_BLOCK_SAMPLES = 1 << 22
 _JITTER_SECONDS = 0.1
 _MOST_FILLED_SECONDS = 600  # A few damaged time stamps must not turn into days of silence.
 
 
-def media_kind(data: Data) -> str | None:
-    """FFmpeg's name for the container, if it is one of those that are read here."""
-    return next((kind for kind, start in _BEGINNINGS.items() if re.match(start, data[:1024], re.S)), None)
-
-
-def media_blocks(file: IO[bytes], kind: str, name: str) -> Iterator[Audio]:
-    """The first sound track at one rate, on the clock of the picture."""
-    rate = 0
+def media_blocks(file: IO[bytes], kind: str, name: str) -> Iterator[tuple[Samples, int]]:
+    """The first sound track as frames × channels with their rate, on the clock of the picture."""
     with _opened(file, kind, name) as container:
-        for block in _blocks(
-            _frames(container, kind, name), (container.start_time or 0) / _MICROSECONDS, name
-        ):
-            rate = rate or block.rate
-            yield block.resampled(rate)
-    if not rate:
-        raise AudioError(f"{name}: holds no samples")
+        yield from _blocks(_frames(container, kind, name), (container.start_time or 0) / _MICROSECONDS, name)
 
 
 def media_seconds(file: IO[bytes], kind: str, name: str) -> float | None:
@@ -71,7 +47,7 @@ def _opened(file: IO[bytes], kind: str, name: str) -> Iterator["InputContainer"]
         with av.open(file, "r", format=kind, metadata_errors="replace") as container:
             yield container
     except (av.FFmpegError, OSError) as error:  # A damaged index may ask for an impossible seek.
-        raise AudioError(f"{name}: the file is damaged or cut off") from error
+        raise AudioError(f"{name}: the file is damaged or cut off; copy or export it again") from error
 
 
 def _frames(container: "InputContainer", kind: str, name: str) -> Iterator["AudioFrame"]:
@@ -89,7 +65,7 @@ def _frames(container: "InputContainer", kind: str, name: str) -> Iterator["Audi
         raise CutOffError
 
 
-def _blocks(frames: Iterator["AudioFrame"], clock: float, name: str) -> Iterator[Audio]:
+def _blocks(frames: Iterator["AudioFrame"], clock: float, name: str) -> Iterator[tuple[Samples, int]]:
     """Where the track begins late or has a gap, silence keeps later words at their time."""
     from av import AudioResampler
 
@@ -97,19 +73,20 @@ def _blocks(frames: Iterator["AudioFrame"], clock: float, name: str) -> Iterator
     for (rate, channels, _), run in groupby(
         frames, lambda it: (it.rate, it.layout.nb_channels, it.format.name)
     ):
+        checked_rate(rate, name)
         interleaver, held, count = AudioResampler("flt"), list[np.ndarray](), 0
         for frame in run:
             gap = 0.0 if frame.time is None else frame.time - clock
             if _JITTER_SECONDS < gap <= _MOST_FILLED_SECONDS - filled:
                 if held:
-                    yield Audio.from_array(np.concatenate(held), rate, name)
+                    yield np.concatenate(held), rate
                 held, count, filled, clock = [], 0, filled + gap, clock + gap
                 for left in range(round(gap * rate), 0, -_BLOCK_SECONDS * rate):
-                    yield Audio(np.zeros(min(left, _BLOCK_SECONDS * rate), np.float32), rate)
+                    yield np.zeros((min(left, _BLOCK_SECONDS * rate), 1), np.float32), rate
             held += [it.to_ndarray().reshape(-1, channels) for it in interleaver.resample(frame)]
             count, clock = count + frame.samples, clock + frame.samples / rate
-            if count >= _BLOCK_SECONDS * rate:
-                yield Audio.from_array(np.concatenate(held), rate, name)
+            if count >= min(_BLOCK_SECONDS * rate, _BLOCK_SAMPLES // channels):
+                yield np.concatenate(held), rate
                 held, count = [], 0
         if held:
-            yield Audio.from_array(np.concatenate(held), rate, name)
+            yield np.concatenate(held), rate

@@ -3,9 +3,8 @@
 import os
 import re
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from io import BytesIO
 from mmap import ACCESS_READ, mmap
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -14,9 +13,19 @@ from typing import IO
 import numpy as np
 import soundfile
 
-from nevisa_fst.audio.containers import CutOffError, Data, Part, recast_parts
-from nevisa_fst.audio.media import media_blocks, media_kind, media_seconds
-from nevisa_fst.audio.signal import Audio, Samples
+from nevisa_fst.audio.channels import Mixer
+from nevisa_fst.audio.containers import (
+    SLACK_BYTES,
+    ContainerError,
+    CutOffError,
+    Part,
+    recast_parts,
+    starts_as_mp3,
+)
+from nevisa_fst.audio.media import media_blocks, media_seconds
+from nevisa_fst.audio.signal import MOST_CHANNELS, Audio, Samples, check_samples, checked_rate
+from nevisa_fst.audio.signatures import NOT_AUDIO, Data, has_signature, media_kind
+from nevisa_fst.audio.wav import UNKNOWN_LENGTH
 from nevisa_fst.errors import AudioError
 
 AUDIO_SUFFIXES = frozenset(
@@ -27,49 +36,40 @@ AUDIO_SUFFIXES = frozenset(
 """What counts as a recording when a folder is searched. The last row needs the `av` extra."""
 
 _BLOCK_FRAMES = 1 << 20
-_UNRECOGNISED_FORMAT = 1  # libsndfile's SF_ERR_UNRECOGNISED_FORMAT
-_UNKNOWN_LENGTH = 0x7F000000  # Programs that write to a pipe claim about 2 or 4 GB.
+_BLOCK_SAMPLES = 1 << 22  # Of all the channels.
+_BLOCK_SECONDS = 70  # A block of a low rate may have to be resampled to a high one.
 _SIZE_MISMATCH = re.compile(r"^ *(?:data|SSND|Data Size|riff|Riff size) *: (\d+) \(should be (\d+)\)", re.M)
-_TRUNCATED = re.compile(r"end-of-stream|seems to be a truncated file", re.I)
+
+
+class ChannelsError(AudioError):
+    """A recording has more channels than the caller takes."""
+
+
+class _SequentialFile(soundfile.SoundFile):  # type: ignore[misc]
+    """soundfile seeks after every read of a seekable file, which fails in a FLAC that states no length."""
+
+    def seekable(self) -> bool:
+        return False
 
 
 def read_audio(path: Path) -> Audio:
     """Read a whole file and mix it down to one channel."""
-    with _system_errors(path):
-        data = path.read_bytes()
-    return decode_audio(data, str(path))
+    return _whole(stream_audio(path), str(path))
 
 
 def decode_audio(data: bytes, name: str) -> Audio:
     """Decode the bytes of a file, which errors call `name`."""
-    decoded = []
-    with _decoding_errors(data, name):
-        if kind := media_kind(data):
-            track = list(media_blocks(BytesIO(data), kind, name))
-            return Audio(np.concatenate([block.samples for block in track]), track[0].rate)
-        for part in recast_parts(data) or [[data]]:
-            # Given bytes, libsndfile would call back into Python, where an interrupt passes for the end.
-            with _file_in_memory() as copy:
-                copy.writelines(part)
-                blocks, rates = zip(*_blocks(copy, data, name), strict=True)
-            decoded.append(Audio.from_array(np.concatenate(blocks), rates[0], name))
-    if len(decoded) == 1:
-        return decoded[0]
-    rate = decoded[0].rate
-    return Audio(np.concatenate([part.resampled(rate).samples for part in decoded]), rate)
+    # Given bytes, libsndfile would call back into Python, where an interrupt passes for the end.
+    with _system_errors(name), TemporaryFile() as file:
+        file.write(data)
+        return _whole(_decoded(file, data, name, MOST_CHANNELS), name)
 
 
-def stream_audio(path: Path) -> Iterator[Audio]:
+def stream_audio(path: Path, name: str = "", most_channels: int = MOST_CHANNELS) -> Iterator[Audio]:
     """What `read_audio` gives, in blocks of one rate. That a file is cut off may show only at its end."""
-    name, rate = str(path), 0
-    with _system_errors(path), _mapped(path) as (file, data), _decoding_errors(data, name):
-        if kind := media_kind(data):
-            yield from media_blocks(file, kind, name)
-            return
-        for part in _on_disk(recast_parts(data), file):
-            for samples, own_rate in _blocks(part, data, name):
-                rate = rate or own_rate
-                yield Audio.from_array(samples, own_rate, name).resampled(rate)
+    name = name or str(path)
+    with _system_errors(name), _mapped(path) as (file, data):
+        yield from _decoded(file, data, name, most_channels)
 
 
 def stated_seconds(path: Path) -> float | None:
@@ -80,33 +80,57 @@ def stated_seconds(path: Path) -> float | None:
         with _mapped(path) as (file, data):
             if kind := media_kind(data):
                 return media_seconds(file, kind, str(path))
-        if (info := soundfile.info(path)).frames < _UNKNOWN_LENGTH:
+        if (info := soundfile.info(path)).frames < UNKNOWN_LENGTH:
             return float(info.duration)
     return None
 
 
+def _whole(blocks: Iterable[Audio], name: str) -> Audio:
+    try:
+        held = list(blocks)
+        return Audio(np.concatenate([it.samples for it in held]), held[0].rate) if held[1:] else held[0]
+    except MemoryError:
+        raise AudioError(f"{name}: is too long to hold in memory; cut it into shorter files") from None
+
+
+def _decoded(file: IO[bytes], data: Data, name: str, most_channels: int) -> Iterator[Audio]:
+    if not len(data):
+        raise AudioError(f"{name}: the file is empty")
+    mixer, first_rate, seconds = Mixer(), 0, 0.0
+    for channels, rate in _channel_blocks(file, data, name):
+        if channels.shape[1] > most_channels:
+            raise ChannelsError(f"{name}: has more than {most_channels} channels; mix it down first")
+        if len(channels):
+            check_samples(channels, rate, name, seconds)
+            first_rate, seconds = first_rate or rate, seconds + len(channels) / rate
+            yield Audio(mixer.mixed(channels, rate), rate).resampled(first_rate)
+    if not seconds:
+        raise AudioError(f"{name}: holds no samples")
+
+
+def _channel_blocks(file: IO[bytes], data: Data, name: str) -> Iterator[tuple[Samples, int]]:
+    """Frames × channels, and their rate."""
+    try:
+        if kind := media_kind(data):
+            yield from media_blocks(file, kind, name)
+        else:
+            for part in _on_disk(recast_parts(data), file):
+                yield from _part_blocks(part, data[:1024], name)
+    except ContainerError as error:
+        raise AudioError(f"{name}: {error}") from None
+    except soundfile.LibsndfileError as error:
+        # It takes bare samples that begin with -1 for damaged MPEG audio.
+        if not (has_signature(data) or starts_as_mp3(data[:4096])):
+            raise AudioError(f"{name}: {NOT_AUDIO}") from error
+        raise AudioError(f"{name}: the audio file is damaged or cut off; copy or export it again") from error
+
+
 @contextmanager
-def _system_errors(path: Path) -> Iterator[None]:
+def _system_errors(name: str) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise AudioError(f"{path}: {(error.strerror or 'cannot be read').lower()}") from error
-
-
-@contextmanager
-def _decoding_errors(data: Data, name: str) -> Iterator[None]:
-    if not len(data):
-        raise AudioError(f"{name}: the file is empty")
-    try:
-        yield
-    except CutOffError:
-        raise AudioError(f"{name}: the file is cut off") from None
-    except soundfile.LibsndfileError as error:
-        raise AudioError(f"{name}: {_diagnosis(data[:16], error.code)}") from error
-
-
-def _file_in_memory() -> IO[bytes]:
-    return os.fdopen(os.memfd_create("audio"), "w+b") if hasattr(os, "memfd_create") else TemporaryFile()
+        raise AudioError(f"{name}: {(error.strerror or 'cannot be read').lower()}") from error
 
 
 @contextmanager
@@ -129,41 +153,32 @@ def _on_disk(parts: list[Part], original: IO[bytes]) -> Iterator[IO[bytes]]:
             yield copy
 
 
-def _blocks(part: IO[bytes], data: Data, name: str) -> Iterator[tuple[Samples, int]]:
-    """Samples and their rate, block by block, since a damaged header may promise any length."""
+def _part_blocks(part: IO[bytes], header: bytes, name: str) -> Iterator[tuple[Samples, int]]:
+    """Block by block, since a damaged header may promise any length."""
     part.flush()
     os.lseek(part.fileno(), 0, os.SEEK_SET)
     # It closes the descriptor if it fails to open the file, so it gets its own.
-    with soundfile.SoundFile(os.dup(part.fileno())) as file:
-        frames, more = 0, True
+    with _SequentialFile(os.dup(part.fileno())) as file:
+        rate, frames, more = checked_rate(file.samplerate, name), 0, True
+        size = min(_BLOCK_FRAMES, _BLOCK_SAMPLES // file.channels, _BLOCK_SECONDS * rate)
         while more:
-            block = file.read(_BLOCK_FRAMES, dtype="float32")
-            frames, more = frames + len(block), len(block) == _BLOCK_FRAMES
-            if not more and _is_cut_off(file, frames, data[:1024]):
+            block = file.read(max(0, min(size, file.frames - frames)), dtype="float32", always_2d=True)
+            frames, more = frames + len(block), len(block) == size
+            if not more and _is_cut_off(file, frames, header):
                 raise CutOffError
-            if not frames:
-                raise AudioError(f"{name}: holds no samples")
-            if len(block):
-                yield block, file.samplerate
-
-
-def _diagnosis(data: bytes, code: int) -> str:
-    if code == _UNRECOGNISED_FORMAT and not data.startswith((b"RIFF", b"OggS", b"fLaC", b"ID3")):
-        return "not an audio file (WAV, FLAC, MP3, Ogg and AIFF are among those read)"
-    return "the audio file is damaged or cut off"
+            yield block, rate
 
 
 def _is_cut_off(file: soundfile.SoundFile, frames_read: int, header: bytes) -> bool:
     """libsndfile reads what there is of a cut-off file, and only its log or the header tells."""
     if file.format == "MP3":
         return bool(file.subtype == "MPEG_LAYER_III" and frames_read < file.frames - file.samplerate // 5)
-    if _TRUNCATED.search(file.extra_info):
+    if "seems to be a truncated file" in file.extra_info.lower():
         return True
     if file.format == "NIST":
         count = re.search(rb"sample_count -i (\d+)", header)
         return count is not None and frames_read < int(count[1])
     sizes = _SIZE_MISMATCH.findall(file.extra_info)
-    # Writers get a chunk's size wrong by a header's length often enough to forgive that much.
-    return any(int(present) + 64 < int(promised) < _UNKNOWN_LENGTH for promised, present in sizes) or (
-        frames_read < file.frames < _UNKNOWN_LENGTH
-    )
+    return any(
+        int(present) + SLACK_BYTES < int(promised) < UNKNOWN_LENGTH for promised, present in sizes
+    ) or (frames_read < file.frames < UNKNOWN_LENGTH)

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nevisa_fst.audio.signal import Audio, Samples
+from nevisa_fst.audio.signal import Audio, Samples, checked_rate
 from nevisa_fst.audio.vad import VadSettings, measure, speech_of
-from nevisa_fst.errors import AudioError, NevisaError
+from nevisa_fst.errors import NevisaError
 
 _FRAMES_A_SECOND = 100
 _STEP = 10  # Frames. Every decision falls on this grid, so the size of the chunks cannot move it.
@@ -31,11 +31,11 @@ class Segment(NamedTuple):
 
 class Segmenter:
     def __init__(self, rate: int, pause_seconds: float = 0.7, longest_seconds: float = 20.0) -> None:
-        if not (1000 <= rate <= 384_000 and rate == int(rate)):
-            raise AudioError(f"the sample rate must be a whole number from 1,000 to 384,000, not {rate}")
         if not (pause_seconds >= 0.1 and 1 <= longest_seconds <= 120):
             raise NevisaError("pause_seconds must be 0.1 or more, and longest_seconds from 1 to 120")
-        self.rate, self._hop = int(rate), int(rate) // _FRAMES_A_SECOND
+        self.rate = checked_rate(rate, "the stream")
+        self._hop = self.rate // _FRAMES_A_SECOND
+        self.step = _STEP * self._hop
         self._pause, self._longest = pause_seconds * _FRAMES_A_SECOND, longest_seconds * _FRAMES_A_SECOND
         self._margin = int(min(_MARGIN, self._pause / 2))
         self._first = 0
@@ -50,8 +50,8 @@ class Segmenter:
 
     def push(self, samples: Samples) -> Iterator[Segment]:
         """The utterances that these samples end."""
-        step, waiting = _STEP * self._hop, np.concatenate([self._rest, samples])
-        whole = len(waiting) // step * step
+        waiting = np.concatenate([self._rest, samples])
+        whole = len(waiting) // self.step * self.step
         self._rest = waiting[whole:].copy()
         for frames in waiting[:whole].reshape(-1, _STEP, self._hop):
             self._hear(frames)

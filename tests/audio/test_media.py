@@ -39,6 +39,7 @@ def write(path, codec, rate=16000, layout="mono", seconds=3, late=0.0, video=Fal
         ("film.avi", "pcm_s16le", {"video": True}),
         ("note.webm", "libopus", {"rate": 48000}),
         ("note.aac", "aac", {}),
+        ("note.oga", "flac", {}),
     ],
 )
 def test_the_sound_is_read_in_blocks_and_keeps_its_time(tmp_path, name, codec, settings):

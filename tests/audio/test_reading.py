@@ -40,6 +40,22 @@ def test_channels_never_cancel(gains):
     assert np.abs(mixed).max() == pytest.approx(0.5 * np.abs(gains).mean(), abs=0.01)
 
 
+def test_a_channel_of_hiss_is_left_out_and_a_quiet_speaker_is_not():
+    rng, said = np.random.default_rng(0), np.concatenate([np.zeros(8000), tone(8000), np.zeros(32000)])
+    hiss, reply = rng.normal(0.1, 0.01, len(said)), 0.05 * np.roll(said, 16000)
+    assert Audio.from_array(np.column_stack([hiss, said]), 8000).samples == pytest.approx(said / 2, abs=1e-6)
+    call = np.column_stack([reply + rng.normal(0, 1e-3, len(said)), said])
+    assert Audio.from_array(call, 8000).samples == pytest.approx(call.mean(axis=1), abs=1e-6)
+
+
+def test_the_mix_keeps_its_sign_from_block_to_block(tmp_path, monkeypatch):
+    monkeypatch.setattr("nevisa_fst.audio.reading._BLOCK_FRAMES", 4000)
+    balance = np.linspace(0.4, 0.9, 24000)
+    channels = tone(8000, 3)[:, None] * np.column_stack([1 - balance, -balance])
+    soundfile.write(path := tmp_path / "a.wav", channels, 8000)
+    assert read_audio(path).samples == pytest.approx(tone(8000, 3) / 2, abs=1e-3)
+
+
 @pytest.mark.parametrize(
     ("kind", "scale", "zero"), [(np.int16, 2**15, 0), (np.int32, 2**31, 0), (np.uint8, 128, 128)]
 )
@@ -65,22 +81,13 @@ def test_a_cut_off_file_is_refused_and_a_whole_one_is_not(tmp_path, container, e
             read_audio(path)
 
 
-@pytest.mark.parametrize("length", [0, 0x7FFFF000, 0xFFFFFFFF])
-def test_a_streamed_wav_without_a_length_is_read(tmp_path, length):
-    path = tmp_path / "streamed.wav"
-    soundfile.write(path, tone(8000), 8000)
-    data = bytearray(path.read_bytes())
-    data[4:8] = data[40:44] = length.to_bytes(4, "little")
-    path.write_bytes(data)
-    assert read_audio(path).samples == pytest.approx(tone(8000), abs=1e-3)
-
-
 @pytest.mark.parametrize(
     ("contents", "message"),
     [
         (None, "no such file"),
         (b"", "is empty"),
         (b"plain text, and no sound at all\n" * 20, "not an audio file"),
+        (b"\xff\xff\x02\0" + bytes(8000), "bare samples need a header"),
         (b"\0\0\0\x20ftypM4A " + bytes(100), "damaged|no sound track|`av` extra"),
     ],
 )
@@ -96,10 +103,17 @@ def test_what_is_not_audio_is_named(tmp_path, contents, message):
     ("samples", "rate", "message"),
     [
         ([], 8000, "no samples"),
-        ([0.0, np.nan], 8000, "NaN"),
+        ([0.0] * 4000 + [np.nan], 8000, "NaN or infinite samples, the first at 0.50 s"),
+        (np.array([0, np.inf], np.float16), 8000, "NaN or infinite"),
+        ([0.0, -1e300], 8000, "impossibly large"),
         (np.zeros((2, 8000)), 8000, "transpose"),
+        (np.zeros((1, 160)), 8000, "transpose"),
+        *(
+            (np.zeros(100), rate, "sample rate must be")
+            for rate in (384_001, 8000.5, np.nan, "8000", 10**400)
+        ),
         (b"RIFF", 8000, "expected numbers"),
-        (np.zeros(100), 16, "too low"),
+        (np.zeros(100), 16, "sample rate must be"),
     ],
 )
 def test_impossible_samples_are_refused(samples, rate, message):
@@ -111,6 +125,33 @@ def encoded(samples, rate, container, encoding=None):
     buffer = io.BytesIO()
     soundfile.write(buffer, samples, rate, encoding, format=container)
     return buffer.getvalue()
+
+
+def test_a_flac_that_states_no_length_is_read():
+    data = bytearray(encoded(tone(8000), 8000, "FLAC"))
+    data[22:26] = bytes(4)
+    assert decode_audio(bytes(data), "piped").samples == pytest.approx(tone(8000), abs=1e-3)
+
+
+@pytest.mark.parametrize("encoding", ["VORBIS", "OPUS"])
+def test_an_ogg_whose_recorder_was_stopped_is_read(encoding):
+    data = encoded(np.random.default_rng(0).normal(0, 0.1, 64000), 16000, "OGG", encoding)
+    assert 2 < decode_audio(data[: data.rindex(b"OggS")], "note").seconds < 4
+
+
+def test_a_late_nan_is_found_with_its_time(tmp_path, monkeypatch):
+    monkeypatch.setattr("nevisa_fst.audio.reading._BLOCK_FRAMES", 4000)
+    soundfile.write(path := tmp_path / "a.wav", np.insert(tone(8000, 3), 18000, np.nan), 8000, "FLOAT")
+    with pytest.raises(AudioError, match=r"a.wav: holds NaN .* at 2.25 s"):
+        read_audio(path)
+
+
+@pytest.mark.parametrize(("rate", "channels", "frames"), [(1000, 1, 200_000), (8000, 1000, 5000)])
+def test_a_block_is_small_at_any_rate_and_with_any_channels(tmp_path, rate, channels, frames):
+    soundfile.write(path := tmp_path / "a.wav", np.zeros((frames, channels), np.int16), rate, "PCM_U8")
+    blocks = list(stream_audio(path))
+    assert sum(len(it.samples) for it in blocks) == frames
+    assert all(it.seconds <= 70 and len(it.samples) * channels <= 1 << 22 for it in blocks)
 
 
 @pytest.mark.parametrize(("rate", "channels"), [(8000, 1), (22050, 2), (44100, 1), (48000, 2)])
