@@ -14,6 +14,7 @@ from nevisa_fst.alignment.result import AlignedWord, Alignment, Span
 from nevisa_fst.alignment.script import Script, Token
 from nevisa_fst.alignment.settings import AlignmentSettings
 from nevisa_fst.audio import Audio, stated_seconds, stream_audio
+from nevisa_fst.audio.faults import clipping_warnings, length_warnings
 from nevisa_fst.model import Model
 from nevisa_fst.progress import log, track
 
@@ -33,21 +34,26 @@ class Aligner:
             listed = ", ".join(unread[:_WORDS_LISTED]) + ", …" * (len(unread) > _WORDS_LISTED)
             log.warning("no pronunciation, and so no match, for %s; add it to a lexicon", listed)
         follower, speech = Follower(self.model, script, self.settings), []
-        rest, seconds = None, None
-        for frames, seconds in self._heard(audio):
+        rest, seconds, clipped = None, None, list[str]()
+        for frames, seconds in self._heard(audio, clipped):
             rest = follower.advance(rest + frames if rest else frames, last=seconds is not None)
             speech.append(frames.speech)
         words = (self._word(token, follower.matches.get(place)) for place, token in enumerate(script.tokens))
         untranscribed = self._untranscribed(np.concatenate(speech), follower.matches.values())
-        return Alignment(round(seconds or 0, 3), tuple(words), tuple(untranscribed))
+        warnings = length_warnings(seconds or 0) or tuple(clipped[:1])
+        return Alignment(round(seconds or 0, 3), tuple(words), tuple(untranscribed), warnings)
 
-    def _heard(self, audio: Path | Audio) -> Iterator[tuple[Frames, float | None]]:
-        ear = Ear(self.model, self.settings)
-        if isinstance(audio, Audio):
-            blocks, seconds = ear.listen([audio]), audio.seconds
-        else:
-            blocks, seconds = ear.listen(stream_audio(audio)), stated_seconds(audio) or 0
-        return track(blocks, "aligning", round(seconds / BLOCK_SECONDS) or None)
+    def _heard(self, audio: Path | Audio, clipped: list[str]) -> Iterator[tuple[Frames, float | None]]:
+        """Adds the warning of each block that is clipped to `clipped`."""
+
+        def blocks() -> Iterator[Audio]:
+            for block in [audio] if isinstance(audio, Audio) else stream_audio(audio):
+                clipped.extend(clipping_warnings(block.samples))
+                yield block
+
+        seconds = audio.seconds if isinstance(audio, Audio) else stated_seconds(audio) or 0
+        heard = Ear(self.model, self.settings).listen(blocks())
+        return track(heard, "aligning", round(seconds / BLOCK_SECONDS) or None)
 
     def _word(self, token: Token, match: Match | None) -> AlignedWord:
         if match is None:

@@ -40,6 +40,8 @@ class Alignment:
     """The whole text in its own order, which is that of time unless passages were read out of turn."""
     untranscribed: tuple[Span, ...]
     """Speech, or sound like it, that no text was found for."""
+    warnings: tuple[str, ...] = ()
+    """What is wrong with the audio, as in a `Result`."""
 
     @property
     def said(self) -> list[int]:

@@ -8,9 +8,9 @@ from typing import Annotated
 import typer
 
 from nevisa_fst.cli.options import LexiconOption, ModelOption
-from nevisa_fst.cli.terminal import quiet_codecs
+from nevisa_fst.cli.terminal import or_standard_input, quiet_codecs
 from nevisa_fst.errors import FormatError, NevisaError
-from nevisa_fst.progress import report
+from nevisa_fst.progress import log, report
 
 
 class Layout(StrEnum):
@@ -52,13 +52,15 @@ def align(
     from nevisa_fst.corpus import write_kaldi
     from nevisa_fst.store import read_text, write_lines
 
-    layout = layout or _layout_of(output)
+    layout, audio = layout or _layout_of(output), or_standard_input(audio)
     _check_output(output, layout, audio, textfile)
     text = read_text(textfile)
     if not any(map(str.isalnum, text)):
         raise FormatError(f"{textfile}: holds no words")
     with quiet_codecs():
         alignment = Recognizer(model, lexicon=lexicon).align_recording(audio, text)
+    for warning in alignment.warnings:
+        log.warning("%s: %s", audio, warning)
     report(f"{audio}: {alignment}")
 
     if layout != Layout.CORPUS:
@@ -96,7 +98,7 @@ def _check_output(output: Path | None, layout: Layout, audio: Path, textfile: Pa
     if layout == Layout.CORPUS:
         if output is None:
             raise NevisaError("a corpus is a folder; name it with --output")
-        if audio.exists() and not audio.is_file():
+        if audio.exists() and (not audio.is_file() or audio.parent == Path("/dev")):
             raise NevisaError(f"{audio}: a corpus names its recording, so that must be a file")
         CORPUS_FORMAT.check_replaceable(output)
     elif output and output.is_dir():

@@ -43,6 +43,7 @@ def check(
                 f"{rate} Hz ({count})" for rate, count in found.sample_rates.most_common()
             ),
             "unknown words": ", ".join(f"{word} ({n})" for word, n in found.unknown_words.most_common()) or 0,
+            "clipped": f"{len(found.clipped)}, such as {found.clipped[0]}" if found.clipped else 0,
             "problems": len(found.problems),
         }
     )

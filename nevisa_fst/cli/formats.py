@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import asdict
 from enum import StrEnum
 from typing import TYPE_CHECKING
 
@@ -33,6 +32,7 @@ class Format(StrEnum):
 def format_result(id: str, result: "Result", output_format: Format) -> Iterator[str]:
     from nevisa_fst.corpus import table_key
     from nevisa_fst.corpus.textgrid import textgrid_lines
+    from nevisa_fst.recognizer.result import result_json
     from nevisa_fst.recognizer.subtitles import subtitle_lines
 
     # Only JSON can say that alternatives were rejected.
@@ -47,7 +47,7 @@ def format_result(id: str, result: "Result", output_format: Format) -> Iterator[
         case Format.KALDI:
             yield f"{key} {result.text}".rstrip()
         case Format.JSON:
-            yield json.dumps({"id": id} | _entry(result), ensure_ascii=False)
+            yield json.dumps({"id": id} | result_json(result), ensure_ascii=False)
         case Format.SRT | Format.VTT:
             yield from subtitle_lines(result.words, output_format)
         case Format.TEXTGRID:
@@ -65,22 +65,3 @@ def format_result(id: str, result: "Result", output_format: Format) -> Iterator[
             for source, target, word, acoustic, lm in sorted(result.lattice):
                 yield f"{source} {target} {table_key(word) or '<eps>'} {0 - lm:.4f},{0 - acoustic:.3f},"
             yield from (str(max((link.target for link in result.lattice), default=0)), "")
-
-
-def _entry(result: "Result") -> dict[str, object]:
-    entry: dict[str, object] = {
-        "text": result.text,
-        "confidence": result.confidence,
-        "words": list(map(asdict, result.words)),
-        "slots": result.slots,
-        "rejected": result.rejected,
-    }
-    if result.alternatives:
-        entry["alternatives"] = [
-            {name: value for name, value in vars(it).items() if name != "words"} for it in result.alternatives
-        ]
-    if result.utterances:
-        entry["utterances"] = [
-            {"start": start, "end": end} | _entry(it) for start, end, it in result.utterances
-        ]
-    return entry

@@ -1,8 +1,11 @@
 """`nevisa listen`."""
 
+import os
 import queue
 import sys
 from collections.abc import Iterator
+from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -28,6 +31,7 @@ if TYPE_CHECKING:
     from nevisa_fst import Result
 
 _CHUNKS_A_SECOND = 10
+_PIPE_BYTES = 1 << 16
 _DRAFT_LETTERS = 70
 
 
@@ -40,17 +44,20 @@ def listen(
     graph: GraphOption = None,
     hot_words: HotWordsOption = None,
     lexicon: LexiconOption = None,
-    rate: Annotated[int, typer.Option(help="Samples a second.")] = 16000,
+    rate: Annotated[int, typer.Option(help="Samples a second, unless a WAV header gives them.")] = 16000,
     device: Annotated[str | None, typer.Option(help="A microphone's number, or part of its name.")] = None,
     pause: Annotated[float, typer.Option(help="The seconds of quiet that end an utterance.")] = 0.7,
     no_reject: NoRejectOption = False,
     reject_below: RejectBelowOption = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print each result as JSON.")] = False,
 ) -> None:
-    """Recognize the microphone, or 16-bit little-endian mono samples that are piped in. Ctrl-C ends it."""
+    """Recognize the microphone, or a pipe of WAV or of 16-bit little-endian mono. Ctrl-C ends it."""
     from nevisa_fst import Recognizer
+    from nevisa_fst.audio.faults import length_warnings
 
-    chunks = _piped(rate) if device is None and not sys.stdin.isatty() else _microphone(rate, device)
+    rate, chunks = (
+        _piped(rate) if device is None and not sys.stdin.isatty() else (rate, _microphone(rate, device))
+    )
     recognizer = Recognizer(
         model,
         profile=profile,
@@ -67,6 +74,8 @@ def listen(
     def show(result: "Result") -> None:
         nonlocal count
         _draft("")
+        for warning in result.warnings:
+            log.warning("the utterance %s", warning)
         if result.rejected:
             report("not understood")
         if result.words or (as_json and result.rejected):
@@ -82,6 +91,8 @@ def listen(
     except KeyboardInterrupt:
         pass
     show(stream.finish())
+    for warning in length_warnings(stream.seconds):
+        log.warning("the stream %s", warning)
 
 
 def _draft(text: str) -> None:
@@ -89,13 +100,21 @@ def _draft(text: str) -> None:
         print(f"\r\x1b[K{text[-_DRAFT_LETTERS:]}", end="", file=sys.stderr, flush=True)
 
 
-def _piped(rate: int) -> Iterator[bytes]:
-    chunk = sys.stdin.buffer.read(2 * rate // _CHUNKS_A_SECOND)
-    if chunk.startswith((b"RIFF", b"OggS", b"fLaC", b"ID3")):
-        raise AudioError("standard input is an audio file; pipe raw samples, or use `nevisa transcribe`")
-    while chunk:
-        yield chunk
-        chunk = sys.stdin.buffer.read(2 * rate // _CHUNKS_A_SECOND)
+def _piped(rate: int) -> tuple[int, Iterator[bytes]]:
+    """The rate of the WAV header if there is one, and the bytes as they come."""
+    from nevisa_fst.audio.intake import LONGEST_HEADER
+    from nevisa_fst.audio.wav import WAV_START, read_wav_header
+
+    read = partial(os.read, sys.stdin.fileno(), _PIPE_BYTES)
+    start = b""
+    while len(start) < 12 or (WAV_START.match(start) and not read_wav_header(start)):
+        if len(start) > LONGEST_HEADER or not (more := read()):
+            break
+        start += more
+    header = read_wav_header(start)
+    if WAV_START.match(start) and not header:
+        raise AudioError("standard input: its WAV header is damaged or cut off; pipe a whole file in")
+    return header.rate if header else rate, chain([start], iter(read, b""))
 
 
 def _microphone(rate: int, device: str | None) -> Iterator[bytes]:

@@ -85,6 +85,7 @@ def recognize(
     allow_pipes: PipesOption = False,
 ) -> None:
     """Print each recording's id and word. A bad file is reported, and the others are still done."""
+    from nevisa_fst.audio.faults import audio_warnings
     from nevisa_fst.corpus import load_audio, table_key
     from nevisa_fst.syllables.model import SyllableModel
     from nevisa_fst.syllables.recognizer import SyllableRecognizer
@@ -99,6 +100,8 @@ def recognize(
             try:
                 if isinstance(audio, AudioError):
                     raise audio
+                for warning in audio_warnings(audio):
+                    log.warning("%s: %s", utterance.id, warning)
                 heard = recognizer.recognize(audio)
             except AudioError as error:
                 complaints.append(f"{utterance.id}: {error}")

@@ -60,6 +60,10 @@ def print_table(rows: Mapping[str, object]) -> None:
         print(f"{name:<{width}}  {value}")
 
 
+def or_standard_input(recording: Path) -> Path:
+    return Path("/dev/stdin") if str(recording) == "-" else recording
+
+
 def standard_input() -> Iterator[str]:
     """A person's lines are answered as they are typed; a pipe is read whole, to tell its encoding."""
     from nevisa_fst.store import decode_text

@@ -28,7 +28,7 @@ from nevisa_fst.cli.options import (
     read_lists,
 )
 from nevisa_fst.cli.output import Output
-from nevisa_fst.cli.terminal import complain, die_on_interrupt, quiet_codecs
+from nevisa_fst.cli.terminal import complain, die_on_interrupt, or_standard_input, quiet_codecs
 from nevisa_fst.errors import AudioError, FormatError, NevisaError
 from nevisa_fst.progress import log, report, track
 
@@ -124,6 +124,8 @@ def transcribe(
             if isinstance(result, AudioError) and output_format == Format.TEXT and len(utterances) > 1:
                 output.skip()
             if not isinstance(result, AudioError):
+                for warning in result.warnings:
+                    log.warning("%s: %s", utterance.id, warning)
                 if result.rejected:
                     report(f"{utterance.id}: not understood")
                 elif missed := sum(it.result.rejected for it in result.utterances):
@@ -142,7 +144,7 @@ def gather_inputs(inputs: Sequence[Path], allow_pipes: bool) -> tuple[list["Utte
     utterances, complaints = [], []
     for path in inputs:
         if not is_corpus(path):
-            utterances.append(Utterance(path.stem, Recording(path)))
+            utterances.append(Utterance(path.stem, Recording(or_standard_input(path))))
             continue
         try:
             corpus = read_corpus(path, allow_pipes=allow_pipes)

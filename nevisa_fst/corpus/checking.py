@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from nevisa_fst.audio import Audio, detect_speech
+from nevisa_fst.audio.faults import clipping_warnings, length_warnings
 from nevisa_fst.corpus.records import Corpus, Problem, Utterance, batches, load_audio
 from nevisa_fst.corpus.transcripts import prepare_transcripts
 from nevisa_fst.errors import AudioError
@@ -28,6 +29,8 @@ class Findings:
     sample_rates: Counter[int]
     unknown_words: Counter[str]
     problems: tuple[Problem, ...]
+    clipped: tuple[str, ...]
+    """The ids of utterances that are trained on all the same."""
 
 
 def check_corpus(corpus: Corpus, language: Language, executor: Executor) -> Findings:
@@ -49,6 +52,7 @@ def check_corpus(corpus: Corpus, language: Language, executor: Executor) -> Find
         sample_rates=Counter(row.rate for row in measured if row.rate),
         unknown_words=transcripts.unknown,
         problems=(*transcripts.corpus.problems, *faults),
+        clipped=tuple(id for id, row in by_id.items() if row.clipped),
     )
 
 
@@ -58,18 +62,21 @@ def training_fault(audio: Audio | AudioError) -> str | None:
         return str(audio)
     if audio.seconds > LONGEST_SECONDS:
         return f"is {audio.seconds:.0f} s long; cut it into segments of at most {LONGEST_SECONDS} s"
-    return None if detect_speech(audio, audio.rate // 100).any() else "holds no speech"
+    if detect_speech(audio, audio.rate // 100).any():
+        return None
+    return next(iter(length_warnings(audio.seconds)), "holds no speech")
 
 
 class _Measurement(NamedTuple):
     seconds: float
     rate: int
     fault: str | None
+    clipped: bool = False
 
 
 def _measure(utterances: Sequence[Utterance]) -> list[_Measurement]:
     return [
-        _Measurement(audio.seconds, audio.rate, training_fault(audio))
+        _Measurement(audio.seconds, audio.rate, training_fault(audio), bool(clipping_warnings(audio.samples)))
         if isinstance(audio, Audio)
         else _Measurement(0, 0, training_fault(audio))
         for _, audio in load_audio(utterances)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from nevisa_fst.adaptation.methods import METHODS, Chain, candidates
 from nevisa_fst.adaptation.samples import Sample, aligned, transcript_graph
 from nevisa_fst.audio import Audio
+from nevisa_fst.audio.faults import audio_warnings
 from nevisa_fst.corpus import Corpus, Recording, StrayText, Utterance, is_corpus, load_audio, read_corpus
 from nevisa_fst.corpus.scoring import score
 from nevisa_fst.errors import AudioError, NevisaError
@@ -49,6 +50,8 @@ def read_takes(corpus: Path, clean: Path | None = None, *, transcripts: bool = T
         if isinstance(audio, AudioError) or isinstance(pair, AudioError):
             log.warning("skipped %s: %s", utterance.id, audio if isinstance(audio, AudioError) else pair)
             continue
+        for warning in audio_warnings(audio):
+            log.warning("%s: %s", utterance.id, warning)
         if (seconds := seconds + audio.seconds) > MOST_SECONDS:
             raise NevisaError(
                 f"{corpus}: passes the limit of {MOST_SECONDS // 60} minutes; "

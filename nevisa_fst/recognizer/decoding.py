@@ -17,7 +17,7 @@ from nevisa_fst.graph import Graph, Mark
 from nevisa_fst.graph.splicing import Parts
 from nevisa_fst.model import Model
 from nevisa_fst.progress import track
-from nevisa_fst.recognizer.result import Alternative, Link, Result, Word
+from nevisa_fst.recognizer.result import Alternative, Link, Result, Word, best_in_a_row
 from nevisa_fst.search import BestPath, Lattice, SearchSettings, search
 from nevisa_fst.search.confidence import Baseline, Evidence, weigh
 from nevisa_fst.search.rescoring import rescored
@@ -143,25 +143,20 @@ class Decoder:
         return matcher.match(path.words).slots or {} if matcher and matcher.steps else {}
 
     def _alternatives(self, stretches: Sequence[Stretch], count: int) -> tuple[Alternative, ...]:
-        """Each stretch's list is merged into those of the stretches before it."""
-        weight, best = self.settings.lm_weight, [Alternative("", 0.0, 0.0)]
-        for stretch in stretches:
-            paths = list(map(stretch.lattice.path, islice(stretch.lattice.sentences(), count)))
-            so_far = [-entry.acoustic_score / weight - entry.lm_score for entry in best]
-            costs = np.add.outer(so_far, [path.cost for path in paths]).round(4)
-            ranked = (divmod(pair, len(paths)) for pair in costs.argsort(axis=None, kind="stable")[:count])
-            best = [self._continued(best[i], paths[j], stretch) for i, j in ranked]
-        return tuple(best)
+        lists = (
+            [self._alternative(it.lattice.path(links), it) for links in islice(it.lattice.sentences(), count)]
+            for it in stretches
+        )
+        return best_in_a_row(lists, self.settings.lm_weight, count)
 
-    def _continued(self, before: Alternative, path: BestPath, stretch: Stretch) -> Alternative:
+    def _alternative(self, path: BestPath, stretch: Stretch) -> Alternative:
         acoustic_cost = float(path.acoustic[-1])
         return Alternative(
-            " ".join(word for word in (before.text, *path.words) if word not in ("", GARBAGE)),
-            before.acoustic_score + stretch.loop_score - self.settings.lm_weight * acoustic_cost,
-            before.lm_score + acoustic_cost - path.cost,
+            " ".join(word for word in path.words if word != GARBAGE),
+            stretch.loop_score - self.settings.lm_weight * acoustic_cost,
+            acoustic_cost - path.cost,
             self._slots(path),
-            before.words
-            + timed_words(path, stretch.first_frame, self.model.acoustic.front_end.frame_seconds),
+            timed_words(path, stretch.first_frame, self.model.acoustic.front_end.frame_seconds),
         )
 
     def _links(self, stretches: Sequence[Stretch]) -> Iterator[Link]:

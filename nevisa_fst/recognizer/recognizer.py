@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from nevisa_fst.alignment import Alignment
 from nevisa_fst.audio import Audio, read_audio
+from nevisa_fst.audio.faults import audio_warnings
 from nevisa_fst.audio.segmenter import Segmenter
 from nevisa_fst.errors import AudioError, NevisaError
 from nevisa_fst.grammar import Lists, find_grammar, phrase_acceptor
@@ -162,11 +163,11 @@ class Recognizer:
         def decode(utterance: Audio) -> Result:
             analysis = self._model.acoustic.analyse(utterance)
             if not analysis.speech.any():
-                return Result(seconds=utterance.seconds)
+                return Result(seconds=utterance.seconds, warnings=audio_warnings(utterance))
             result = self._own_decoder().decode(
                 analysis, reject_below=decoding.reject_below, nbest=nbest, lattice=lattice
             )
-            return replace(result, seconds=utterance.seconds)
+            return replace(result, seconds=utterance.seconds, warnings=audio_warnings(utterance))
 
         if not isinstance(audio, str | PathLike):
             return decode(_as_audio(audio, sample_rate))
@@ -225,10 +226,11 @@ class Recognizer:
         acoustic = self._model.acoustic
         compiler = compiler_for(acoustic.hmms, self._model.decoding.graph, acoustic.diction)
         graph = compiler.alignment_graph(grammar, pronounce_grammar(self._language, grammar))
-        result = self._decoder_for(graph).decode(self._model.acoustic.analyse(_as_audio(audio, sample_rate)))
+        utterance = _as_audio(audio, sample_rate)
+        result = self._decoder_for(graph).decode(acoustic.analyse(utterance))
         if grammar.words and not result.words:
             raise AudioError("the audio is silent, or too short for the text")
-        return result
+        return replace(result, warnings=audio_warnings(utterance))
 
     def align_recording(
         self, audio: File | ArrayLike | Audio, text: str, sample_rate: int | None = None

@@ -12,7 +12,7 @@ import numpy as np
 from nevisa_fst.audio import Audio, Samples, stated_seconds, stream_audio
 from nevisa_fst.audio.segmenter import Segment, Segmenter
 from nevisa_fst.progress import track
-from nevisa_fst.recognizer.result import Alternative, Link, Passage, Result, delayed
+from nevisa_fst.recognizer.result import Link, Passage, Result, best_in_a_row, delayed, first_warning
 
 _WHOLE_SECONDS = 65
 _COMMAND_PAUSE_SECONDS = 1.0  # Longer than in a live stream: nobody is waiting, and people hesitate.
@@ -39,7 +39,8 @@ def transcribe_file(
     passages = (_passage(segment, decode(segment.audio)) for segment in _segments(segmenter, shown))
     heard = tuple(it for it in passages if it.result.words or it.result.rejected)
     whole = _joined([it.result for it in heard], closed, lm_weight, nbest)
-    return replace(whole, utterances=heard, seconds=segmenter.consumed / segmenter.rate)
+    warnings = first_warning([it.result for it in heard])
+    return replace(whole, utterances=heard, seconds=segmenter.consumed / segmenter.rate, warnings=warnings)
 
 
 def _by_the_second(blocks: Iterable[Audio], rate: int) -> Iterator[Samples]:
@@ -74,28 +75,9 @@ def _joined(results: Sequence[Result], closed: bool, lm_weight: float, nbest: in
         confidence = math.prod(result.confidence for result in understood)
     else:
         confidence = sum(word.confidence for word in words) / len(words)
-    alternatives = [Alternative("", 0.0, 0.0)]
-    for result in understood:
-        alternatives = _continued(alternatives, result.alternatives, lm_weight, nbest)
-    return Result(
-        words, round(confidence, 4), alternatives=tuple(alternatives), lattice=tuple(_chained(understood))
-    )
-
-
-def _continued(
-    before: Sequence[Alternative], after: Sequence[Alternative], lm_weight: float, count: int
-) -> list[Alternative]:
-    """The best pairs, of which two may have the same words, with one of them across the cut."""
-    scores = ([it.acoustic_score / lm_weight + it.lm_score for it in side] for side in (before, after))
-    best: dict[str, Alternative] = {}
-    for pair in (-np.add.outer(*scores)).round(4).argsort(axis=None, kind="stable"):
-        first, second = before[pair // len(after)], after[pair % len(after)]
-        text = f"{first.text} {second.text}".strip()
-        sums = first.acoustic_score + second.acoustic_score, first.lm_score + second.lm_score
-        best.setdefault(text, Alternative(text, *sums, words=first.words + second.words))
-        if len(best) == count:
-            break
-    return list(best.values())
+    best = best_in_a_row((result.alternatives for result in understood), lm_weight, nbest)
+    alternatives = tuple(replace(it, slots={}) for it in best)  # Each utterance has its own.
+    return Result(words, round(confidence, 4), alternatives=alternatives, lattice=tuple(_chained(understood)))
 
 
 def _chained(results: Iterable[Result]) -> Iterator[Link]:

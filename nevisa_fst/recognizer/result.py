@@ -1,7 +1,12 @@
 """What recognition returns."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from functools import reduce
+from itertools import product
 from typing import Any, NamedTuple
+
+import numpy as np
 
 
 @dataclass(frozen=True)
@@ -64,6 +69,8 @@ class Result:
     """What a long file was cut into, each with its own slots and confidence, and rejected or not."""
     seconds: float = field(default=0.0, repr=False, compare=False)
     """The length of the audio that `transcribe` was given."""
+    warnings: tuple[str, ...] = field(default=(), compare=False)
+    """What is wrong with the audio, which was recognized all the same: it is clipped, or too short."""
 
     @property
     def text(self) -> str:
@@ -96,18 +103,69 @@ def delayed(result: Result, seconds: float) -> Result:
 
 def joined(first: Result, second: Result) -> Result:
     """Two utterances as one. The alternatives are the second's, each after the best of the first."""
+    warnings = first.warnings or second.warnings
     if not (first.words and second.words):
-        return max(first, second, key=lambda it: (len(it.words), it.rejected))
-    alternatives = tuple(
-        Alternative(
-            f"{before.text} {it.text}".strip(),
-            before.acoustic_score + it.acoustic_score,
-            before.lm_score + it.lm_score,
-            before.slots | it.slots,
-            before.words + it.words,
-        )
-        for before in first.alternatives[:1]
-        for it in second.alternatives
+        return replace(max(first, second, key=lambda it: (len(it.words), it.rejected)), warnings=warnings)
+    return Result(
+        first.words + second.words,
+        min(first.confidence, second.confidence),
+        first.slots | second.slots,
+        alternatives=tuple(_in_a_row(*pair) for pair in product(first.alternatives[:1], second.alternatives)),
+        warnings=warnings,
     )
-    confidence = min(first.confidence, second.confidence)
-    return Result(first.words + second.words, confidence, first.slots | second.slots, False, alternatives)
+
+
+def first_warning(utterances: Sequence[Result]) -> tuple[str, ...]:
+    """One line for a whole recording, however many of its utterances have a warning."""
+    warned = [it.warnings[0] for it in utterances if it.warnings]
+    if len(utterances) == 1 or not warned:
+        return tuple(warned)
+    return (f"{len(warned)} of {len(utterances)} utterances have a fault: the first {warned[0]}",)
+
+
+def best_in_a_row(
+    lists: Iterable[Sequence[Alternative]], lm_weight: float, count: int
+) -> tuple[Alternative, ...]:
+    """The N-best list of one or more stretches of speech together, from the list of each."""
+
+    def merged(before: Sequence[Alternative], after: Sequence[Alternative]) -> Sequence[Alternative]:
+        costs = ([-it.acoustic_score / lm_weight - it.lm_score for it in side] for side in (before, after))
+        best: dict[str, Alternative] = {}
+        for pair in np.add.outer(*costs).round(4).argsort(axis=None, kind="stable"):
+            whole = _in_a_row(before[pair // len(after)], after[pair % len(after)])
+            best.setdefault(whole.text, whole)  # Two pairs may have the same words, with one across the cut.
+            if len(best) == count:
+                break
+        return list(best.values())
+
+    return tuple(reduce(merged, lists))
+
+
+def _in_a_row(first: Alternative, second: Alternative) -> Alternative:
+    return Alternative(
+        f"{first.text} {second.text}".strip(),
+        first.acoustic_score + second.acoustic_score,
+        first.lm_score + second.lm_score,
+        first.slots | second.slots,
+        first.words + second.words,
+    )
+
+
+def result_json(result: Result) -> dict[str, Any]:
+    """As the commands print it and the server sends it."""
+    optional = {
+        "warnings": list(result.warnings),
+        "alternatives": [
+            {name: value for name, value in vars(it).items() if name != "words"} for it in result.alternatives
+        ],
+        "utterances": [
+            {"start": start, "end": end} | result_json(it) for start, end, it in result.utterances
+        ],
+    }
+    return {
+        "text": result.text,
+        "confidence": result.confidence,
+        "words": list(map(asdict, result.words)),
+        "slots": result.slots,
+        "rejected": result.rejected,
+    } | {name: value for name, value in optional.items() if value}

@@ -1,14 +1,13 @@
 """Recognition of audio as it comes: drafts while an utterance lasts, and a final result at its end."""
 
 from dataclasses import replace
+from functools import reduce
 
-import numpy as np
-from numpy.typing import ArrayLike
-
-from nevisa_fst.audio import Audio, Samples
+from nevisa_fst.audio.faults import clipping_warnings
+from nevisa_fst.audio.intake import Chunk, Intake
 from nevisa_fst.audio.segmenter import Segment, Segmenter, Span
 from nevisa_fst.recognizer.decoding import Decoder, timed_words
-from nevisa_fst.recognizer.result import Result, delayed
+from nevisa_fst.recognizer.result import Result, delayed, joined
 from nevisa_fst.search.decoder import Search
 
 _DRAFT_STEP_SECONDS = 0.24
@@ -26,22 +25,26 @@ class Stream:
 
     def __init__(self, decoder: Decoder, segmenter: Segmenter, nbest: int = 0) -> None:
         self._decoder, self._segmenter, self._nbest = decoder, segmenter, nbest
-        self._odd_byte = b""
+        self._intake = Intake(segmenter.rate, segmenter.step)
         self._ready: tuple[Span, Result] | None = None
         self._draft: _Draft | None = None
 
     @property
     def seconds(self) -> float:
         """How much audio it has been fed."""
-        return self._segmenter.consumed / self._segmenter.rate
+        return (self._segmenter.consumed + self._intake.held) / self._segmenter.rate
 
-    def feed(self, audio: bytes | bytearray | memoryview | ArrayLike) -> list[Result]:
-        """Take samples, or bytes of 16-bit little-endian mono, and give the utterances that they end.
+    def feed(self, audio: Chunk) -> list[Result]:
+        """Take samples or bytes, and give the utterances that they end.
+
+        Samples are shaped (frames,) or (frames, channels). Bytes are 16-bit little-endian mono, unless they
+        begin with a WAV header.
 
         Raises:
-            AudioError: The samples are not numbers, or not finite. The stream stays as it was.
+            AudioError: The samples are not finite numbers, or the bytes are a file that cannot be streamed
+                at this rate. The chunk is dropped, and the stream can go on.
         """
-        results = [self._final(segment) for segment in self._segmenter.push(self._samples(audio))]
+        results = [self._final(segment) for segment in self._segmenter.push(self._intake.take(audio))]
         # Decoding begins with the pause, so that the result is there when the pause has proved long enough.
         if likely := self._segmenter.likely():
             self._decoded(likely)
@@ -60,28 +63,17 @@ class Stream:
 
     def finish(self) -> Result:
         """End the utterance now, and give it; empty if there was none. The stream can go on afterwards."""
-        self._odd_byte, self._draft = b"", None
-        segment = self._segmenter.flush()
-        return self._final(segment) if segment else Result()
+        results = [self._final(segment) for segment in self._flushed()]
+        return reduce(joined, results) if results else Result()
 
     def reset(self) -> None:
         """Drop the utterance that is going on. The clock runs on."""
-        self._odd_byte, self._draft = b"", None
-        self._segmenter.flush()
+        self._flushed()
 
-    def _samples(self, audio: bytes | bytearray | memoryview | ArrayLike) -> Samples:
-        if isinstance(audio, bytes | bytearray | memoryview):
-            data = self._odd_byte + bytes(audio)
-            self._odd_byte = data[len(data) // 2 * 2 :]
-            audio = np.frombuffer(data, "<i2", len(data) // 2)
-        array = np.asarray(audio)
-        if not array.size:
-            return np.zeros(0, np.float32)
-        if array.ndim != 2:
-            return Audio.from_array(array, self._segmenter.rate).samples
-        # A plain mean: turning a channel over by the look of one chunk would depend on the chunks.
-        scaled = Audio.from_array(array.ravel(), self._segmenter.rate).samples
-        return np.asarray(scaled.reshape(array.shape).mean(axis=1))
+    def _flushed(self) -> list[Segment]:
+        self._draft = None
+        segments = [*self._segmenter.push(self._intake.flush()), self._segmenter.flush()]
+        return [segment for segment in segments if segment]
 
     def _final(self, segment: Segment) -> Result:
         self._draft = None
@@ -94,7 +86,8 @@ class Stream:
             result = self._decoder.decode(
                 analysis, reject_below=model.decoding.reject_below, nbest=self._nbest
             )
-            self._ready = segment.span, delayed(result, offset)
+            warnings = clipping_warnings(segment.audio.samples)
+            self._ready = segment.span, replace(delayed(result, offset), warnings=warnings)
         return self._ready[1]
 
 

@@ -99,7 +99,7 @@ class KaldiRecognizer:
         """`"[]"` returns to dictation."""
         try:
             phrases = json.loads(grammar)
-        except (TypeError, ValueError) as error:
+        except (TypeError, ValueError, RecursionError) as error:
             raise NevisaError(f"the grammar is not a JSON list of phrases: {error}") from error
         recognizer = (
             self._model.recognizer if phrases == [] else with_phrases(self._model.recognizer, phrases)
@@ -118,6 +118,8 @@ class KaldiRecognizer:
 
     def _keep(self, ended: list[results.Result]) -> None:
         for result in ended:
+            for warning in result.warnings:  # Vosk's JSON has no place for them.
+                log.warning("the utterance %s", warning)
             self._unread = results.joined(self._unread, results.delayed(result, self._began))
 
 

@@ -8,6 +8,7 @@ from nevisa_fst import AudioError, NevisaError, Recognizer
 from nevisa_fst.audio.segmenter import Segmenter
 from nevisa_fst.corpus import read_corpus
 from tests import hums
+from tests.audio.wav_files import wav
 
 
 @pytest.fixture(scope="module")
@@ -44,6 +45,8 @@ def test_neither_chunks_nor_drafts_change_the_results(recognizer):
         (samples.tobytes(), 333),
         (samples / 32768, 800),
         (np.column_stack([samples] * 2), 4001),
+        (np.column_stack([samples, -samples]), 77),
+        (wav(samples, hums.RATE, "PCM_24"), 1001),
     ):
         assert fed(recognizer.stream(hums.RATE), data, size, []) == whole
 
@@ -105,7 +108,14 @@ def test_silence_gives_nothing_and_is_not_kept(recognizer):
 
 def test_bad_input_is_refused_and_the_stream_goes_on(recognizer):
     (samples, said, _), stream = talk(4, 1), recognizer.stream(hums.RATE)
-    for bad in ([0.0, math.nan], "text"):
+    for bad in (
+        [0.0, math.nan],
+        "text",
+        [[0.0], []],
+        np.zeros((1, 800)),
+        b"fLaC" + bytes(99),
+        wav([0.0], 44100),
+    ):
         with pytest.raises(AudioError):
             stream.feed(bad)
     assert [result.text for result in fed(stream, samples, 999)] == said

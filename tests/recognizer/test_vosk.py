@@ -11,7 +11,9 @@ from nevisa_fst import ModelError, NevisaError
 from nevisa_fst.cli.listen import _microphone
 from nevisa_fst.vosk import KaldiRecognizer, Model
 from tests import hums
+from tests.audio.wav_files import without_length
 from tests.recognizer.test_stream import talk
+from tests.serving import as_file
 
 
 @pytest.fixture(scope="module")
@@ -101,7 +103,9 @@ def test_listening_to_a_pipe(hum_model, nevisa):
         nevisa("listen", "--model", hum_model, "--rate", 8000, stdin=samples.tobytes()).stdout.splitlines()
         == said
     )
-    assert "raw samples" in nevisa("listen", "--model", hum_model, stdin=b"RIFF....WAVE").stderr
+    piped = without_length(as_file(np.column_stack([samples, -samples]).tobytes(), channels=2))
+    assert nevisa("listen", "--model", hum_model, stdin=piped).stdout.splitlines() == said
+    assert "header is damaged" in nevisa("listen", "--model", hum_model, stdin=b"RIFF....WAVE").stderr
 
 
 def test_a_microphones_chunks_arrive_in_order(monkeypatch):
