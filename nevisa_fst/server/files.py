@@ -1,74 +1,94 @@
 """Recognizing a file that a client sent."""
 
-import re
 import threading
-from contextlib import suppress
+from collections.abc import Iterator
+from mmap import ACCESS_READ, mmap
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-import soundfile
 
-from nevisa_fst.audio.reading import stream_audio
+from nevisa_fst.audio import Audio, Samples, stated_seconds, stream_audio
+from nevisa_fst.audio.faults import length_warnings
+from nevisa_fst.audio.reading import ChannelsError
+from nevisa_fst.audio.signatures import NOT_AUDIO, may_be_audio
 from nevisa_fst.errors import AudioError
 from nevisa_fst.recognizer import Recognizer, Result, Stream
+from nevisa_fst.recognizer.result import first_warning
 from nevisa_fst.server.refusals import Refusal
 
 PEAKS_A_SECOND = 50
 
-_CONTAINERS = re.compile(
-    rb"RIF[FX]|RF64|riff|FORM|fLaC|OggS|\.snd|caff|NIST_1A|Creative|#!AMR|\xff[\xe0-\xff]"
-    rb"|....(?:ftyp|moov|mdat\0|wide\0)|\x1a\x45\xdf\xa3|\x30\x26\xb2\x75|FLV\x01|\0\0\x01\xba|G[\0\x40]",
-    re.S,
-)
+_NAME = "the upload"
 _MOST_CHANNELS = 8
 _STEP_SECONDS = 2
 
 
 class Transcript(NamedTuple):
     results: list[Result]
+    """The utterances that held words or were rejected."""
     seconds: float
     peaks: list[float]
-    """The largest magnitude in each 1 / `PEAKS_A_SECOND` of a second."""
+    """The largest magnitude in each 1 / `PEAKS_A_SECOND` of a second, from 0 to 1."""
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return length_warnings(self.seconds) or first_warning(self.results)
 
 
-def transcribe_file(
+def transcribe_upload(
     recognizer: Recognizer, path: Path, nbest: int, most_seconds: float, abandoned: threading.Event
 ) -> Transcript:
-    """Block by block, so that memory is bounded and the work ends soon after `abandoned` is set."""
+    """Step by step, so that memory is bounded and the work ends soon after `abandoned` is set."""
     _check_kind(path)
+    if (stated := stated_seconds(path)) is None or stated > most_seconds:
+        # A header may be wrong, and reading alone refuses a file in a small part of the time.
+        for _ in _steps(path, most_seconds, abandoned):
+            pass
     stream: Stream | None = None
-    results: list[Result] = []
-    peaks = np.zeros(int(most_seconds * PEAKS_A_SECOND) + 1, np.float32)
-    heard = 0
-    try:
-        for block in stream_audio(path):
-            stream, step = stream or recognizer.stream(block.rate, nbest=nbest), _STEP_SECONDS * block.rate
-            if heard + len(block.samples) > most_seconds * block.rate:
-                raise Refusal(f"the recording is longer than {most_seconds:g} s", 413)
-            for samples in np.split(block.samples, range(step, len(block.samples), step)):
-                if abandoned.is_set():
-                    raise Refusal("the client has gone")
-                results += stream.feed(samples)
-                bins = np.arange(heard, heard := heard + len(samples)) * PEAKS_A_SECOND // block.rate
-                np.maximum.at(peaks, bins, np.abs(samples))
-    except AudioError as error:
-        raise Refusal(str(error).replace(str(path), "the upload")) from None
+    results, outline, heard = list[Result](), list[tuple[int, Samples]](), 0
+    for step in _steps(path, most_seconds, abandoned):
+        stream = stream or recognizer.stream(step.rate, nbest=nbest)
+        results += stream.feed(step.samples)
+        outline.append(_outline(step, heard))
+        heard += len(step.samples)
     assert stream  # A file without samples is an error.
-    used = peaks[: int(stream.seconds * PEAKS_A_SECOND)].clip(max=1).astype(float)
-    return Transcript([*results, stream.finish()], stream.seconds, used.round(3).tolist())
+    results = [it for it in (*results, stream.finish()) if it.words or it.rejected]
+    return Transcript(results, stream.seconds, _peaks(outline)[: int(stream.seconds * PEAKS_A_SECOND)])
 
 
 def _check_kind(path: Path) -> None:
-    """Only what holds its own sound gets to a decoder. A playlist would name files on the server."""
-    with path.open("rb") as file:
-        if not (start := file.read(10)):
-            raise Refusal("the upload is empty")
-        if start.startswith(b"ID3"):
-            file.seek(sum((byte & 0x7F) << 7 * place for place, byte in enumerate(start[:5:-1])), 1)
-            start = file.read(1 << 16).lstrip(b"\0")
-    if not _CONTAINERS.match(start):
-        raise Refusal("the upload is not an audio file (WAV, FLAC, MP3, Ogg and AIFF are among those read)")
-    with suppress(soundfile.LibsndfileError):
-        if soundfile.info(path).channels > _MOST_CHANNELS:
-            raise Refusal(f"the recording has more than {_MOST_CHANNELS} channels", 413)
+    """Only the usual containers get to a decoder."""
+    if not path.stat().st_size:
+        raise Refusal(f"{_NAME} is empty")
+    with path.open("rb") as file, mmap(file.fileno(), 0, access=ACCESS_READ) as data:
+        if not may_be_audio(data):
+            raise Refusal(f"{_NAME} is {NOT_AUDIO}")
+
+
+def _steps(path: Path, most_seconds: float, abandoned: threading.Event) -> Iterator[Audio]:
+    heard = 0
+    try:
+        for block in stream_audio(path, _NAME, _MOST_CHANNELS):
+            if (heard := heard + len(block.samples)) > most_seconds * block.rate:
+                raise Refusal(f"the recording is longer than {most_seconds:g} s; send it in parts", 413)
+            for start in range(0, len(block.samples), step := _STEP_SECONDS * block.rate):
+                if abandoned.is_set():
+                    raise Refusal("the client has gone")
+                yield Audio(block.samples[start : start + step], block.rate)
+    except AudioError as error:
+        raise Refusal(str(error), 413 if isinstance(error, ChannelsError) else 400) from None
+
+
+def _outline(step: Audio, before: int) -> tuple[int, Samples]:
+    """The number of the first peak that follows so many samples, and the step's part in it and the rest."""
+    numbers = np.arange(before, before + len(step.samples)) * PEAKS_A_SECOND // step.rate
+    starts = np.flatnonzero(np.diff(numbers, prepend=-1))
+    return int(numbers[0]), np.maximum.reduceat(np.abs(step.samples), starts)
+
+
+def _peaks(outline: list[tuple[int, Samples]]) -> list[float]:
+    peaks = np.zeros(max((first + len(part) for first, part in outline), default=0))
+    for first, part in outline:
+        peaks[first : first + len(part)] = np.maximum(peaks[first : first + len(part)], part)
+    return list((peaks / peaks.max(initial=1)).round(3).tolist())

@@ -7,6 +7,7 @@ from typing import Any
 
 from aiohttp import WSCloseCode, WSMsgType, web
 
+from nevisa_fst.errors import AudioError
 from nevisa_fst.recognizer import Result, Stream
 from nevisa_fst.server.grammars import Grammars, source_of
 from nevisa_fst.server.messages import (
@@ -18,10 +19,9 @@ from nevisa_fst.server.messages import (
     write_object,
 )
 from nevisa_fst.server.refusals import Refusal
-from nevisa_fst.server.settings import Settings
+from nevisa_fst.server.settings import SAMPLE_RATES, Settings
 from nevisa_fst.vosk import final_json, partial_json
 
-_RATES = 4000, 192_000
 _BUSY_DRAFT_SECONDS = 1.5  # Of audio between drafts, while calls are waiting for their turns.
 _TURN_SECONDS = 0.1
 
@@ -91,7 +91,7 @@ class Call:
         if "model" in changes:
             raise Refusal("a client cannot choose the model")
         self._config |= {key: changes[key] for key in _KEYS if key in changes}
-        rate = whole_number(self._config["sample_rate"], "sample_rate", *_RATES)
+        rate = whole_number(self._config["sample_rate"], "sample_rate", *SAMPLE_RATES)
         self._alternatives = alternatives_wanted(self._config.get("max_alternatives", 0))
         source = source_of(self._config)
         if self._stream is None or self._stream_config != (rate, source, self._alternatives):
@@ -108,7 +108,10 @@ class Call:
         async with self._turns:
             job = asyncio.wrap_future(self._threads.submit(self._decode, stream, audio, busy))
             await asyncio.wait([job], timeout=_TURN_SECONDS)
-        return await job
+        try:
+            return await job
+        except AudioError as error:
+            raise Refusal(str(error)) from None
 
     def _decode(self, stream: Stream, audio: bytes | None, busy: bool) -> dict[str, Any]:
         if results := [stream.finish()] if audio is None else stream.feed(audio):

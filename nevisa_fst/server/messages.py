@@ -2,12 +2,11 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import asdict
 from functools import reduce
 from typing import Any
 
 from nevisa_fst.recognizer import Result
-from nevisa_fst.recognizer.result import joined
+from nevisa_fst.recognizer.result import joined, result_json
 from nevisa_fst.server.refusals import Refusal
 
 _MOST_ALTERNATIVES = 100
@@ -43,14 +42,7 @@ def alternatives_wanted(value: Any) -> int:
 
 
 def utterances_json(results: Sequence[Result]) -> list[dict[str, Any]]:
-    """Each as `nevisa transcribe --format json` prints it."""
-    return [
-        {"text": it.text, "confidence": it.confidence, "words": list(map(asdict, it.words))}
-        | {"slots": it.slots, "rejected": it.rejected}
-        | ({"alternatives": list(map(asdict, it.alternatives))} if it.alternatives else {})
-        for it in results
-        if it.words or it.rejected
-    ]
+    return [result_json(it) for it in results if it.words or it.rejected]
 
 
 def together(results: Sequence[Result]) -> Result:

@@ -14,7 +14,7 @@ from nevisa_fst.errors import NevisaError
 from nevisa_fst.parallel import cores
 from nevisa_fst.recognizer import Word
 from nevisa_fst.recognizer.subtitles import subtitles
-from nevisa_fst.server.files import PEAKS_A_SECOND, Transcript, transcribe_file
+from nevisa_fst.server.files import PEAKS_A_SECOND, Transcript, transcribe_upload
 from nevisa_fst.server.grammars import Grammars, source_of
 from nevisa_fst.server.guards import Guards
 from nevisa_fst.server.library import examples
@@ -110,7 +110,7 @@ class Routes:
             abandoned = threading.Event()
 
             def answer() -> web.Response:
-                transcript = transcribe_file(recognizer, path, nbest, limits.upload_seconds, abandoned)
+                transcript = transcribe_upload(recognizer, path, nbest, limits.upload_seconds, abandoned)
                 return _transcript(transcript, kind, peaks=request.query.get("peaks", "0") != "0")
 
             try:
@@ -144,11 +144,12 @@ def _transcript(transcript: Transcript, kind: str, *, peaks: bool) -> web.Respon
         return web.Response(text="".join(f"{it.text}\n" for it in transcript.results if it.words))
     if kind in _SUBTITLE_TYPES:
         return _subtitles(words, kind)
-    body = {
+    body: dict[str, Any] = {
         "text": " ".join(it.word for it in words),
         "seconds": transcript.seconds,
         "utterances": utterances_json(transcript.results),
     }
+    body |= {"warnings": transcript.warnings} if transcript.warnings else {}
     return _json(body | ({"peaks": transcript.peaks, "peaks_a_second": PEAKS_A_SECOND} if peaks else {}))
 
 

@@ -5,6 +5,9 @@ from dataclasses import dataclass, field
 
 from nevisa_fst.errors import NevisaError
 
+SAMPLE_RATES = 4000, 192_000
+"""The least and the most for a call."""
+
 
 @dataclass(frozen=True)
 class Limits:
@@ -43,6 +46,8 @@ class Settings:
     def __post_init__(self) -> None:
         if not self.host:
             raise NevisaError("the host is empty; 0.0.0.0 listens on every interface")
+        if not SAMPLE_RATES[0] <= self.sample_rate <= SAMPLE_RATES[1]:
+            raise NevisaError("the sample rate must be from {:,} to {:,}".format(*SAMPLE_RATES))
         if self.token is not None and not (self.token.isascii() and self.token.split() == [self.token]):
             raise NevisaError("the token must be one or more ASCII characters, with no spaces")
         for origin in self.origins:

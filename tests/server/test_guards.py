@@ -142,6 +142,12 @@ def test_sizes_are_limited(start):
         assert ("larger than 100 bytes" in reply["error"], code) == (True, 1009)
 
 
+def test_a_long_upload_is_refused_before_any_of_it_is_recognized(start, monkeypatch):
+    monkeypatch.setattr(Stream, "feed", None)
+    with start(limits={"upload_seconds": 100}) as url:
+        assert ask(url, "/transcribe", as_file(bytes(16000 * 300), "FLAC")).status == 413
+
+
 def test_idle_clients_are_dropped(start):
     """A stalled machine may get a client dropped before its request, which is as right."""
     with start(limits={"idle_seconds": 0.5}) as url, raw(url) as silent, raw(url) as unfinished:
@@ -198,6 +204,7 @@ def test_slow_and_broken_clients_do_not_hold_up_another(url, monkeypatch):
     [
         lambda: Settings(token=""),
         lambda: Settings(host=""),
+        lambda: Settings(sample_rate=2000),
         lambda: Settings(origins=("*",)),
         lambda: Settings(origins=("https://app.invalid/",)),
         lambda: Limits(connections=0),

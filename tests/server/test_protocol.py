@@ -134,6 +134,21 @@ def test_a_bad_post_is_explained(url, path, body, cause):
     assert (response.status, cause in response.json["error"]) == (400, True), response.text
 
 
+def test_clipping_and_a_short_file_are_reported(url):
+    audio = talk(6, 2)[0]
+    loud = (np.frombuffer(audio, "<i2") * 20.0).clip(-32768, 32767).astype("<i2").tobytes()
+    assert "warnings" not in ask(url, "/transcribe", as_file(audio)).json
+    assert "clipped" in ask(url, "/transcribe", as_file(loud)).json["warnings"][0]
+    assert "too short" in ask(url, "/transcribe", as_file(audio[:400])).json["warnings"][0]
+
+
+def test_a_call_may_send_a_wav_file_of_its_rate(url):
+    audio, said = talk(6)
+    assert converse(url, [as_file(audio), '{"eof": 1}'])[0][0]["text"] == said[0]
+    (reply,), code = converse(url, [as_file(audio)], {"sample_rate": 16000})
+    assert ("says 8000 Hz, not 16000" in reply["error"], code) == (True, 1008)
+
+
 def test_an_mp3_may_begin_with_a_tag(url):
     tagged = b"ID3\4\0\0\0\0\1\2" + bytes(130) + as_file(talk(6)[0], "MP3")
     assert ask(url, "/transcribe", tagged).json["text"]

@@ -20,9 +20,9 @@ async function recognize(name, work) {
     const grammar = await checkedGrammar();
     clearTranscript();
     subtitleName = name;
-    await work(grammar);
-    if (heardAnything()) tell(status, "انجام شد", "Done");
-    else tell(status, "گفتاری شنیده نشد", "No speech was heard");
+    const warnings = await work(grammar);
+    if (heardAnything()) tell(status, "انجام شد", "Done", warnings);
+    else tell(status, "گفتاری شنیده نشد", "No speech was heard", warnings);
   } catch (error) {
     complain(error);
   } finally {
@@ -49,9 +49,10 @@ function recognizeFile(file) {
     const form = new FormData();
     form.append("grammar", new Blob([grammar]));
     form.append("audio", file, "audio");
-    const { utterances, peaks } = await (await post("transcribe?peaks=1", form)).json();
+    const { utterances, peaks, warnings = [] } = await (await post("transcribe?peaks=1", form)).json();
     addPeaks(peaks);
     addUtterances(utterances);
+    return warnings.map((warning) => `${file.name}: ${warning}`);
   });
 }
 
