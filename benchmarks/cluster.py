@@ -22,10 +22,10 @@ from nevisa_fst.corpus import Corpus, batches, load_audio, read_corpus
 from nevisa_fst.errors import AudioError
 from nevisa_fst.languages import choose_language
 from nevisa_fst.training.alignment import Alignment, align
+from nevisa_fst.training.gathering import mixture_statistics
 from nevisa_fst.training.pipeline import Pipeline
 from nevisa_fst.training.recipe import Recipe, Stage
 from nevisa_fst.training.shards import Shard
-from nevisa_fst.training.stages import _mixture_statistics
 
 _UTTERANCES = 200
 _EMPTY_TASKS = 300
@@ -65,7 +65,7 @@ def _training(cluster: Cluster, corpus: Corpus, folder: Path) -> Iterator[Figure
     yield Figure("On disk, an hour", f"{audio:.0f} MB of audio, {stored:.0f} MB of features")
     alignments = list(cluster.map(partial(align, model, _RECIPE.decoding.graph), shards))
     yield _rates("Alignment", cluster, hours)
-    statistics = partial(_mixture_statistics, model.gmm, None)
+    statistics = partial(mixture_statistics, model.gmm, None)
     list(cluster.map(statistics, shards, alignments, [{}] * len(shards)))
     yield _rates("GMM statistics", cluster, hours)
     yield from _client_share(model, corpus, shards, alignments, hours)

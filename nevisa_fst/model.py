@@ -1,18 +1,20 @@
 """A model: everything that recognition needs, in one folder."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
 from nevisa_fst.acoustic import FILLERS, AcousticModel, HybridModel
+from nevisa_fst.errors import ModelError, NevisaError
 from nevisa_fst.graph import GraphSettings
 from nevisa_fst.languages import named_language
 from nevisa_fst.lexicon import Language, read_lexicon, write_lexicon
 from nevisa_fst.lm import NgramModel
 from nevisa_fst.search import SearchSettings
 from nevisa_fst.search.confidence import Calibration
-from nevisa_fst.store import DEFAULT_MODEL, FolderFormat, fingerprint, with_table
+from nevisa_fst.store import DEFAULT_MODEL, Folder, FolderFormat, fingerprint, with_table, write_lines
 
 MODEL_FORMAT = FolderFormat("model", 2)
 
@@ -55,28 +57,42 @@ class Model:
     @classmethod
     def load(cls, path: Path | None = None) -> "Model":
         """Open a model's folder, by default the Persian model in the package."""
-        path = path or DEFAULT_MODEL
-        with MODEL_FORMAT.reading(path) as folder:
-            acoustic = HybridModel.read(folder) if "log_mel" in folder.header else AcousticModel.read(folder)
-            language = replace(
-                named_language(folder.header["language"]), phones=acoustic.hmms.phones[len(FILLERS) :]
-            )
-            if folder.header["lexicon"]:
-                language = language.with_lexicon(read_lexicon(path / "lexicon.txt"))
-            return cls(path, language, acoustic, with_table(Decoding(), folder.header["decoding"]))
+        return MODEL_FORMAT.read(path or DEFAULT_MODEL, cls._read)
 
-    def save(self, lm: NgramModel, rescoring: NgramModel | None = None) -> None:
-        """Write the model to its path, with the n-gram model of its graph and perhaps a larger one."""
+    @classmethod
+    def _read(cls, folder: Folder) -> "Model":
+        header = folder.header
+        acoustic = HybridModel.read(folder) if "log_mel" in header else AcousticModel.read(folder)
+        try:
+            language = named_language(header["language"])
+        except NevisaError as error:
+            raise ModelError(f"{folder.path}: {error}") from error
+        language = replace(language, phones=acoustic.hmms.phones[len(FILLERS) :])
+        if header["lexicon"]:
+            language = language.with_lexicon(read_lexicon(folder.path / "lexicon.txt"))
+        return cls(folder.path, language, acoustic, with_table(Decoding(), header["decoding"], "decoding."))
+
+    def save(
+        self, lm: NgramModel, rescoring: NgramModel | None = None, *, skipped: Sequence[str] | None = None
+    ) -> None:
+        """Write the model to its path, with the n-gram model of its graph and perhaps a larger one.
+
+        `skipped` is the list of what training left out.
+        """
         language = self.language
         header = {"language": language.name, "lexicon": bool(language.lexicon), "rescoring": bool(rescoring)}
         header |= {"decoding": asdict(self.decoding), **self.acoustic.header()}
         with MODEL_FORMAT.writing(self.path, header) as folder:
             self.acoustic.write_arrays(folder)
+            with MODEL_FORMAT.checking(self.path):
+                type(self.acoustic).read(Folder(folder, header))
             for name, ngrams in (("lm", lm), ("rescoring", rescoring)):
                 if ngrams:
                     np.savez_compressed(folder / f"{name}.npz", allow_pickle=False, **ngrams.to_arrays())
             if language.lexicon:
                 write_lexicon(language.lexicon, folder / "lexicon.txt")
+            if skipped is not None:
+                write_lines(folder / "skipped.txt", skipped)
 
     def language_model(self) -> NgramModel:
         """The n-gram model for dictation. Only compiling needs it, so it is read on demand."""

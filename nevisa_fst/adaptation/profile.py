@@ -19,11 +19,18 @@ PROFILE_FORMAT = FolderFormat("profile", 1)
 
 def save_profile(path: Path, model: Model, adapted: Acoustics, methods: Sequence[str]) -> None:
     """Only the arrays that differ from those in the model's folder are kept."""
-    with tempfile.TemporaryDirectory() as scratch, MODEL_FORMAT.reading(model.path) as base:
-        adapted.write_arrays(Path(scratch))
+    with tempfile.TemporaryDirectory() as scratch:
+        try:
+            adapted.write_arrays(Path(scratch))
+        except OSError as error:
+            cause = f"{error.strerror}; make room there, or set TMPDIR to another folder"
+            raise OSError(error.errno, cause, tempfile.gettempdir()) from error
         own = Folder(Path(scratch), adapted.header())
-        files = {file.stem: own.arrays(file.stem) for file in own.path.glob("*.npz")}
-        changed: dict[str, Any] = {}
+        with PROFILE_FORMAT.checking(path):
+            type(adapted).read(own)
+        files = {file.stem: own.arrays(file.stem) for file in sorted(own.path.glob("*.npz"))}
+    changed: dict[str, Any] = {}
+    with MODEL_FORMAT.reading(model.path) as base:
         for name, arrays in files.items():
             before = base.arrays(name) if (base.path / f"{name}.npz").is_file() else {}
             changed |= {
@@ -32,13 +39,13 @@ def save_profile(path: Path, model: Model, adapted: Acoustics, methods: Sequence
                 if key not in before or not np.array_equal(array, before[key])
             }
     header = {"methods": list(methods), "model": _digest(model), "acoustics": own.header}
-    header["arrays"] = {name: list(arrays) for name, arrays in sorted(files.items())}
+    header["arrays"] = {name: list(arrays) for name, arrays in files.items()}
     with PROFILE_FORMAT.writing(path, header) as folder:
         np.savez_compressed(folder / "changes.npz", allow_pickle=False, **changed)
 
 
 def with_profile(model: Model, path: Path) -> Model:
-    with PROFILE_FORMAT.reading(path) as profile:
+    def adapted(profile: Folder) -> Model:
         if profile.header["model"] != _digest(model):
             raise ModelError(f"{path}: was made for another model than {model.path}; adapt this one anew")
         header, names = profile.header["acoustics"], profile.header["arrays"]
@@ -46,6 +53,8 @@ def with_profile(model: Model, path: Path) -> Model:
         if acoustic.hmms.fingerprint != model.acoustic.hmms.fingerprint:
             raise ValueError("it changes the model's HMMs")
         return replace(model, acoustic=acoustic)
+
+    return PROFILE_FORMAT.read(path, adapted)
 
 
 @dataclass(frozen=True)

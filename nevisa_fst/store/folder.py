@@ -1,23 +1,38 @@
 """Versioned folders of JSON and NumPy arrays: how models and graphs are stored. Nothing is pickled."""
 
-import hashlib
+import errno
 import json
+import os
 import shutil
+import tokenize
 import zipfile
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from nevisa_fst.errors import ModelError
-from nevisa_fst.store.atomic import replacing_folder
+from nevisa_fst.store.atomic import recover, replacing_folder
+from nevisa_fst.store.locks import is_still_at
 
-_DAMAGE = (OSError, EOFError, ValueError, LookupError, TypeError, zipfile.BadZipFile, zlib.error)
+Value = TypeVar("Value")
+
+DAMAGE = (
+    *(OSError, EOFError, ValueError, LookupError, TypeError, AttributeError, ArithmeticError),
+    *(RuntimeError, SyntaxError, tokenize.TokenError, zipfile.BadZipFile, zlib.error),
+)
+"""What json, zipfile and NumPy raise on bytes that are not what was written, and what wrong values cause."""
+
+_RETRIES = 10
+
+
+class _Replaced(ModelError):
+    """What was read may be partly of the old folder and partly of the new."""
 
 
 @dataclass(frozen=True)
@@ -29,12 +44,24 @@ class Folder:
 
     def arrays(self, name: str) -> dict[str, NDArray[Any]]:
         """The arrays of `name.npz`."""
-        with (self.path / f"{name}.npz").open("rb") as file, np.load(file) as archive:
+        with self._naming(f"{name}.npz") as path, path.open("rb") as file, np.load(file) as archive:
             return dict(archive)
 
     def mapped(self, name: str) -> NDArray[Any]:
         """`name.npy`, memory-mapped and read-only."""
-        return np.asarray(np.load(self.path / f"{name}.npy", mmap_mode="r"))
+        with self._naming(f"{name}.npy") as path:
+            return np.asarray(np.lib.format.open_memmap(path, "r"))
+
+    @contextmanager
+    def _naming(self, name: str) -> Iterator[Path]:
+        try:
+            yield self.path / name
+        except (FileNotFoundError, PermissionError):
+            raise
+        except DAMAGE as error:
+            if getattr(error, "errno", None) == errno.ENOMEM:
+                raise MemoryError from error
+            raise ValueError(f"{name} is cut off, or is not a file of arrays") from error
 
 
 @dataclass(frozen=True)
@@ -48,7 +75,7 @@ class FolderFormat:
         """Whether `path` is a folder of this kind, of any version."""
         try:
             header = json.loads((path / f"{self.kind}.json").read_bytes())
-        except (OSError, ValueError):
+        except DAMAGE:
             return False
         return isinstance(header, dict) and header.get("format") == f"nevisa-fst {self.kind}"
 
@@ -58,6 +85,8 @@ class FolderFormat:
             raise ModelError(
                 f"{path}: is replaced as a whole, so it cannot be the current folder; name a new one"
             )
+        if os.path.ismount(path.resolve()):
+            raise ModelError(f"{path}: is a mount point, which cannot be replaced; name a folder inside it")
         if path.exists() and not self.holds(path) and (not path.is_dir() or any(path.iterdir())):
             raise ModelError(f"{path}: exists and is not a {self.kind} folder; choose a new or empty folder")
 
@@ -75,40 +104,83 @@ class FolderFormat:
             yield draft
             for entry in path.iterdir() if path.exists() else ():
                 if not (draft / entry.name).exists():
-                    (shutil.copytree if entry.is_dir() else shutil.copy2)(entry, draft / entry.name)
+                    _carry_over(entry, draft / entry.name)
+
+    @contextmanager
+    def checking(self, path: Path) -> Iterator[None]:
+        """For the checks that keep what could not be read back from taking the place of `path`."""
+        try:
+            yield
+        except ValueError as error:
+            raise ModelError(f"{path}: not written, since the {self.kind} is unsound: {error}") from error
+
+    def read(self, path: Path, reader: Callable[[Folder], Value]) -> Value:
+        """What `reader` makes of the folder, tried again if another process replaces that meanwhile."""
+        for _ in range(_RETRIES):
+            with suppress(_Replaced), self.reading(path) as folder:
+                return reader(folder)
+        with self.reading(path) as folder:
+            return reader(folder)
 
     @contextmanager
     def reading(self, path: Path) -> Iterator[Folder]:
         """Open `path`. Whatever shows inside the block that it is damaged becomes a `ModelError`."""
         header_file = path / f"{self.kind}.json"
-        if not header_file.is_file():
-            cause = f"it has no {header_file.name}" if path.exists() else "no such folder"
-            raise ModelError(f"{path}: not a {self.kind}: {cause}")
         try:
-            header = json.loads(header_file.read_bytes())
-            if header["version"] > self.version:
-                raise ModelError(
-                    f"{path}: {self.kind} format {header['version']} is newer than this release reads "
-                    f"({self.version}); upgrade nevisa-fst"
-                )
-            yield Folder(path, header)
-        except _DAMAGE as error:
-            cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
-            raise ModelError(f"{path}: the {self.kind} is damaged: {cause}") from error
+            recover(path)
+            if not header_file.is_file():
+                cause = f"it has no {header_file.name}" if path.exists() else "no such folder"
+                raise ModelError(f"{path}: not a {self.kind}: {cause}")
+            with header_file.open("rb") as file:
+                try:
+                    yield Folder(path, self._header(path, file.read()))
+                finally:
+                    if not is_still_at(file.fileno(), header_file):
+                        raise _Replaced(f"{path}: was replaced while it was being read; try again")
+        except PermissionError as error:
+            raise ModelError(f"{error.filename}: permission denied; make it readable") from error
+        except MemoryError as error:
+            raise ModelError(f"{path}: the {self.kind} is damaged, or too large for the memory") from error
+        except DAMAGE as error:
+            raise ModelError(
+                f"{path}: the {self.kind} is damaged: {_cause(error)}; "
+                "restore it, or remove it and make it anew"
+            ) from error
+
+    def _header(self, path: Path, text: bytes) -> dict[str, Any]:
+        try:
+            header = json.loads(text)
+        except ValueError as error:
+            raise ValueError(f"{self.kind}.json is not JSON ({error})") from error
+        if not isinstance(header, dict) or type(version := header["version"]) is not int or version < 1:
+            raise ValueError(f"{self.kind}.json gives no version")
+        if version > self.version:
+            raise ModelError(
+                f"{path}: {self.kind} format {version} is newer than this release reads ({self.version}); "
+                "upgrade nevisa-fst"
+            )
+        return header
 
 
-def fingerprint(*parts: object) -> str:
-    """A digest of arrays, the contents of files and folders, and values whose `repr` is stable."""
-    digest = hashlib.sha256()
-    for part in parts:
-        if isinstance(part, Path) and part.is_dir():
-            data = fingerprint(*sorted(file for file in part.rglob("*") if file.is_file())).encode()
-        elif isinstance(part, Path):
-            data = part.read_bytes()
-        elif isinstance(part, np.ndarray):
-            data = part.tobytes()
-        else:
-            data = repr(part).encode()
-        digest.update(len(data).to_bytes(8, "little"))
-        digest.update(data)
-    return digest.hexdigest()[:24]
+def _carry_over(entry: Path, copy: Path) -> None:
+    """Unlike `shutil.copytree`, it raises a full disk's error as it is."""
+    if entry.is_dir() and not entry.is_symlink():
+        copy.mkdir()
+        for inner in entry.iterdir():
+            _carry_over(inner, copy / inner.name)
+    else:
+        shutil.copy2(entry, copy, follow_symlinks=False)
+
+
+def save_array(path: Path, array: NDArray[Any]) -> None:
+    """What `np.save` writes. That one can leave a file cut short on a full disk, and raise nothing."""
+    array = np.ascontiguousarray(array)
+    with path.open("wb") as file:
+        np.lib.format.write_array_header_1_0(file, np.lib.format.header_data_from_array_1_0(array))
+        file.write(array.ravel().view(np.uint8).data)
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, FileNotFoundError) and error.filename:
+        return f"it lacks {Path(error.filename).name}"
+    return f"it lacks {error}" if isinstance(error, KeyError) else " ".join(str(error).split())

@@ -1,6 +1,7 @@
 """Where the project's own data and the user's cache are."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 
 import platformdirs
@@ -18,4 +19,9 @@ def shipped(name: str) -> Path:
 
 def cache_folder() -> Path:
     """Where compiled graphs are kept: `$NEVISA_CACHE`, or the platform's cache folder."""
-    return Path(os.environ.get("NEVISA_CACHE") or platformdirs.user_cache_dir("nevisa-fst"))
+    if named := os.environ.get("NEVISA_CACHE"):
+        return Path(named)
+    with suppress(RuntimeError):
+        if (usual := Path(platformdirs.user_cache_dir("nevisa-fst"))).is_absolute():
+            return usual
+    return Path(os.devnull, "no-home-folder")  # Writing there fails, as for any cache that is unusable.

@@ -1,7 +1,6 @@
 """From a corpus to a model folder."""
 
 import re
-import shutil
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from contextlib import suppress
@@ -18,7 +17,7 @@ from nevisa_fst.lexicon import GENERIC, Language, is_tag
 from nevisa_fst.lm import NgramModel, estimate
 from nevisa_fst.model import MODEL_FORMAT, Model
 from nevisa_fst.progress import log, report
-from nevisa_fst.store import write_lines
+from nevisa_fst.store import discard, remove_leftovers
 from nevisa_fst.training.network.labelling import AlignedCorpus
 from nevisa_fst.training.network.rounds import NetworkTrainer
 from nevisa_fst.training.network.surroundings import read_room
@@ -136,8 +135,7 @@ def train(
         model, skipped = Model(output, language, mixtures.acoustic, recipe.decoding), mixtures.skipped
     transcripts = (words for shard in mixtures.shards for words in shard.transcripts)
     sentences = ([word for word in words if not is_tag(word)] for words in transcripts)
-    model.save(lm or estimate(sentences, smoothing="witten-bell"))
-    write_lines(output / "skipped.txt", map(str, skipped))
+    model.save(lm or estimate(sentences, smoothing="witten-bell"), skipped=list(map(str, skipped)))
     if work is None:
         _remove_checkpoints(scratch)
     return skipped
@@ -160,9 +158,10 @@ def _check_extras(extras: Extras, recipe: Recipe) -> None:
 
 def _remove_checkpoints(scratch: Path) -> None:
     """Only what training wrote, with the hidden drafts of any run that was killed."""
-    for entry in scratch.iterdir():
+    remove_leftovers(scratch)
+    for entry in list(scratch.iterdir()):
         if re.search(r"(features|warps|pass|labels|targets|round)-[0-9a-f]{24}$", entry.name):
-            shutil.rmtree(entry)
+            discard(entry)
     with suppress(OSError):
         scratch.rmdir()
 

@@ -22,7 +22,7 @@ from nevisa_fst.corpus.checking import training_fault
 from nevisa_fst.features import Analysis, Features, FrontEnd, Projection
 from nevisa_fst.lexicon import Lexicon, Pronunciation
 from nevisa_fst.progress import track
-from nevisa_fst.store import FolderFormat, fingerprint
+from nevisa_fst.store import FolderFormat, fingerprint, save_array
 
 Transforms = Mapping[str, Transform]
 """By speaker."""
@@ -164,16 +164,16 @@ def _extract(front_end: FrontEnd, work: Path, keep_samples: bool, utterances: Se
         else:
             outcomes.append(fault)
     with _FORMAT.writing(path, {"outcomes": outcomes, "offsets": [0, *accumulate(map(len, kept))]}) as folder:
-        np.save(folder / "means.npy", means)
+        save_array(folder / "means.npy", np.array(means))
         if kept:
-            np.concatenate(kept).tofile(folder / _SAMPLES)
+            (folder / _SAMPLES).write_bytes(np.concatenate(kept).data)
         _save(folder, analyses)
     return path
 
 
 def _save(folder: Path, analyses: Sequence[Analysis]) -> None:
     for name, arrays in zip(("features", "speech"), zip(*analyses, strict=True), strict=False):
-        np.save(folder / f"{name}.npy", np.concatenate(arrays))
+        save_array(folder / f"{name}.npy", np.concatenate(arrays))
 
 
 def _identity(utterance: Utterance) -> tuple[object, ...]:

@@ -7,13 +7,13 @@ from pathlib import Path
 
 from nevisa_fst.graph import Graph
 from nevisa_fst.model import Model
-from nevisa_fst.training import stages
+from nevisa_fst.training import gathering
 
 
 def dask_setup(worker):
     for kind in (Model, Graph):
         kind.load = noting(kind.__name__, kind.load)
-    stages.accumulate = dying(stages.accumulate)
+    gathering.accumulate = dying(gathering.accumulate)
 
 
 def noting(name, load):

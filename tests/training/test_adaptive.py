@@ -14,7 +14,7 @@ from nevisa_fst.errors import FormatError, ModelError
 from nevisa_fst.languages import choose_language
 from nevisa_fst.model import Model
 from nevisa_fst.parallel import workers
-from nevisa_fst.training import stages
+from nevisa_fst.training import passes
 from nevisa_fst.training.alignment import align
 from nevisa_fst.training.diction import DictionCounts
 from nevisa_fst.training.pipeline import train
@@ -133,7 +133,7 @@ def test_a_run_stopped_between_adaptive_passes_resumes_to_the_same_model(
 ):
     work = shutil.copytree(folder / "work", tmp_path / "work")
     shutil.rmtree(max(work.glob("pass-*"), key=lambda path: (path / "checkpoint.json").stat().st_mtime_ns))
-    monkeypatch.delattr(stages, "tie_by_tree")
+    monkeypatch.delattr(passes, "tie_by_tree")
     resumed = run(folder, tmp_path / "model", work)
     np.testing.assert_array_equal(resumed.canonical.means, model.acoustic.canonical.means)
     assert resumed.diction == model.acoustic.diction

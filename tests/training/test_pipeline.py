@@ -13,7 +13,7 @@ from nevisa_fst.errors import FormatError, ModelError, NevisaError
 from nevisa_fst.languages import choose_language
 from nevisa_fst.model import Model
 from nevisa_fst.parallel import workers
-from nevisa_fst.training import stages
+from nevisa_fst.training import passes
 from nevisa_fst.training.pipeline import train
 from nevisa_fst.training.recipe import Recipe, Stage, read_recipe
 from nevisa_fst.training.shards import make_shards
@@ -63,10 +63,10 @@ def test_a_stopped_run_resumes_to_the_model_of_an_unbroken_one(corpus, tmp_path,
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(stages, "tie_by_tree", stop)
+        patch.setattr(passes, "tie_by_tree", stop)
         run(corpus, tmp_path / "model")
     assert not (tmp_path / "model").exists()
-    monkeypatch.setattr(stages, "segment_linearly", stop)
+    monkeypatch.setattr(passes, "segment_linearly", stop)
     monkeypatch.setattr("nevisa_fst.training.shards.load_audio", stop)
     run(corpus, tmp_path / "model")
     resumed, unbroken = (Model.load(path).acoustic for path in (tmp_path / "model", hum_model))

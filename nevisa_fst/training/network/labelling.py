@@ -20,7 +20,7 @@ from nevisa_fst.graph.compiler import compiler_for
 from nevisa_fst.lexicon import Diction, Language
 from nevisa_fst.progress import track
 from nevisa_fst.search import SearchSettings, search
-from nevisa_fst.store import FolderFormat, fingerprint
+from nevisa_fst.store import FolderFormat, fingerprint, save_array
 from nevisa_fst.training.alignment import UNALIGNED, Alignment
 from nevisa_fst.training.network.labelled import (
     SEGMENT,
@@ -149,4 +149,4 @@ def _segments(hmms: Hmms, front_end: FrontEnd | LogMel, shard: Shard, alignment:
 def _store(path: Path, segments: Segments) -> None:
     spoken = int((segments["end"] - segments["start"])[segments["phone"] > 0].sum())
     with _FORMAT.writing(path, {"spoken": spoken}) as folder:
-        np.save(folder / "segments.npy", segments)
+        save_array(folder / "segments.npy", segments)
