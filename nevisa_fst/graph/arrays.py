@@ -1,39 +1,22 @@
 """A compiled graph as the flat arrays that the search reads, and its stored form."""
 
+import io
+import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from enum import IntEnum
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from nevisa_fst.grammar import Matcher
+from nevisa_fst.graph.checking import check_contents, check_indices
 from nevisa_fst.graph.rescoring import Rescoring
-from nevisa_fst.store import FolderFormat
+from nevisa_fst.store import Folder, FolderFormat, save_array
 
 GRAPH_FORMAT = FolderFormat("graph", 2)
 
-ARC = np.dtype([("target", "<u4"), ("senone", "<u4"), ("cost", "<f4"), ("event", "<u4")])
-"""An arc's event is `word << MARK_BITS | mark`, where words count from 1 and 0 is none."""
-
 _HEADER_FIELDS = ("start", "senones", "hmms", "closed", "sources")
-
-MARK_BITS = 2
-MARK_MASK = (1 << MARK_BITS) - 1
-
-
-class Mark(IntEnum):
-    """What begins with the frame that an arc consumes.
-
-    Determinisation moves word labels away from the words' starts. Marks are input symbols, so they stay
-    in place, and the k-th word label on a path belongs to its k-th `WORD` mark.
-    """
-
-    NONE = 0
-    PHONE = 1
-    WORD = 2
-    FILLER = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,63 +51,59 @@ class Graph:
         return np.repeat(np.tile([True, False], self.states), np.diff(self.bounds))
 
     def save(self, path: Path) -> None:
+        matcher = io.BytesIO()
+        if self.matcher:
+            np.savez_compressed(matcher, allow_pickle=False, **self.matcher.to_arrays())
         header = {name: getattr(self, name) for name in _HEADER_FIELDS}
         header["matcher"] = self.matcher is not None
         header["rescoring"] = self.rescoring and list(self.rescoring.starts)
         header["rescoring_weights"] = self.rescoring and list(self.rescoring.weights)
+        with GRAPH_FORMAT.checking(path):
+            header["checksums"] = check_indices(self) | {"matcher": zlib.crc32(matcher.getvalue())}
+            check_contents(self)
         with GRAPH_FORMAT.writing(path, header) as folder:
             (folder / "words.txt").write_bytes("".join(f"{word}\n" for word in self.words).encode())
             for name in ("bounds", "arcs", "final_cost"):
-                np.save(folder / f"{name}.npy", getattr(self, name))
+                save_array(folder / f"{name}.npy", getattr(self, name))
             if self.matcher:
-                np.savez_compressed(folder / "matcher.npz", allow_pickle=False, **self.matcher.to_arrays())
-            if self.rescoring:
-                np.save(folder / "rescoring-states.npy", self.rescoring.states)
-                np.save(folder / "rescoring-arcs.npy", self.rescoring.arcs)
-                np.save(folder / "rescoring-members.npy", self.rescoring.members)
+                (folder / "matcher.npz").write_bytes(matcher.getvalue())
+            for name in ("states", "arcs", "members") if self.rescoring else ():
+                save_array(folder / f"rescoring-{name}.npy", getattr(self.rescoring, name))
 
     @classmethod
     def load(cls, path: Path) -> "Graph":
         """Map a stored graph into memory."""
-        with GRAPH_FORMAT.reading(path) as folder:
-            rescoring = None
-            if folder.header["rescoring"]:
-                starts = tuple(folder.header["rescoring"])
-                rescoring = Rescoring(
-                    starts, folder.mapped("rescoring-states"), folder.mapped("rescoring-arcs")
-                )
-                if folder.header["version"] > 1:
-                    weights = tuple(map(float, folder.header["rescoring_weights"]))
-                    rescoring = replace(
-                        rescoring, weights=weights, members=folder.mapped("rescoring-members")
-                    )
-            graph = cls(
-                words=tuple((path / "words.txt").read_bytes().decode().splitlines()),
-                bounds=folder.mapped("bounds"),
-                arcs=folder.mapped("arcs"),
-                final_cost=folder.mapped("final_cost"),
-                matcher=Matcher.from_arrays(folder.arrays("matcher")) if folder.header["matcher"] else None,
-                rescoring=rescoring,
-                **{name: folder.header[name] for name in _HEADER_FIELDS},
-            )
-            graph._check_indices()
-            return graph
+        return GRAPH_FORMAT.read(path, cls._read)
 
-    def _check_indices(self) -> None:
-        """The search trusts every index, so a damaged one must not reach it."""
-        bounds, arcs = self.bounds, self.arcs
-        if bounds.dtype != np.uint32 or arcs.dtype != ARC or self.final_cost.dtype != np.float32:
-            raise ValueError("its arrays are of the wrong types")
-        if (
-            bounds.shape != (2 * self.states + 1,)
-            or arcs.shape != (bounds[-1],)
-            or (bounds[1:] < bounds[:-1]).any()
-        ):
-            raise ValueError("its states do not match its arcs")
-        if self.rescoring:
-            self.rescoring.check_indices(len(self.words))
-        limits = {"target": self.states, "senone": self.senones, "event": len(self.words) + 1 << MARK_BITS}
-        if not 0 <= self.start < self.states or any(
-            arcs[name].max(initial=0) >= limits[name] for name in limits
-        ):
-            raise ValueError("an arc names a state, senone or word that does not exist")
+    @classmethod
+    def _read(cls, folder: Folder) -> "Graph":
+        header = folder.header
+        graph = cls(
+            words=tuple((folder.path / "words.txt").read_bytes().decode().splitlines()),
+            bounds=folder.mapped("bounds"),
+            arcs=folder.mapped("arcs"),
+            final_cost=folder.mapped("final_cost"),
+            matcher=Matcher.from_arrays(folder.arrays("matcher")) if header["matcher"] else None,
+            rescoring=_read_rescoring(folder) if header["rescoring"] else None,
+            **{name: header[name] for name in _HEADER_FIELDS},
+        )
+        if not (isinstance(graph.closed, bool) and isinstance(graph.sources, dict)):
+            raise ValueError("`closed` or `sources` in its header is of the wrong type")
+        matcher = (folder.path / "matcher.npz").read_bytes() if graph.matcher else b""
+        found = check_indices(graph) | {"matcher": zlib.crc32(matcher)}
+        if "checksums" not in header:
+            check_contents(graph)
+        elif changed := [name for name in found if found[name] != header["checksums"][name]]:
+            raise ValueError(f"these parts are not what was saved: {', '.join(changed)}")
+        return graph
+
+
+def _read_rescoring(folder: Folder) -> Rescoring:
+    header = folder.header
+    rescoring = Rescoring(
+        tuple(header["rescoring"]), folder.mapped("rescoring-states"), folder.mapped("rescoring-arcs")
+    )
+    if header["version"] == 1:
+        return rescoring
+    weights = tuple(map(float, header["rescoring_weights"]))
+    return replace(rescoring, weights=weights, members=folder.mapped("rescoring-members"))

@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from nevisa_fst.graph.arrays import ARC, MARK_BITS, MARK_MASK, Graph, Mark
+from nevisa_fst.graph.arrays import Graph
+from nevisa_fst.graph.labels import DISAMBIGUATION, senone_label
+from nevisa_fst.graph.layout import ARC, MARK_BITS, MARK_MASK, Mark
 from nevisa_fst.graph.machine import Machine, arcs, joined
-from nevisa_fst.graph.transducers import DISAMBIGUATION, senone_label
 from nevisa_fst.store import replacing_file, write_lines
 
 _MOST_ARCS_COPIED = 2

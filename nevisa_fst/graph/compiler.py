@@ -11,18 +11,13 @@ from nevisa_fst.errors import FormatError
 from nevisa_fst.grammar import WordAcceptor
 from nevisa_fst.graph.arrays import Graph
 from nevisa_fst.graph.assembly import to_graph, with_self_loops, without_disambiguation
+from nevisa_fst.graph.context import context_transducer, hmm_transducer, left_context_transducer
+from nevisa_fst.graph.labels import DISAMBIGUATION
 from nevisa_fst.graph.machine import Fst, Machine
 from nevisa_fst.graph.optimize import determinized, minimized, pushed
 from nevisa_fst.graph.settings import GraphSettings
 from nevisa_fst.graph.splicing import Parts
-from nevisa_fst.graph.transducers import (
-    DISAMBIGUATION,
-    context_transducer,
-    grammar_transducer,
-    hmm_transducer,
-    left_context_transducer,
-    lexicon_transducer,
-)
+from nevisa_fst.graph.words import grammar_transducer, lexicon_transducer
 from nevisa_fst.lexicon import Diction, Lexicon
 from nevisa_fst.store import fingerprint
 

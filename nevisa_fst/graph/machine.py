@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from nevisa_fst.grammar.openfst import MAGIC
+
 if TYPE_CHECKING:
     import pywrapfst
 
@@ -18,8 +20,7 @@ _CONST_STATE = np.dtype([("final_cost", "<f4"), ("first", "<u4"), ("arcs", "<u4"
 _ARC = np.dtype([("source", "<i4"), *_FST_ARC.descr])
 
 # Magic number, machine type, arc type, version, flags, known properties, start, states, arcs.
-_HEADER = struct.Struct("<ii5si8siiQqqq")
-_MAGIC = 0x7EB2FDD6
+_HEADER = struct.Struct("<4si5si8siiQqqq")
 _EXPANDED = 1
 
 
@@ -78,7 +79,7 @@ class Machine:
         states["first"] = np.cumsum(states["arcs"]) - states["arcs"]
         table = _numbers(self.arcs.take(np.argsort(source, kind="stable")))[:, 1:]
         header = _HEADER.pack(
-            _MAGIC, 5, b"const", 8, b"standard", 2, 0, _EXPANDED, self.start, self.states, len(table)
+            MAGIC, 5, b"const", 8, b"standard", 2, 0, _EXPANDED, self.start, self.states, len(table)
         )
         # The copy into a mutable machine counts the epsilons that were left at zero here.
         return pywrapfst.convert(

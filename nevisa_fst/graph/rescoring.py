@@ -1,5 +1,6 @@
 """The model that a graph was compiled from and a better one, as arrays for rescoring its lattices."""
 
+import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 
 from nevisa_fst.grammar import EPSILON, Grammar, WordAcceptor, ngram_acceptor
 from nevisa_fst.grammar.ngram import backoff_acceptor, spellings
+from nevisa_fst.graph.survey import survey
 from nevisa_fst.lm import ClassModel, LanguageModel
 from nevisa_fst.lm.mixture import weighted_parts
 
@@ -72,16 +74,24 @@ class Rescoring:
                 automata.append((part, label))
         return cls(*_joined(automata), weights, members)
 
-    def check_indices(self, words: int) -> None:
+    def check_indices(self, words: int) -> int:
+        """Returns a checksum, which comes from the same pass."""
         states, arcs, members = self.states, self.arcs, self.members
-        if states.dtype != _STATE or arcs.dtype != _ARC or states["first"].max() > len(arcs):
+        kinds = [(table.dtype, table.ndim) for table in (states, arcs, members)]
+        if kinds != [(_STATE, 1), (_ARC, 1), (_MEMBER, 3)]:
+            raise ValueError("its rescoring arrays are of the wrong types")
+        of_states, of_arcs, of_members = map(survey, (states, arcs, members))
+        if of_states.greatest["first"] > len(arcs):
             raise ValueError("its rescoring states do not match their arcs")
-        if min(self.starts) < 0 or max(*self.starts, arcs["target"].max()) >= len(states) - 1:
+        named = (*self.starts, of_arcs.greatest["target"])
+        if not all(isinstance(state, int) and 0 <= state < len(states) - 1 for state in named):
             raise ValueError("its rescoring model names a state that does not exist")
-        if len(self.starts) != len(self.weights) + 1 or members.dtype != _MEMBER or members.ndim != 3:
-            raise ValueError("its rescoring models do not match their weights or classes")
+        if len(self.starts) != len(self.weights) + 1 or not all(0 <= it <= 1 for it in self.weights):
+            raise ValueError("its rescoring models do not match their weights")
         if members.shape[2] and members.shape[:2] != (len(self.starts), words + 1):
             raise ValueError("its rescoring classes do not match its words")
+        sums = of_states.checksum, of_arcs.checksum, of_members.checksum
+        return zlib.crc32(np.array([*sums, *self.starts, *self.weights], "<f8"))
 
 
 Labelled = tuple[WordAcceptor, NDArray[np.integer]]

@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 
 from nevisa_fst.acoustic import FILLERS, Hmms
 from nevisa_fst.errors import FormatError
-from nevisa_fst.graph.arrays import Graph, Mark
+from nevisa_fst.graph.arrays import Graph
 from nevisa_fst.graph.assembly import to_graph, with_self_loops
+from nevisa_fst.graph.labels import FILLER_SYMBOL, GARBAGE_SYMBOL, senone_label
+from nevisa_fst.graph.layout import Mark
 from nevisa_fst.graph.machine import Arcs, Machine, arcs, joined, only_final
 from nevisa_fst.graph.settings import GraphSettings
-from nevisa_fst.graph.transducers import FILLER_SYMBOL, GARBAGE_SYMBOL, senone_label
 
 MOST_LOOPS = 500
 

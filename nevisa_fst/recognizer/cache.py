@@ -1,7 +1,6 @@
 """Graphs on disk: the user's own folders, and the cache of those compiled on the fly."""
 
 import os
-import shutil
 import time
 from contextlib import suppress
 from dataclasses import replace
@@ -12,9 +11,9 @@ from nevisa_fst.graph import GRAPH_FORMAT, Graph
 from nevisa_fst.model import Model
 from nevisa_fst.progress import log
 from nevisa_fst.recognizer.compiling import Task, compile_task
-from nevisa_fst.store import cache_folder, fingerprint
+from nevisa_fst.store import cache_folder, discard, fingerprint, remove_leftovers
 
-_COMPILER_REVISION = 3  # Raise it when the same sources should give another graph.
+_COMPILER_REVISION = 4  # Raise it when the same sources should give another graph.
 _CACHE_BYTES = 2 << 30
 
 
@@ -58,12 +57,27 @@ def cached_graph(model: Model, task: Task) -> Graph:
     if any(file.is_file() and file.stat().st_ctime_ns > began for file in files):
         return graph  # Saved meanwhile, so its digest would not be that of what was compiled.
     try:
-        shutil.rmtree(path, ignore_errors=True)
-        replace(graph, sources={str(file.absolute()): _digest(file) for file in files}).save(path)
-        _evict_least_used(path.parent)
-    except OSError as error:
-        log.warning("the graph could not be cached (%s); set NEVISA_CACHE to a writable folder", error)
+        _store(replace(graph, sources={str(file.absolute()): _digest(file) for file in files}), path)
+    except (OSError, ModelError) as error:
+        warn_uncached("graph", error)
     return graph
+
+
+def warn_uncached(what: str, error: Exception) -> None:
+    cause = (
+        f"{error.filename}: {os.strerror(error.errno)}"
+        if isinstance(error, OSError) and error.errno
+        else error
+    )
+    log.warning("the %s could not be cached (%s); set NEVISA_CACHE to a writable folder", what, cause)
+
+
+def _store(graph: Graph, path: Path) -> None:
+    remove_leftovers(path.parent)
+    if path.exists() and not GRAPH_FORMAT.holds(path):
+        discard(path)
+    graph.save(path)
+    _evict_least_used(path.parent)
 
 
 def _digest(file: Path) -> str | None:
@@ -71,8 +85,13 @@ def _digest(file: Path) -> str | None:
 
 
 def _evict_least_used(cache: Path) -> None:
+    """Other processes may be adding and evicting too. One that has mapped an entry keeps its contents."""
+    entries = []
+    for entry in cache.glob("[!.]*"):
+        with suppress(OSError):
+            entries.append((entry.stat().st_mtime, sum(it.stat().st_size for it in entry.iterdir()), entry))
     used = 0
-    for rank, entry in enumerate(sorted(cache.iterdir(), key=lambda entry: -entry.stat().st_mtime)):
-        used += sum(file.stat().st_size for file in entry.glob("*"))
-        if rank and used > _CACHE_BYTES and GRAPH_FORMAT.holds(entry):
-            shutil.rmtree(entry, ignore_errors=True)
+    for rank, (_, size, entry) in enumerate(sorted(entries, reverse=True)):
+        if (used := used + size) > _CACHE_BYTES and rank and GRAPH_FORMAT.holds(entry):
+            with suppress(OSError):
+                discard(entry)

@@ -1,8 +1,6 @@
 """A syntax at work: in the graph, on the lattice, or on the N best sentences."""
 
 import math
-import zipfile
-import zlib
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -18,11 +16,12 @@ from nevisa_fst.grammar.gpsg.chart import MOST_WORDS
 from nevisa_fst.grammar.sources import find_syntax, is_syntax
 from nevisa_fst.graph import Graph
 from nevisa_fst.lexicon import Language
-from nevisa_fst.progress import log, report
+from nevisa_fst.progress import report
+from nevisa_fst.recognizer.cache import warn_uncached
 from nevisa_fst.recognizer.compiling import Task, require_pynini
 from nevisa_fst.search import Lattice
 from nevisa_fst.search.preferring import best_sentences, preferring, preferring_listed
-from nevisa_fst.store import cache_folder, fingerprint, replacing_file
+from nevisa_fst.store import DAMAGE, cache_folder, fingerprint, remove_leftovers, replacing_file
 
 STAGES = ("lattice", "nbest", "graph")
 NBEST = 50
@@ -89,10 +88,7 @@ def _parsed_first(lattice: Lattice, parser: Parser, penalty: float) -> Lattice:
 def _cached_approximation(file: Path, language: Language, words: Sequence[str]) -> Approximation:
     key = fingerprint(_REVISION, file, language.name, language.revision, tuple(words))
     path = cache_folder() / "syntax" / f"{key}.npz"
-    with (
-        suppress(OSError, EOFError, ValueError, LookupError, zipfile.BadZipFile, zlib.error),
-        np.load(path) as it,
-    ):
+    with suppress(*DAMAGE), path.open("rb") as stored, np.load(stored) as it:
         return Approximation.from_arrays(it)
     require_pynini()
     from nevisa_fst.grammar.gpsg.flattening import approximate
@@ -100,8 +96,9 @@ def _cached_approximation(file: Path, language: Language, words: Sequence[str]) 
     report(f"compiling the syntax for {len(words):,} words")
     automaton = approximate(read_syntax(file, language), words)
     try:
+        remove_leftovers(path.parent)
         with replacing_file(path) as draft, draft.open("wb") as stream:
             np.savez_compressed(stream, **automaton.arrays())
     except OSError as error:
-        log.warning("the syntax could not be cached (%s); set NEVISA_CACHE to a writable folder", error)
+        warn_uncached("syntax", error)
     return automaton

@@ -249,8 +249,12 @@ def test_a_stored_graph_comes_back_whole(graph, tmp_path):
 def test_a_damaged_index_never_reaches_the_search(graph, tmp_path, field):
     damaged = graph.arcs.copy()
     damaged[field][3] = 10**6
-    replace(graph, arcs=damaged).save(tmp_path)
-    with pytest.raises(ModelError, match="damaged"):
+    graph.save(tmp_path)
+    with pytest.raises(ModelError, match="not written"):
+        replace(graph, arcs=damaged).save(tmp_path)
+    assert (Graph.load(tmp_path).arcs == graph.arcs).all()
+    np.save(tmp_path / "arcs.npy", damaged)
+    with pytest.raises(ModelError, match="does not exist"):
         Graph.load(tmp_path)
 
 

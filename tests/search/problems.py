@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from nevisa_fst.graph.assembly import to_graph
+from nevisa_fst.graph.labels import senone_label
 from nevisa_fst.graph.machine import Machine, arcs
-from nevisa_fst.graph.transducers import senone_label
 from nevisa_fst.search import SearchSettings, search
 
 SENONES = 6

@@ -8,9 +8,9 @@ import pytest
 from nevisa_fst.grammar import Grammar, ngram_acceptor
 from nevisa_fst.graph import Mark
 from nevisa_fst.graph.assembly import to_graph
+from nevisa_fst.graph.labels import senone_label
 from nevisa_fst.graph.machine import Machine, arcs
 from nevisa_fst.graph.rescoring import Rescoring
-from nevisa_fst.graph.transducers import senone_label
 from nevisa_fst.lm import Mixture, estimate, perplexity
 from nevisa_fst.search import Search, decoder, search
 from nevisa_fst.search.rescoring import rescored

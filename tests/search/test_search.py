@@ -8,8 +8,8 @@ import pytest
 
 from nevisa_fst.graph import MARK_BITS, MARK_MASK, Mark
 from nevisa_fst.graph.assembly import export_openfst, to_graph, to_machine
+from nevisa_fst.graph.labels import senone_label
 from nevisa_fst.graph.machine import Machine, arcs
-from nevisa_fst.graph.transducers import senone_label
 from nevisa_fst.search import Search, SearchSettings, decoder
 from tests.search.problems import SENONES, UNPRUNED, WORDS, best_path, random_problem
 
