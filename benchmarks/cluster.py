@@ -1,4 +1,4 @@
-"""The rates behind docs/cluster.md: CPU time and bytes, with a real scheduler and two workers on loopback."""
+"""The rates in nevisa_fst/cluster/README.md: CPU time and bytes, with a scheduler and workers on loopback."""
 
 import operator
 import pickle

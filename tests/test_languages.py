@@ -19,7 +19,7 @@ def own_registry(monkeypatch):
 
 
 def test_the_manuals_language_is_trained_and_reads_a_new_word(tmp_path, monkeypatch):
-    manual = (Path(__file__).parents[1] / "docs/languages.md").read_text()
+    manual = (Path(__file__).parents[1] / "nevisa_fst/lexicon/README.md").read_text()
     exec(re.search(r"```python\n(.*?)```", manual, re.S)[1], {})
     corpus = read_corpus(hums.write_corpus(tmp_path / "corpus", 50, seed=0))
     with workers(1) as pool:

@@ -1,6 +1,6 @@
 """The trigram of the default Persian model.
 
-`python -m recipes.fa.language_model DATA` prints the measurements in docs/language-models.md.
+`python -m recipes.fa.language_model DATA` prints the measurements in recipes/fa/README.md.
 """
 
 import math
