@@ -11,6 +11,7 @@ from threadpoolctl import threadpool_limits
 from benchmarks import (
     accuracy,
     alignment,
+    audio_forms,
     batch,
     beams,
     classes,
@@ -37,6 +38,7 @@ BENCHMARKS: dict[str, Callable[[Path], Iterator[Figure]]] = {
     "hot-words": hot_words.figures,
     "phrases": accuracy.phrases,
     "noise": noise.phrases,
+    "audio-forms": audio_forms.figures,
     "words": accuracy.isolated_words,
     "rejection": confidence.rejection,
     "reliability": confidence.reliability,

@@ -28,7 +28,7 @@ class Mixer:
         signs = np.where(self._products[loudest] < _INVERTED * np.sqrt(energies[loudest] * energies), -1, 1)
         dead = (self._peaks * self._frames < _STEADY * energies) & (self._peaks < _FAINT * self._peaks.max())
         # The first channel keeps its sign, or the mix would click whenever another became the loudest.
-        return channels @ (~dead * signs * signs[0] / len(signs)).astype(np.float32)
+        return np.asarray(channels @ (~dead * signs * signs[0] / len(signs)).astype(np.float32))
 
     def _begin(self, channels: int) -> None:
         self._products, self._peaks, self._frames = np.zeros((channels, channels)), np.zeros(channels), 0
