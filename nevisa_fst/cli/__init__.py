@@ -7,6 +7,7 @@ import sys
 from typing import Annotated
 
 import typer
+from typer.models import CommandInfo
 
 from nevisa_fst.cli import (
     adapt,
@@ -78,6 +79,10 @@ def _shorten_start_up() -> None:
     atexit.register(gc.freeze)
     # The commands spread their own work over the cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # typer inspects every option of every command before it runs one.
+    if sys.argv[1:2] == ["transcribe"]:
+        app.registered_groups.clear()
+        app.registered_commands[:] = [CommandInfo(callback=transcribe.transcribe)]
 
 
 def main() -> None:
