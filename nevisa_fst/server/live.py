@@ -3,17 +3,18 @@
 import asyncio
 from collections.abc import Sequence
 from concurrent.futures import Executor
+from functools import reduce
 from typing import Any
 
 from aiohttp import WSCloseCode, WSMsgType, web
 
 from nevisa_fst.errors import AudioError
 from nevisa_fst.recognizer import Result, Stream
+from nevisa_fst.recognizer.result import joined
 from nevisa_fst.server.grammars import Grammars, source_of
 from nevisa_fst.server.messages import (
     alternatives_wanted,
     read_object,
-    together,
     utterances_json,
     whole_number,
     write_object,
@@ -122,7 +123,6 @@ class Call:
         return partial_json(self._draft)
 
     def _final(self, results: Sequence[Result]) -> dict[str, Any]:
-        reply = final_json(
-            together(results), words=bool(self._config["words"]), alternatives=self._alternatives
-        )
+        """The utterances that one message ends are joined, since it has only one reply."""
+        reply = final_json(reduce(joined, results), bool(self._config["words"]), self._alternatives)
         return reply | ({"utterances": utterances_json(results)} if self._config.get("details") else {})

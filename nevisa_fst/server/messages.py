@@ -2,11 +2,10 @@
 
 import json
 from collections.abc import Sequence
-from functools import reduce
 from typing import Any
 
-from nevisa_fst.recognizer import Result
-from nevisa_fst.recognizer.result import joined, result_json
+from nevisa_fst.recognizer import Result, Word
+from nevisa_fst.recognizer.result import result_json
 from nevisa_fst.server.refusals import Refusal
 
 _MOST_ALTERNATIVES = 100
@@ -41,10 +40,14 @@ def alternatives_wanted(value: Any) -> int:
     return whole_number(value, "max_alternatives", 0, _MOST_ALTERNATIVES)
 
 
+def timed_words_of(request: dict[str, Any]) -> list[Word]:
+    try:
+        words = [Word(it["word"], float(it["start"]), float(it["end"]), 1.0) for it in request["words"]]
+        "".join(it.word for it in words).encode()
+    except (KeyError, TypeError, ValueError, OverflowError):
+        raise Refusal("words must be a list of objects with word, start and end") from None
+    return words
+
+
 def utterances_json(results: Sequence[Result]) -> list[dict[str, Any]]:
     return [result_json(it) for it in results if it.words or it.rejected]
-
-
-def together(results: Sequence[Result]) -> Result:
-    """One result for the utterances of one message, since a message has only one reply."""
-    return reduce(joined, results)

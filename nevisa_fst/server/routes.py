@@ -19,7 +19,13 @@ from nevisa_fst.server.grammars import Grammars, source_of
 from nevisa_fst.server.guards import Guards
 from nevisa_fst.server.library import examples
 from nevisa_fst.server.live import Call
-from nevisa_fst.server.messages import alternatives_wanted, read_object, utterances_json, write_object
+from nevisa_fst.server.messages import (
+    alternatives_wanted,
+    read_object,
+    timed_words_of,
+    utterances_json,
+    write_object,
+)
 from nevisa_fst.server.refusals import Refusal
 from nevisa_fst.server.settings import Settings
 from nevisa_fst.server.uploads import read_body, read_upload
@@ -120,14 +126,8 @@ class Routes:
 
     async def _subtitles(self, request: web.Request) -> web.Response:
         body = read_object(await read_body(request, self._settings.limits))
-        try:
-            words = [Word(it["word"], float(it["start"]), float(it["end"]), 1.0) for it in body["words"]]
-            "".join(it.word for it in words).encode()
-        except (KeyError, TypeError, ValueError, OverflowError):
-            raise Refusal("words must be a list of objects with word, start and end") from None
-        return await asyncio.wrap_future(
-            self._threads.submit(_subtitles, words, str(body.get("format", "srt")))
-        )
+        job = self._threads.submit(_subtitles, timed_words_of(body), str(body.get("format", "srt")))
+        return await asyncio.wrap_future(job)
 
 
 def _is_websocket(request: web.Request) -> bool:
