@@ -1,4 +1,4 @@
-"""The rates in nevisa_fst/cluster/README.md: CPU time and bytes, with a scheduler and workers on loopback."""
+"""The cluster's rates in docs/results.md: CPU time and bytes, with a scheduler and workers on loopback."""
 
 import operator
 import pickle

@@ -1,4 +1,4 @@
-"""How well words are pronounced that training never saw. lexicon/README.md defines the measures."""
+"""How well words are pronounced that training never saw. docs/results.md defines the measures."""
 
 import re
 import time

@@ -1,5 +1,4 @@
 import re
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -7,6 +6,7 @@ import pytest
 from nevisa_fst import Recognizer, languages
 from nevisa_fst.corpus import read_corpus
 from nevisa_fst.errors import NevisaError
+from nevisa_fst.lexicon import Language, Pronunciation, is_tag
 from nevisa_fst.parallel import workers
 from nevisa_fst.training.pipeline import train
 from nevisa_fst.training.recipe import read_recipe
@@ -18,9 +18,23 @@ def own_registry(monkeypatch):
     monkeypatch.setattr(languages, "_LANGUAGES", dict(languages._LANGUAGES))
 
 
-def test_the_manuals_language_is_trained_and_reads_a_new_word(tmp_path, monkeypatch):
-    manual = (Path(__file__).parents[1] / "nevisa_fst/lexicon/README.md").read_text()
-    exec(re.search(r"```python\n(.*?)```", manual, re.S)[1], {})
+def normalize(text):
+    words = (word if is_tag(word) else re.sub(r"\W", "", word.lower()) for word in text.split())
+    return " ".join(filter(None, words))
+
+
+def guess(words):
+    return {word: (Pronunciation(tuple(word)),) for word in words if set(word) <= set("abcde")}
+
+
+def toy():
+    """Five letters, each of which is a phone."""
+    classes = {"vowel": frozenset("ae"), "voiced-stop": frozenset("bd"), "back": frozenset("ac")}
+    return Language("toy", tuple("abcde"), classes, normalize, guess, revision="1")
+
+
+def test_a_registered_language_is_trained_and_reads_a_new_word(tmp_path, monkeypatch):
+    languages.register_language("toy", toy)
     corpus = read_corpus(hums.write_corpus(tmp_path / "corpus", 50, seed=0))
     with workers(1) as pool:
         recipe = read_recipe(tmp_path / "recipe.toml")

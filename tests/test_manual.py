@@ -20,6 +20,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import tomllib
 from contextlib import ExitStack, contextmanager, redirect_stdout
 from functools import cache
 from pathlib import Path
@@ -40,6 +41,7 @@ from nevisa_fst.graph import GRAPH_FORMAT
 from nevisa_fst.model import MODEL_FORMAT, Model
 from nevisa_fst.persian import sentences
 from nevisa_fst.store.text import DIRECTION_MARKS
+from nevisa_fst.syllables.settings import SyllableSettings, read_settings
 from nevisa_fst.training.recipe import Recipe, read_recipe
 from tests import hums
 
@@ -58,7 +60,7 @@ NOT_RUN = {
     r"^nevisa listen [^<]*$|^arecord ": "needs a microphone",
     r"^dask |--scheduler ": "needs other machines",
     r"^nevisa transcribe .*--(syntax|grammar) persian": "compiles the Persian syntax, which takes a minute",
-    r"seed_from_labels|SeededTrainer": "is a sketch of the recipe beside it",
+    r"SeededTrainer": "is a sketch of the recipe beside it",
 }
 """Of these, `nevisa`'s options are parsed, `make` is run dry, extras must exist and imports must work."""
 
@@ -107,16 +109,15 @@ def clone(tmp_path_factory):
     for name in ("Makefile", "pyproject.toml", "demo", "lexicon", "nevisa_fst", "recipes"):
         (folder / name).symlink_to(ROOT / name)
     (folder / "grammars").mkdir()  # Empty, so that `make grammars` compiles only the page's own.
-    for name in ("corpus", "held-out", "takes", "clips"):
+    for name in ("corpus", "takes"):
         (folder / name).symlink_to(DEMO / "synthetic")
 
     samples, rate = soundfile.read(DEMO / "synthetic/lights.flac", dtype="int16")
-    for name in ("talk.mp3", "call.wav", "clip.wav"):
+    for name in ("talk.mp3", "clip.wav"):
         soundfile.write(folder / name, samples, rate)
     (folder / "call.raw").write_bytes(np.asarray(samples, "<i2").tobytes())
-    for name in ("talk", "more"):
-        shutil.copy(DEMO / "synthetic/lights.txt", folder / f"{name}.txt")
-    for name in ("notes", "news", "chat", "calls", "test"):
+    shutil.copy(DEMO / "synthetic/lights.txt", folder / "talk.txt")
+    for name in ("notes", "news", "test"):
         shutil.copy(DEMO / "phrases.txt", folder / f"{name}.txt")
     hums.write_corpus(folder / "my-language", 10, seed=0)
     (folder / "lexicon.dic").rename(folder / "words.dic")
@@ -216,7 +217,9 @@ def check_without_running(label, code):
 
 def check_recipe(page, code):
     Path("shown.toml").write_text(code, encoding="utf-8")
-    if "syllables" not in page:  # Its settings are of another kind, and the page trains with them.
+    if "syllables" in page:
+        assert read_settings(Path("shown.toml")) == SyllableSettings()
+    else:
         read_recipe(Path("shown.toml"))
 
 
@@ -258,16 +261,24 @@ def test_every_exception_is_needed(pattern):
     assert any(re.search(pattern, code) for page in PAGES for it in blocks(page) for code in commands(it))
 
 
-def test_the_recipe_shown_as_the_default_is_the_default(tmp_path):
-    shown = next(block for block in blocks("nevisa_fst/training/README.md") if block.label == "toml")
-    (tmp_path / "shown.toml").write_text(shown.code, encoding="utf-8")
-    assert read_recipe(tmp_path / "shown.toml") == Recipe()
+def settings_of(table):
+    for name, value in table.items():
+        if name != "confidence":
+            yield name
+            for part in value if isinstance(value, tuple | list) else [value]:
+                yield from settings_of(part) if isinstance(part, dict) else ()
+
+
+def test_the_recipe_shown_as_the_default_is_the_default_and_has_every_setting():
+    assert read_recipe(ROOT / "docs/recipe.toml") == Recipe()
+    shown = tomllib.loads(text_of("docs/recipe.toml"))
+    assert set(settings_of(shown)) == set(settings_of(dataclasses.asdict(Recipe())))
 
 
 def test_the_grammar_librarys_tables_show_real_slots():
     page = prose("grammars/README.md")
     rules = re.findall(r"^\| `(std\.\w+)` \| `<(\w+)>` \| ([^|`]+) \| `(.+)` \|$", page, re.M)
-    tasks = re.findall(r"^\| `(\w+)` \|() [\d,]+ \| [\d,]+ \| ([^|`]+) \| `(.+)` \|$", page, re.M)
+    tasks = re.findall(r"^\| `(\w+)` \|() ([^|`]+) \| `(.+)` \|$", page, re.M)
     assert rules and tasks
     for grammar, rule, sentence, shown in rules + tasks:
         slots = json.loads(in_process(["grammar", "test", grammar, sentence, *["--rule", rule] * bool(rule)]))
