@@ -152,32 +152,30 @@ class Reader:
         if words[:2] == ["nevisa", "serve"]:
             self.address = self.stack.enter_context(serving(words[1:]))
             return ""
-        return in_process(words[1:]) if words[0] == "nevisa" else shell(code)
+        return in_process(words[1:]) if words[0] == "nevisa" and "<" not in words else shell(code)
 
 
 def in_process(words):
-    redirected = {}
-    while len(words) > 2 and words[-2] in ("<", ">"):
-        *words, sign, name = words
-        redirected[sign] = Path(name)
-    typed = redirected["<"].read_bytes() if "<" in redirected else None
-    done = CliRunner().invoke(app, words, input=typed, catch_exceptions=False)
+    arguments, output = (words[:-2], words[-1]) if words[-2:-1] == [">"] else (words, None)
+    done = CliRunner().invoke(app, arguments, catch_exceptions=False)
     assert done.exit_code == 0, done.output
-    if ">" in redirected:
-        redirected[">"].write_text(done.stdout, encoding="utf-8")
-        return ""
-    return done.stdout
+    if output:
+        Path(output).write_text(done.stdout, encoding="utf-8")
+    return "" if output else done.stdout
 
 
 def shell(line):
     """`make` is told that the environment is installed, and uses this one."""
-    if not shutil.which(program := line.split()[0]):
+    if (program := line.split()[0]) != "nevisa" and not shutil.which(program):
         pytest.skip(f"the rest of the page needs {program}")
-    command = shlex.quote(f"NEVISA={shlex.quote(sys.executable)} -m nevisa_fst")
-    make = f'make() {{ command make -s -o .venv/installed -o .venv/installed-dev {command} "$@"; }}'
+    command = f"{shlex.quote(sys.executable)} -m nevisa_fst"
+    functions = f"""
+        nevisa() {{ {command} "$@"; }}
+        make() {{ command make -s --old-file=.venv/installed{{,-dev}} NEVISA={shlex.quote(command)} "$@"; }}
+    """
     environment = {name: value for name, value in os.environ.items() if not name.startswith("MAKE")}
     done = subprocess.run(
-        ["bash", "-eo", "pipefail", "-c", f"{make}\n{line}"],
+        ["bash", "-eo", "pipefail", "-c", f"{functions}\n{line}"],
         env=environment | {"no_proxy": "*"},
         capture_output=True,
         encoding="utf-8",
