@@ -13,7 +13,7 @@ import numpy as np
 from nevisa_fst.errors import FormatError
 from nevisa_fst.grammar.acceptor import EPSILON, MOST_LINES, AcceptorBuilder, WordAcceptor, too_large
 from nevisa_fst.grammar.phrases import Normalize, spoken_words
-from nevisa_fst.store import numbered_lines, read_start, replacing_file
+from nevisa_fst.store import numbered_lines, read_start, replacing_file, uncommented_lines
 
 MAGIC = b"\xd6\xfd\xb2\x7e"
 
@@ -70,22 +70,20 @@ def _checked(cost: float) -> float:
 
 
 def _read_text(path: Path) -> _Machine:
-    rows = [(number, line.split()) for number, line in numbered_lines(path) if not line.startswith("#")]
+    rows = [(place, line.split()) for line, place in uncommented_lines(path)]
     width = 4 if _is_transducer([fields for _, fields in rows]) else 3
     arcs, finals = [], {}
-    for number, fields in rows:
+    for place, fields in rows:
         try:
             (cost,) = map(float, (fields[1:] if len(fields) < 3 else fields[width:]) or ["0"])
             if len(fields) < 3:
                 finals[int(fields[0])] = _checked(cost)
             else:
-                arcs.append(
-                    (int(fields[0]), fields[width - 1], int(fields[1]), _checked(cost), f"{path}:{number}")
-                )
+                arcs.append((int(fields[0]), fields[width - 1], int(fields[1]), _checked(cost), place))
         except (ValueError, IndexError):
             labels = "word" if width == 3 else "input output"
             raise FormatError(
-                f"{path}:{number}: expected `from to {labels} [cost]`, or `state [cost]` for a final one"
+                f"{place}: expected `from to {labels} [cost]`, or `state [cost]` for a final one"
             ) from None
     numbered = all(_is_label_number(arc[1]) for arc in arcs)
     return _Machine(int(rows[0][1][0]) if rows else 0, arcs, finals, numbered)

@@ -11,7 +11,7 @@ from nevisa_fst.errors import FormatError
 from nevisa_fst.grammar.acceptor import GARBAGE, MOST_WORDS, AcceptorBuilder, WordAcceptor, too_large
 from nevisa_fst.lexicon import is_tag
 from nevisa_fst.progress import log
-from nevisa_fst.store import numbered_lines
+from nevisa_fst.store import uncommented_lines
 
 Normalize = Callable[[str], str]
 Line = tuple[Sequence[str], str]
@@ -39,8 +39,7 @@ def spoken_words(text: str, normalize: Normalize, place: str = "the text") -> li
 
 
 def read_lines(path: Path, normalize: Normalize) -> Iterator[Line]:
-    lines = ((line, f"{path}:{number}") for number, line in numbered_lines(path) if not line.startswith("#"))
-    return spoken_lines(lines, normalize, str(path))
+    return spoken_lines(uncommented_lines(path), normalize, str(path))
 
 
 def spoken_lines(lines: Iterable[tuple[str, str]], normalize: Normalize, name: str) -> Iterator[Line]:

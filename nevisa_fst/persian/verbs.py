@@ -5,7 +5,8 @@ from functools import cache
 from pathlib import Path
 
 from nevisa_fst.errors import FormatError
-from nevisa_fst.store import numbered_lines, shipped
+from nevisa_fst.persian.tables import table_folder
+from nevisa_fst.store import uncommented_lines
 
 _ABSENT = "-"
 _COLUMNS = 8
@@ -37,13 +38,12 @@ class Verb:
 @cache
 def verbs() -> tuple[Verb, ...]:
     """The verbs of the shipped table."""
-    return read_verbs(shipped("lexicon") / "verbs.tsv")
+    return read_verbs(table_folder() / "verbs.tsv")
 
 
 def read_verbs(path: Path) -> tuple[Verb, ...]:
     """Read a table of four stems a line, each as a spelling and its phones."""
-    lines = ((number, line) for number, line in numbered_lines(path) if not line.startswith("#"))
-    return tuple(_verb(line.split("\t"), f"{path}:{number}") for number, line in lines)
+    return tuple(_verb(line.split("\t"), place) for line, place in uncommented_lines(path))
 
 
 def _verb(fields: list[str], place: str) -> Verb:

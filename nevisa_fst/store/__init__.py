@@ -11,6 +11,7 @@ from nevisa_fst.store.text import (
     numbered_lines,
     read_start,
     read_text,
+    uncommented_lines,
     write_lines,
 )
 
@@ -32,6 +33,7 @@ __all__ = [
     "replacing_folder",
     "save_array",
     "shipped",
+    "uncommented_lines",
     "with_table",
     "write_lines",
 ]

@@ -138,11 +138,16 @@ def _from_windows_1256(data: bytes | bytearray, name: str) -> str:
     return text if is_arabic else text.replace("ي", "ی")
 
 
-def numbered_lines(path: Path, *, strip: bool = True) -> Iterator[tuple[int, str]]:
-    """The lines of a file that are not blank, each with its number from 1."""
+def numbered_lines(path: Path) -> Iterator[tuple[int, str]]:
+    """The lines of a file that are not blank, stripped, each with its number from 1."""
     for number, line in enumerate(read_text(path).split("\n"), 1):
         if stripped := line.strip().strip(DIRECTION_MARKS).strip():
-            yield number, stripped if strip else line
+            yield number, stripped
+
+
+def uncommented_lines(path: Path) -> Iterator[tuple[str, str]]:
+    """The `numbered_lines` that do not start with `#`, each with its place as `file:line`."""
+    return ((line, f"{path}:{number}") for number, line in numbered_lines(path) if not line.startswith("#"))
 
 
 def write_lines(path: Path, lines: Iterable[str]) -> None:

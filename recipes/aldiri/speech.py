@@ -8,14 +8,14 @@ from pathlib import Path
 from nevisa_fst.arabic import arabic
 from nevisa_fst.corpus import Corpus, Utterance, read_corpus
 from nevisa_fst.errors import FormatError
-from nevisa_fst.store import numbered_lines
+from nevisa_fst.store import uncommented_lines
 
 _WORDS = Path(__file__).with_name("words.txt")
 
 
 def vowelled_words() -> dict[str, str]:
     """By their spelling in the corpus, which has no marks."""
-    words = (arabic().normalize(line) for _, line in numbered_lines(_WORDS) if not line.startswith("#"))
+    words = (arabic().normalize(line) for line, _ in uncommented_lines(_WORDS))
     return {unvowelled(word): word for word in words}
 
 

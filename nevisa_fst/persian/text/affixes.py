@@ -2,9 +2,9 @@
 
 import re
 
+from nevisa_fst.persian.tables import word_list
 from nevisa_fst.persian.text.characters import LETTERS, ZWNJ, attach
 from nevisa_fst.persian.text.conjugation import is_participle, takes_imperfective_prefix
-from nevisa_fst.persian.text.tables import word_list
 
 # No real word is longer. The limit keeps a chain of affixes from taking quadratic time.
 _LONGEST_WORD = 40

@@ -3,8 +3,8 @@
 import re
 from functools import cache
 
+from nevisa_fst.persian.tables import word_pairs
 from nevisa_fst.persian.text.characters import ZWNJ
-from nevisa_fst.persian.text.tables import word_pairs
 
 _ANY_ENDING = "*"
 _WRITTEN_EZAFE = re.compile(f"(?<=ه)(?:{ZWNJ}ی|{ZWNJ}?ء)+$")

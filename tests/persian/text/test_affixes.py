@@ -2,9 +2,9 @@
 
 import pytest
 
+from nevisa_fst.persian.tables import word_pairs
 from nevisa_fst.persian.text import ZWNJ, normalize
 from nevisa_fst.persian.text.characters import joins_forward
-from nevisa_fst.persian.text.tables import word_pairs
 
 AFFIXED = """
 کتاب~ها کتاب~های کتاب~هایی کتاب~هایشان کتاب~هامون گروه~ها آن~ها بزرگ~تر بزرگ~تری بزرگ~ترین
