@@ -15,7 +15,7 @@ import pytest
 
 from nevisa_fst.alignment.script import Script
 from nevisa_fst.cli.corpora import score
-from nevisa_fst.cli.lm import perplexity
+from nevisa_fst.cli.lm.ngrams import perplexity
 from nevisa_fst.corpus import read_corpus
 from nevisa_fst.corpus.conllu import read_conllu
 from nevisa_fst.grammar import read_grammar

@@ -12,7 +12,6 @@ from typer.models import CommandInfo
 from nevisa_fst.cli import (
     adapt,
     align,
-    classes,
     corpora,
     filters,
     grammar,
@@ -66,8 +65,6 @@ app.command()(filters.pronounce)
 app.command()(filters.parse)
 app.command()(models.info)
 app.add_typer(grammar.app, name="grammar")
-lm.app.command()(classes.classes)
-lm.app.command()(classes.interpolate)
 app.add_typer(lm.app, name="lm")
 app.add_typer(syllables.app, name="syllables")
 

@@ -4,7 +4,7 @@ from typer.testing import CliRunner
 
 from nevisa_fst import lm
 from nevisa_fst.cli.lm import app
-from nevisa_fst.cli.lm_options import Smoothing
+from nevisa_fst.cli.lm.options import Smoothing
 from nevisa_fst.errors import NevisaError
 from nevisa_fst.lm import domain
 from nevisa_fst.model import Model

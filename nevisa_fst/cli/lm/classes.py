@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from nevisa_fst.cli.lm_options import (
+from nevisa_fst.cli.lm.options import (
     Cutoffs,
     HeldOut,
     Language,

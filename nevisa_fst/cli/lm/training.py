@@ -1,21 +1,24 @@
-"""`nevisa lm`: train, mix, prune and measure n-gram language models."""
+"""`nevisa lm train`: a model of a user's text, alone or mixed with the general one."""
 
 import shlex
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from nevisa_fst.cli.lm_options import (
+from nevisa_fst.cli.lm.ngrams import mixed, tell, write
+from nevisa_fst.cli.lm.options import (
     Cutoffs,
     HeldOut,
     Language,
+    Output,
+    Size,
     Smoothing,
     SmoothingOption,
     TextLanguage,
     Texts,
+    Threshold,
     Weights,
     is_among,
     read_cutoffs,
@@ -29,18 +32,7 @@ if TYPE_CHECKING:
     from nevisa_fst.lm import NgramModel
     from nevisa_fst.model import Model as SpeechModel
 
-app = typer.Typer(help="Train, mix, prune and measure n-gram language models.", no_args_is_help=True)
 
-Model = Annotated[Path, typer.Argument(metavar="MODEL", help="An ARPA file, plain or gzipped.")]
-Output = Annotated[Path, typer.Option("--output", "-o", help="The ARPA file to write; .gz compresses it.")]
-Threshold = Annotated[
-    float | None,
-    typer.Option(min=0, help="Drop n-grams worth less than this share of perplexity, e.g. 1e-7."),
-]
-Size = Annotated[int | None, typer.Option(min=1, help="Keep at most this many n-grams.")]
-
-
-@app.command()
 def train(
     texts: Texts,
     output: Output,
@@ -92,7 +84,7 @@ def train(
             lm.estimate(corpus, order=order, smoothing=smoothing, cutoffs=limits, vocabulary=vocabulary)
             for corpus in track(parts if separate else [pooled], "Counting n-grams")
         ]
-        return _mixed(models, texts, shares, held_out, language) if separate else models[0]
+        return mixed(models, texts, shares, held_out, language) if separate else models[0]
 
     result = own = estimated(corpora)
     if base and general:
@@ -104,60 +96,19 @@ def train(
         mixing = [domain_weight, 1 - domain_weight]
         result = lm.interpolate([own, general], mixing)
         new = len(set(own.words) - {*general.words, lm.UNK})
-        _tell(f"mixed with the general model: your text has weight {domain_weight:.2f} and {new:,} new words")
+        tell(f"mixed with the general model: your text has weight {domain_weight:.2f} and {new:,} new words")
         if prune_size is None and result.size > domain.MOST_NGRAMS:
             prune_size = max(domain.MOST_NGRAMS, general.size + new)
         if rescoring:
             report("Mixing the model for rescoring")
-            _write(lm.interpolate([own, base.rescoring_model() or general], mixing), rescoring)
+            write(lm.interpolate([own, base.rescoring_model() or general], mixing), rescoring)
     if prune_threshold is not None or prune_size is not None:
         result = lm.prune(result, threshold=prune_threshold, size=prune_size)
-    _write(result, output)
+    write(result, output)
     if base:
         options = {"--model": model, "--grammar": output, "--rescore": rescoring}
         given = [str(part) for option in options.items() if option[1] for part in option]
-        _tell(f"use it with: nevisa transcribe AUDIO {shlex.join(given)}")
-
-
-@app.command()
-def mix(
-    models: Annotated[list[Path], typer.Argument(metavar="MODEL", help="ARPA files, plain or gzipped.")],
-    output: Output,
-    weights: Weights = None,
-    held_out: HeldOut = None,
-    language: Language = TextLanguage.PERSIAN,
-) -> None:
-    """Interpolate models into one; equally, unless --weights or --held-out is given."""
-    from nevisa_fst import lm
-
-    shares = read_weights(weights, held_out, models)
-    parts = [lm.read_arpa(path, language.spell) for path in track(models, "Reading models")]
-    _write(_mixed(parts, models, shares, held_out, language), output)
-
-
-@app.command()
-def prune(model: Model, output: Output, threshold: Threshold = None, size: Size = None) -> None:
-    """Drop the n-grams that matter least to a model's predictions."""
-    from nevisa_fst import lm
-
-    if threshold is None and size is None:
-        raise NevisaError("say how far to prune, with --threshold or --size")
-    _write(lm.prune(lm.read_arpa(model), threshold=threshold, size=size), output)
-
-
-@app.command()
-def perplexity(model: Model, texts: Texts, language: Language = TextLanguage.PERSIAN) -> None:
-    """Measure how well a model predicts each text. Words outside its vocabulary are counted, not scored."""
-    from nevisa_fst import lm
-    from nevisa_fst.store.names import from_system
-
-    ngrams = lm.read_model(model, language.spell)
-    for path in texts:
-        result = lm.perplexity(ngrams, language.sentences(path))
-        print(
-            f"{from_system(path)}: perplexity {result.value:.2f}, {result.sentences} sentences, "
-            f"{result.words} words, {result.oov} out of vocabulary ({result.oov_rate:.2%})"
-        )
+        tell(f"use it with: nevisa transcribe AUDIO {shlex.join(given)}")
 
 
 def _check_outputs(outputs: list[Path], texts: list[Path | None]) -> None:
@@ -195,34 +146,6 @@ def _fitted_weight(own: "NgramModel", general: "NgramModel", held: Sequence[Sequ
     from nevisa_fst.lm.domain import LEAST_WEIGHT, UNFITTED_WEIGHT
 
     if not held:
-        _tell("the text is too short to fit its weight on; --domain-weight sets another")
+        tell("the text is too short to fit its weight on; --domain-weight sets another")
         return UNFITTED_WEIGHT
     return min(max(lm.fit_weights([own, general], held)[0], LEAST_WEIGHT), 1 - LEAST_WEIGHT)
-
-
-def _mixed(
-    models: list["NgramModel"],
-    files: list[Path],
-    weights: list[float] | None,
-    held_out: Path | None,
-    language: TextLanguage,
-) -> "NgramModel":
-    from nevisa_fst import lm
-
-    if held_out is not None:
-        weights = lm.fit_weights(models, language.sentences(held_out))
-        for path, weight in zip(files, weights, strict=True):
-            _tell(f"{path}: weight {weight:.4f}")
-    return lm.interpolate(models, weights)
-
-
-def _write(model: "NgramModel", path: Path) -> None:
-    from nevisa_fst import lm
-
-    lm.write_arpa(model, path)
-    sizes = ", ".join(f"{size} {length}-grams" for length, size in enumerate(model.sizes, 1))
-    _tell(f"{path}: {sizes}")
-
-
-def _tell(message: str) -> None:
-    print(message, file=sys.stderr)

@@ -44,6 +44,12 @@ class TextLanguage(StrEnum):
 
 
 Texts = Annotated[list[Path], typer.Argument(metavar="TEXT", help="Text files, plain or gzipped.")]
+Output = Annotated[Path, typer.Option("--output", "-o", help="The ARPA file to write; .gz compresses it.")]
+Threshold = Annotated[
+    float | None,
+    typer.Option(min=0, help="Drop n-grams worth less than this share of perplexity, e.g. 1e-7."),
+]
+Size = Annotated[int | None, typer.Option(min=1, help="Keep at most this many n-grams.")]
 Language = Annotated[
     TextLanguage,
     typer.Option(help="fa: running text, split into sentences and normalised. generic: a sentence a line."),
