@@ -1,7 +1,7 @@
 """A model: everything that recognition needs, in one folder."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, astuple, dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +16,10 @@ from nevisa_fst.search import SearchSettings
 from nevisa_fst.search.confidence import Calibration
 from nevisa_fst.store import DEFAULT_MODEL, Folder, FolderFormat, fingerprint, with_table, write_lines
 
-MODEL_FORMAT = FolderFormat("model", 2)
+_ARRAYS = "gmm network projection canonical origin voice mapping transform diction rescoring"
+MODEL_FORMAT = FolderFormat("model", 2, optional=tuple(f"{name}.npz" for name in _ARRAYS.split()))
+
+_MOST_ORDER, _MOST_LOGARITHM = 1000, 1e4
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,10 @@ class Confidence:
     ngram_word: Calibration = field(default=Calibration(-1.0, 0.4, -0.2, 0.3, -0.5))
     grammar_word: Calibration = field(default=Calibration(-1.7, 0.2, 0.9, 1.2, 7.4, -5.9, -0.2, 1.3))
     sentence: Calibration = field(default=Calibration(-2.8, 0.3, 0.0, 2.1, 9.1, -5.4, -0.4, 1.0))
+
+    def __post_init__(self) -> None:
+        if not np.isfinite(astuple(self)).all():
+            raise ValueError("the weights of confidence must be finite")
 
 
 @dataclass(frozen=True)
@@ -96,15 +103,25 @@ class Model:
 
     def language_model(self) -> NgramModel:
         """The n-gram model for dictation. Only compiling needs it, so it is read on demand."""
-        with MODEL_FORMAT.reading(self.path) as folder:
-            return NgramModel.from_arrays(folder.arrays("lm"))
+        return MODEL_FORMAT.read(self.path, lambda folder: _ngrams(folder, "lm"))
 
     def rescoring_model(self) -> NgramModel | None:
-        with MODEL_FORMAT.reading(self.path) as folder:
-            return NgramModel.from_arrays(folder.arrays("rescoring")) if folder.header["rescoring"] else None
+        return MODEL_FORMAT.read(
+            self.path, lambda folder: _ngrams(folder, "rescoring") if folder.header["rescoring"] else None
+        )
 
     def language_model_digest(self) -> str:
-        with MODEL_FORMAT.reading(self.path) as folder:
-            return fingerprint(
-                *(self.path / f"{name}.npz" for name in ("lm", "rescoring")[: 1 + folder.header["rescoring"]])
-            )
+        def digest(folder: Folder) -> str:
+            names = ("lm", "rescoring") if folder.header["rescoring"] else ("lm",)
+            return fingerprint(*(folder.path / f"{name}.npz" for name in names))
+
+        return MODEL_FORMAT.read(self.path, digest)
+
+
+def _ngrams(folder: Folder, name: str) -> NgramModel:
+    arrays = folder.arrays(name)
+    if arrays["order"] > _MOST_ORDER:
+        raise ValueError(f"{name}.npz gives an impossible order")
+    if any(abs(arrays[key]).max(initial=0) > _MOST_LOGARITHM for key in ("log_probability", "log_backoff")):
+        raise ValueError(f"{name}.npz holds impossible probabilities")
+    return NgramModel.from_arrays(arrays)

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from nevisa_fst.acoustic.weights import MOST_WEIGHT, are_distributions
 from nevisa_fst.features import Features
 
 Scores = NDArray[np.float32]
@@ -25,6 +26,14 @@ class Gmm:
     means: NDArray[np.float32]
     """Senones × components × dimensions, as are the variances."""
     variances: NDArray[np.float32]
+
+    def check(self, senones: int, dimension: int) -> None:
+        if self.weights.shape[:-1] != (senones,):
+            raise ValueError("its HMMs and its mixtures have different numbers of senones")
+        if not self.means.shape == self.variances.shape == (*self.weights.shape, dimension):
+            raise ValueError("its mixtures do not fit its front end")
+        if not (are_distributions(self.weights) and (self.variances > 1 / MOST_WEIGHT).all()):
+            raise ValueError("its mixtures hold impossible values")
 
     @property
     def gaussians(self) -> int:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from nevisa_fst.acoustic.weights import are_distributions, read_weights
 from nevisa_fst.errors import NevisaError
 from nevisa_fst.store import Folder, fingerprint, with_table
 
@@ -61,8 +62,7 @@ class Hmms:
     @classmethod
     def monophones(cls, speech_phones: Sequence[str], topology: Topology) -> "Hmms":
         """One senone for each state of each phone, whatever its context."""
-        if len(speech_phones) > MOST_PHONES:
-            raise NevisaError(f"the lexicon uses {len(speech_phones)} phones; the limit is {MOST_PHONES}")
+        check_phone_count(speech_phones)
         phones = (*FILLERS, *(phone for phone in speech_phones if phone not in FILLERS))
         lengths = _lengths(len(phones), topology)
         exists = np.arange(lengths.max()) < lengths[:, None]
@@ -93,13 +93,23 @@ class Hmms:
     @classmethod
     def read(cls, folder: Folder) -> "Hmms":
         topology = with_table(Topology(), folder.header["topology"])
-        hmms = cls(tuple(folder.header["phones"]), topology, **folder.arrays("hmms"))
-        phones = len(hmms.phones)
-        if hmms.tying.shape != (phones, hmms.lengths.max(), phones, phones, len(Position)):
-            raise ValueError("its tying table does not fit its phones")
-        if hmms.senones != hmms.tying.max() + 1:
-            raise ValueError("its tying table and its transitions have different numbers of senones")
+        hmms = cls(tuple(folder.header["phones"]), topology, **read_weights(folder, "hmms", whole="tying"))
+        hmms._check()
         return hmms
+
+    def _check(self) -> None:
+        names, tying = {phone for phone in self.phones if isinstance(phone, str)}, self.tying
+        if self.phones[: len(FILLERS)] != FILLERS or len(names) != len(self.phones):
+            raise ValueError(f"its phones must be distinct names that begin with {' '.join(FILLERS)}")
+        if tying.shape != (len(names), self.lengths.max(), len(names), len(names), len(Position)):
+            raise ValueError("its tying table does not fit its phones")
+        if self.transitions.shape != (int(tying.max()) + 1, 3):
+            raise ValueError("its tying table and its transitions have different numbers of senones")
+        exists = np.arange(tying.shape[1]) < self.lengths[:, None]
+        if tying[exists].min() < 0 or (tying[~exists] != -1).any():
+            raise ValueError("its tying table does not fit its topology")
+        if not are_distributions(self.transitions):
+            raise ValueError("its transitions are not probabilities")
 
     @property
     def senones(self) -> int:
@@ -122,6 +132,13 @@ class Hmms:
     def fingerprint(self) -> str:
         """Equal for two models exactly when their senones mean the same, so that they can share a graph."""
         return fingerprint(self.phones, self.topology, self.tying)
+
+
+def check_phone_count(speech_phones: Sequence[str]) -> None:
+    if len(speech_phones) > MOST_PHONES:
+        raise NevisaError(
+            f"the lexicon uses {len(speech_phones)} phones; the limit is {MOST_PHONES}, so merge rare ones"
+        )
 
 
 def _lengths(phones: int, topology: Topology) -> NDArray[np.intp]:

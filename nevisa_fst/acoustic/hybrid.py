@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from nevisa_fst.acoustic.gmm import Scores
 from nevisa_fst.acoustic.hmms import Hmms
 from nevisa_fst.acoustic.network import Array, Network
+from nevisa_fst.acoustic.weights import read_weights
 from nevisa_fst.audio import Audio
 from nevisa_fst.features import Analysis, Features, LogMel
 from nevisa_fst.lexicon import Diction
@@ -56,13 +57,9 @@ class HybridModel:
     @classmethod
     def read(cls, folder: Folder) -> "HybridModel":
         front_end, hmms = with_table(LogMel(), folder.header["log_mel"]), Hmms.read(folder)
-        arrays = folder.arrays("network")
-        reaches = arrays.pop("reaches").astype(np.intp)
-        weights = {name: array.astype(np.float32) for name, array in arrays.items()}
-        if not all(np.isfinite(array).all() for array in weights.values()):
-            raise ValueError("its network holds impossible values")
+        weights = read_weights(folder, "network", whole="reaches")
         output, bias = weights.pop("output"), weights.pop("output_bias")
-        network = Network(reaches, **weights)
+        network = Network(**weights)
         inputs, width = network.entry.shape
         if (inputs, output.shape, bias.shape) != (
             front_end.dimension,

@@ -11,6 +11,7 @@ from nevisa_fst.acoustic.gmm import Gmm, Scores
 from nevisa_fst.acoustic.hmms import Hmms
 from nevisa_fst.acoustic.origin import Origin
 from nevisa_fst.acoustic.voice import likeliest_warp
+from nevisa_fst.acoustic.weights import read_weights
 from nevisa_fst.audio import Audio
 from nevisa_fst.features import Affine, Analysis, FeatureMap, Features, FrontEnd, Projection
 from nevisa_fst.lexicon import Diction
@@ -79,15 +80,16 @@ class AcousticModel:
     @classmethod
     def read(cls, folder: Folder) -> "AcousticModel":
         front_end = with_table(FrontEnd(), folder.header["front_end"])
-        parts = {name: folder.arrays(name) for name in folder.header.get("parts", ())}
+        names = list(folder.header.get("parts", ()))
+        parts = {name: read_weights(folder, name, whole="reach") for name in names if name != "diction"}
         projection = parts.get("projection")
         model = cls(
             front_end,
             Hmms.read(folder),
-            Gmm(**folder.arrays("gmm")),
+            Gmm(**read_weights(folder, "gmm")),
             Projection(projection["matrix"], int(projection["reach"])) if projection else None,
             Gmm(**parts["canonical"]) if "canonical" in parts else None,
-            Diction.from_arrays(parts["diction"]) if "diction" in parts else Diction(),
+            Diction.from_arrays(folder.arrays("diction")) if "diction" in names else Diction(),
             origin=Origin(**parts["origin"]) if "origin" in parts else None,
             voice=Gmm(**parts["voice"]) if "voice" in parts else None,
             mapping=FeatureMap(**parts["mapping"]) if "mapping" in parts else None,
@@ -97,24 +99,18 @@ class AcousticModel:
         return model
 
     def _check(self) -> None:
-        hmms, projection = self.hmms, self.projection
+        projection = self.projection
         if projection and not (
             projection.matrix.shape[1:] == (projection.width * (2 * projection.reach + 1),)
             and 0 < projection.width <= self.front_end.dimension
-            and np.isfinite(projection.matrix).all()
         ):
             raise ValueError("its projection does not fit its front end")
         dimension = (projection or self.front_end).dimension
         if any(part and not part.fits(dimension) for part in (self.mapping, self.transform)):
             raise ValueError("its mapping or its transform does not fit its front end")
-        if self.voice and self.voice.means.shape[::2] != (1, self.front_end.dimension):
-            raise ValueError("its mixture for choosing warps does not fit its front end")
+        if self.voice:
+            self.voice.check(1, self.front_end.dimension)
         for gmm in filter(None, (self.gmm, self.canonical)):
-            if len(gmm.weights) != hmms.senones:
-                raise ValueError("its HMMs and its mixtures have different numbers of senones")
-            if not gmm.means.shape == gmm.variances.shape == (*gmm.weights.shape, dimension):
-                raise ValueError("its mixtures do not fit its front end")
-            if not (np.isfinite(gmm.means).all() and (gmm.variances > 0).all()):
-                raise ValueError("its mixtures hold impossible values")
+            gmm.check(self.hmms.senones, dimension)
         if self.origin and not self.origin.fits(self.front_end, self.gmm):
             raise ValueError("its origin does not fit its mixtures")

@@ -34,8 +34,10 @@ class Network:
         blocks, taps, width, units = self.expand.shape
         shapes = self.reaches.shape, self.entry.shape[1:], self.entry_bias.shape, self.expand_bias.shape
         expected = (blocks, 2), (width,), (width,), (blocks, units), (blocks, units, width), TAPS
-        if (*shapes, self.contract.shape, taps) != expected or (self.reaches < 1).any():
+        if (*shapes, self.contract.shape, taps) != expected:
             raise ValueError("its network's layers do not fit each other")
+        if not ((self.reaches >= 1) & (self.reaches <= _FRAMES_A_BLOCK)).all():
+            raise ValueError(f"each block of its network must reach from 1 to {_FRAMES_A_BLOCK} frames")
 
     @property
     def weights(self) -> dict[str, Array]:

@@ -38,7 +38,6 @@ class Origin:
             and self.occupancy.shape == (senones,)
             and self.covariance.shape == self.axes.shape == (size, size)
             and self.dropped_means.shape == self.dropped_variances.shape == (senones, components, size - kept)
-            and all(np.isfinite(array).all() for array in vars(self).values())
             and bool((self.dropped_variances > 0).all())
         )
 

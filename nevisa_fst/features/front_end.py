@@ -44,8 +44,8 @@ class FrontEnd:
             raise ValueError("root must be from 0 to 1")
         if self.energy_deltas and self.mfcc.cepstra < 2:
             raise ValueError("energy_deltas drops the zeroth cepstrum, so cepstra must be at least 2")
-        if self.delta_orders < 0 or self.delta_reach < 1 or self.dynamic_range_db <= 0:
-            raise ValueError("delta_orders must be 0 or more, delta_reach and dynamic_range_db above 0")
+        if not (0 <= self.delta_orders <= 10 and 1 <= self.delta_reach <= 100 and self.dynamic_range_db > 0):
+            raise ValueError("delta_orders must be 0 to 10, delta_reach 1 to 100, dynamic_range_db above 0")
 
     @property
     def dimension(self) -> int:

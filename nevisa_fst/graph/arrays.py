@@ -14,7 +14,8 @@ from nevisa_fst.graph.checking import check_contents, check_indices
 from nevisa_fst.graph.rescoring import Rescoring
 from nevisa_fst.store import Folder, FolderFormat, save_array
 
-GRAPH_FORMAT = FolderFormat("graph", 2)
+_RESCORING = ("states", "arcs", "members")
+GRAPH_FORMAT = FolderFormat("graph", 2, ("matcher.npz", *(f"rescoring-{name}.npy" for name in _RESCORING)))
 
 _HEADER_FIELDS = ("start", "senones", "hmms", "closed", "sources")
 
@@ -67,7 +68,7 @@ class Graph:
                 save_array(folder / f"{name}.npy", getattr(self, name))
             if self.matcher:
                 (folder / "matcher.npz").write_bytes(matcher.getvalue())
-            for name in ("states", "arcs", "members") if self.rescoring else ():
+            for name in _RESCORING if self.rescoring else ():
                 save_array(folder / f"rescoring-{name}.npy", getattr(self.rescoring, name))
 
     @classmethod

@@ -57,7 +57,7 @@ def check_contents(graph: "Graph") -> None:
     if graph.matcher:
         _check_matcher(graph.matcher, graph.words)
         costs += [graph.matcher.acceptor.cost, graph.matcher.acceptor.final_cost]
-    if not all(column.min(initial=0) > -_MOST_COST for column in costs):
+    if not all(float(column.min(initial=0)) > -_MOST_COST for column in costs):
         raise ValueError("a cost is not a number, or is infinitely low")
     if _has_epsilon_cycle(graph):
         raise ValueError("some of its arcs form a cycle that consumes no frame")
@@ -70,7 +70,8 @@ def _check_matcher(matcher: Matcher, words: tuple[str, ...]) -> None:
     states = np.concatenate([[own.start], own.source, own.target])
     if not (
         own.source.shape == own.word.shape == own.target.shape == own.cost.shape
-        and states.dtype.kind == own.word.dtype.kind == "i"
+        and {column.dtype.kind for column in (states, own.source, own.word, own.target)} == {"i"}
+        and own.cost.dtype.kind == own.final_cost.dtype.kind == "f"
         and own.final_cost.ndim == 1
         and ((states >= 0) & (states < own.states)).all()
         and ((own.word >= EPSILON) & (own.word < len(own.words))).all()

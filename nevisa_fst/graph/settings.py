@@ -22,8 +22,8 @@ class GraphSettings:
             raise ValueError("the probabilities of silence, noise and breath must be at least 0 and below 1")
         if not self.silence_probability:
             raise ValueError("silence_probability must be above 0")
-        if self.transition_scale < 0:
-            raise ValueError("transition_scale must not be negative")
+        if not (0 <= self.transition_scale <= 1000 and abs(self.garbage_penalty) <= 1e6):
+            raise ValueError("transition_scale must be from 0 to 1000, and garbage_penalty within ±1000000")
 
     @property
     def filler_probabilities(self) -> tuple[float, float, float]:

@@ -9,7 +9,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -45,7 +45,10 @@ class Folder:
     def arrays(self, name: str) -> dict[str, NDArray[Any]]:
         """The arrays of `name.npz`."""
         with self._naming(f"{name}.npz") as path, path.open("rb") as file, np.load(file) as archive:
-            return dict(archive)
+            arrays = dict(archive)
+        if any(array.dtype.kind == "c" for array in arrays.values()):  # NumPy would only warn of these.
+            raise ValueError(f"{name}.npz holds complex numbers")
+        return arrays
 
     def mapped(self, name: str) -> NDArray[Any]:
         """`name.npy`, memory-mapped and read-only."""
@@ -70,6 +73,8 @@ class FolderFormat:
 
     kind: str
     version: int
+    optional: tuple[str, ...] = field(default=(), repr=False)
+    """The files that only some such folders have. They are its own, so they never outlive their header."""
 
     def holds(self, path: Path) -> bool:
         """Whether `path` is a folder of this kind, of any version."""
@@ -103,7 +108,7 @@ class FolderFormat:
             (draft / f"{self.kind}.json").write_text(text + "\n", encoding="utf-8")
             yield draft
             for entry in path.iterdir() if path.exists() else ():
-                if not (draft / entry.name).exists():
+                if entry.name not in self.optional and not (draft / entry.name).exists():
                     _carry_over(entry, draft / entry.name)
 
     @contextmanager

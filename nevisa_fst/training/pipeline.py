@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from nevisa_fst.acoustic import FILLERS, AcousticModel
+from nevisa_fst.acoustic.hmms import check_phone_count
 from nevisa_fst.audio import read_audio
 from nevisa_fst.corpus import Corpus, Problem
 from nevisa_fst.corpus.transcripts import prepare_transcripts
@@ -59,6 +60,7 @@ class Pipeline:
     jobs: int | None = None
 
     def shards(self, corpus: Corpus, language: Language) -> tuple[list[Shard], list[Problem]]:
+        check_phone_count(language.phones)
         recipe, transcripts = self.recipe, prepare_transcripts(corpus, language)
         shards, unreadable = make_shards(
             transcripts.corpus.utterances,
@@ -148,6 +150,7 @@ def _check_extras(extras: Extras, recipe: Recipe) -> None:
             "only a network uses other languages, noises and rooms; set network.hours in a recipe"
         )
     for number, (corpus, language) in enumerate(extras.borrowed, 1):
+        check_phone_count(language.phones)
         if not (usable := prepare_transcripts(corpus, language).corpus).utterances:
             raise NevisaError(f"borrowed corpus {number} has nothing to train on ({usable.problems[0]})")
     for noise in extras.noises:

@@ -185,6 +185,8 @@ def test_all_that_the_methods_change_is_stored(model, tmp_path):
     stored, audio = Model.load(tmp_path / "model").acoustic, samples[0].audio
     np.testing.assert_array_equal(stored.analyse(audio).features, model.acoustic.analyse(audio).features)
     assert stored.analyse(audio.cut(0, 0.001)).features.shape == (0, stored.front_end.dimension)
-    replace(model, path=tmp_path / "bad", acoustic=replace(stored, transform=Affine(np.eye(3)))).save(lm)
-    with pytest.raises(ModelError, match="transform does not fit"):
-        Model.load(tmp_path / "bad")
+    np.savez(tmp_path / "model" / "transform.npz", matrix=np.eye(3))
+    with pytest.raises(ModelError, match="damaged: its mapping or its transform does not fit"):
+        Model.load(tmp_path / "model")
+    with pytest.raises(ModelError, match=r"not written, .* transform does not fit"):
+        replace(model, path=tmp_path / "bad", acoustic=replace(stored, transform=Affine(np.eye(3)))).save(lm)

@@ -124,6 +124,9 @@ def test_training_refuses_at_once_what_cannot_work(corpus):
     (corpus.parent / "lexicon.dic").write_text("other a b\n")
     with pytest.raises(NevisaError, match=r"none of the utterances .* no pronunciation"):
         run(corpus, corpus.parent / "model")
+    (corpus.parent / "lexicon.dic").write_text("".join(f"word{n} phone{n}\n" for n in range(121)))
+    with pytest.raises(NevisaError, match="121 phones; the limit is 120"):
+        run(corpus, corpus.parent / "model")
 
 
 @pytest.mark.parametrize(

@@ -120,7 +120,7 @@ def test_a_damaged_network_is_refused(folder, tmp_path, name, damage):
     copy = shutil.copytree(folder / "model", tmp_path / "model")
     arrays = dict(np.load(copy / "network.npz"))
     np.savez(copy / "network.npz", **arrays | {name: damage(arrays[name])})
-    with pytest.raises(ModelError, match="is damaged: its network"):
+    with pytest.raises(ModelError, match=r"is damaged: .*network"):
         Model.load(copy)
 
 
