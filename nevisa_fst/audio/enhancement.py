@@ -44,14 +44,15 @@ def _filtered(audio: Audio, gains: Callable[[Power, Power], Power]) -> Samples:
     # Frame t is centred on the start of the detector's frame t. The squares of the windows sum to one.
     window = np.sin(np.pi * (np.arange(2 * shift) + 0.5) / (2 * shift)).astype(np.float32)
     padded = np.pad(audio.samples, (shift, shift + -len(audio.samples) % shift))
-    spectra = np.fft.rfft(sliding_window_view(padded, 2 * shift)[::shift] * window)
+    # NumPy stays in single precision only when it scales the transform. No gain depends on the scale.
+    spectra = np.fft.rfft(sliding_window_view(padded, 2 * shift)[::shift] * window, norm="ortho")
     power = np.square(np.abs(spectra), dtype=np.float64)
     if (noise := track_noise(power, speech)) is None:
         return audio.samples
     wanted = power[: len(speech)][speech].mean(axis=0) * 10 ** (-_ENOUGH_DB / 10)
     floor = np.maximum(wanted / noise, _FLOOR)
     spectra *= np.sqrt(np.minimum(np.maximum(gains(power, noise), floor), 1))
-    frames = np.fft.irfft(spectra) * window
+    frames = np.fft.irfft(spectra, norm="ortho") * window
     samples = (frames[:-1, shift:] + frames[1:, :shift]).ravel()[: len(audio.samples)]
     return np.asarray(samples, np.float32)
 
