@@ -7,7 +7,7 @@ import soundfile
 from numpy.typing import ArrayLike
 
 from nevisa_fst.audio.channels import Mixer
-from nevisa_fst.audio.containers import starts_as_mp3
+from nevisa_fst.audio.mp3 import starts_as_mp3
 from nevisa_fst.audio.signal import Samples, checked_channels
 from nevisa_fst.audio.signatures import has_signature
 from nevisa_fst.audio.wav import WAV_START, WavHeader, read_wav_header

@@ -7,7 +7,7 @@ from typing import IO, TYPE_CHECKING
 
 import numpy as np
 
-from nevisa_fst.audio.containers import CutOffError
+from nevisa_fst.audio.parts import CutOffError
 from nevisa_fst.audio.signal import Samples, checked_rate
 from nevisa_fst.errors import AudioError
 

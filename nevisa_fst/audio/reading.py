@@ -14,15 +14,10 @@ import numpy as np
 import soundfile
 
 from nevisa_fst.audio.channels import Mixer
-from nevisa_fst.audio.containers import (
-    SLACK_BYTES,
-    ContainerError,
-    CutOffError,
-    Part,
-    recast_parts,
-    starts_as_mp3,
-)
+from nevisa_fst.audio.containers import SLACK_BYTES, recast_parts
 from nevisa_fst.audio.media import media_blocks, media_seconds
+from nevisa_fst.audio.mp3 import starts_as_mp3
+from nevisa_fst.audio.parts import ContainerError, CutOffError, Part
 from nevisa_fst.audio.signal import MOST_CHANNELS, Audio, Samples, check_samples, checked_rate
 from nevisa_fst.audio.signatures import NOT_AUDIO, Data, has_signature, media_kind
 from nevisa_fst.audio.wav import UNKNOWN_LENGTH
