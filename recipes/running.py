@@ -24,10 +24,15 @@ def as_command(hint: str = "NEVISA_DATA names the folder of speech and text") ->
         sys.exit(130)
 
 
-def run_with_jobs(name: str, description: str | None, recipe: Callable[[Path, int | None], None]) -> None:
-    """The command of a recipe that takes the folder of data and a number of processes."""
+def data_parser(name: str, description: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(f"python -m recipes.{name}", description=description)
     parser.add_argument("data", type=Path, help="the folder of speech and text")
+    return parser
+
+
+def run_with_jobs(name: str, description: str | None, recipe: Callable[[Path, int | None], None]) -> None:
+    """The command of a recipe that takes the folder of data and a number of processes."""
+    parser = data_parser(name, description)
     parser.add_argument("--jobs", type=int, help="processes; by default one for each core")
     arguments = parser.parse_args()
     if arguments.jobs is not None and arguments.jobs < 1:

@@ -1,6 +1,5 @@
 """`make recipe NAME=aldiri`: the experiments of Al-Diri, Sharieh and Qutiashat, on spoken Arabic commands."""
 
-import argparse
 from pathlib import Path
 
 from nevisa_fst.parallel import workers
@@ -8,7 +7,7 @@ from nevisa_fst.training.recipe import read_recipe
 from recipes.aldiri.experiment import run
 from recipes.aldiri.presentation import markdown
 from recipes.aldiri.workshop import Workshop
-from recipes.running import as_command
+from recipes.running import run_with_jobs
 
 _BUILD = Path("build/_aldiri")
 
@@ -21,11 +20,4 @@ def print_tables(data: Path, jobs: int | None) -> None:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser("python -m recipes.aldiri", description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder of speech and text")
-    parser.add_argument("--jobs", type=int, help="processes; by default one for each core")
-    arguments = parser.parse_args()
-    if arguments.jobs is not None and arguments.jobs < 1:
-        parser.error("--jobs must be at least 1")
-    with as_command():
-        print_tables(arguments.data, arguments.jobs)
+    run_with_jobs("aldiri", __doc__, print_tables)

@@ -1,13 +1,12 @@
 """`make recipe NAME=language_models`: Tables 5 and 6 of Sameti et al. (2011), on our data."""
 
-import argparse
 import os
 from pathlib import Path
 
 from nevisa_fst.progress import report
 from recipes.language_models import tables
 from recipes.language_models.models import BUILD, Models
-from recipes.running import as_command
+from recipes.running import as_command, data_parser
 
 
 def compare_models(data: Path, wide: bool) -> None:
@@ -19,8 +18,7 @@ def compare_models(data: Path, wide: bool) -> None:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser("python -m recipes.language_models", description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder of speech and text")
+    parser = data_parser("language_models", __doc__)
     parser.add_argument("--wide", action="store_true", help="search widely, to show what pruning costs")
     arguments = parser.parse_args()
     with as_command():

@@ -1,6 +1,5 @@
 """`make recipe NAME=robustness`: Table 7 of Sameti et al. (2011), with a row for every method."""
 
-import argparse
 import logging
 import os
 from pathlib import Path
@@ -11,7 +10,7 @@ from nevisa_fst.progress import log, report
 from recipes.robustness.conditions import CONDITIONS
 from recipes.robustness.presentation import plot, table
 from recipes.robustness.tasks import BUILD, SPEECH_SETS, write_task
-from recipes.running import as_command
+from recipes.running import as_command, data_parser
 
 
 def compare_methods(data: Path, speech_sets: list[str]) -> None:
@@ -25,8 +24,7 @@ def compare_methods(data: Path, speech_sets: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser("python -m recipes.robustness", description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder of speech and text")
+    parser = data_parser("robustness", __doc__)
     parser.add_argument("--only", action="append", choices=SPEECH_SETS, help="one set of speech")
     parser.add_argument("--write", action="store_true", help="just write the tasks as Kaldi folders")
     arguments = parser.parse_args()

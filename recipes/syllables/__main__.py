@@ -1,13 +1,12 @@
 """`make recipe NAME=syllables`: the word error of syllable HMMs on isolated words, beside the paper's."""
 
-import argparse
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
 from nevisa_fst.syllables.front_end import WordFrontEnd
 from nevisa_fst.syllables.settings import SyllableSettings
-from recipes.running import as_command
+from recipes.running import as_command, data_parser
 from recipes.syllables import tables
 from recipes.syllables.choosing import CLEAR_PEAKS, EVERY_PEAK, best_envelope, best_size
 from recipes.syllables.tasks import read_tasks
@@ -45,8 +44,7 @@ def measure(data: Path) -> None:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser("python -m recipes.syllables", description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder of speech and text")
+    parser = data_parser("syllables", __doc__)
     arguments = parser.parse_args()
     with as_command():
         measure(arguments.data)
