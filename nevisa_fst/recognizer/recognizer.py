@@ -86,23 +86,8 @@ class Recognizer:
             from nevisa_fst.adaptation.profile import with_profile
 
             loaded = with_profile(loaded, Path(profile))
-        given = {
-            "lm_weight": lm_weight,
-            "insertion_penalty": insertion_penalty,
-            "beam": beam,
-            "max_active": max_active,
-        }
-        changes: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
-        try:
-            decoding = replace(
-                loaded.decoding,
-                ngram=replace(loaded.decoding.ngram, **changes),
-                grammar=replace(loaded.decoding.grammar, **changes),
-                reject_below=loaded.decoding.reject_below if reject_below is None else reject_below,
-            )
-        except ValueError as error:
-            raise NevisaError(str(error)) from error
-        self._model = replace(loaded, decoding=decoding)
+        search = {"lm_weight": lm_weight, "insertion_penalty": insertion_penalty, "beam": beam}
+        self._model = _tuned(loaded, reject_below, **search, max_active=max_active)
         self._language = with_user_lexicon(loaded.language, self._lexicon)
         self._rescoring = rescore is not False
         larger = None if isinstance(rescore, bool) else Path(rescore)
@@ -127,13 +112,7 @@ class Recognizer:
         Hot words and a syntax belong to the grammar, and are not carried over.
         """
         other = copy.copy(self)
-        other._syntax = SyntaxUse()
-        if reject_below is not None:
-            if not 0 <= reject_below <= 1:
-                raise NevisaError("reject_below must be from 0 to 1")
-            other._model = replace(
-                self._model, decoding=replace(self._model.decoding, reject_below=reject_below)
-            )
+        other._syntax, other._model = SyntaxUse(), _tuned(self._model, reject_below)
         lexicon, hot = None if graph else self._lexicon, read_hot_words(hot_words, self._language.normalize)
         other._choose(Task(_source(grammar), rule, lists, lexicon, hot_words=hot), graph)
         return other
@@ -161,12 +140,11 @@ class Recognizer:
         decoding = self._model.decoding
 
         def decode(utterance: Audio) -> Result:
-            analysis = self._model.acoustic.analyse(utterance)
-            if not analysis.speech.any():
-                return Result(seconds=utterance.seconds, warnings=audio_warnings(utterance))
-            result = self._own_decoder().decode(
-                analysis, reject_below=decoding.reject_below, nbest=nbest, lattice=lattice
-            )
+            analysis, result = self._model.acoustic.analyse(utterance), Result()
+            if analysis.speech.any():
+                result = self._own_decoder().decode(
+                    analysis, reject_below=decoding.reject_below, nbest=nbest, lattice=lattice
+                )
             return replace(result, seconds=utterance.seconds, warnings=audio_warnings(utterance))
 
         if not isinstance(audio, str | PathLike):
@@ -308,6 +286,23 @@ class Recognizer:
     def _decoder_for(self, graph: Graph) -> Decoder:
         settings = self._model.decoding.grammar if graph.closed else self._model.decoding.ngram
         return Decoder(self._model, graph if self._rescoring else replace(graph, rescoring=None), settings)
+
+
+def _tuned(model: Model, reject_below: float | None, **search: float | None) -> Model:
+    """With the settings that are not `None` in place of its own."""
+    changes: dict[str, Any] = {name: value for name, value in search.items() if value is not None}
+    if reject_below is None and not changes:
+        return model
+    try:
+        decoding = replace(
+            model.decoding,
+            ngram=replace(model.decoding.ngram, **changes),
+            grammar=replace(model.decoding.grammar, **changes),
+            reject_below=model.decoding.reject_below if reject_below is None else reject_below,
+        )
+    except ValueError as error:
+        raise NevisaError(str(error)) from error
+    return replace(model, decoding=decoding)
 
 
 def _check_nbest(nbest: int) -> None:
