@@ -10,6 +10,7 @@ from typing import Any
 from nevisa_fst.audio import Audio
 from nevisa_fst.cli.executors import audio_paths
 from nevisa_fst.corpus import Utterance, batches, load_audio
+from nevisa_fst.corpus.lengths import whole_file
 from nevisa_fst.errors import AudioError
 from nevisa_fst.parallel import threads
 from nevisa_fst.recognizer import Recognizer, Result
@@ -58,9 +59,7 @@ class Transcriber:
 
 def _sources(run: Sequence[Utterance]) -> Iterator[tuple[Utterance, Path | Audio | AudioError]]:
     """A whole file is left to the recognizer, which reads it in blocks."""
-    for whole, utterances in groupby(
-        run, lambda it: (it.start, it.end, it.recording.command) == (0, None, None)
-    ):
+    for whole, utterances in groupby(run, lambda it: whole_file(it) is not None):
         alike = list(utterances)
         yield from ((it, it.recording.path) for it in alike) if whole else load_audio(alike)
 

@@ -86,7 +86,8 @@ def recognize(
 ) -> None:
     """Print each recording's id and word. A bad file is reported, and the others are still done."""
     from nevisa_fst.audio.faults import audio_warnings
-    from nevisa_fst.corpus import load_audio, table_key
+    from nevisa_fst.corpus import table_key
+    from nevisa_fst.corpus.lengths import load_short_audio
     from nevisa_fst.syllables.model import SyllableModel
     from nevisa_fst.syllables.recognizer import SyllableRecognizer
 
@@ -96,7 +97,7 @@ def recognize(
     for complaint in complaints:
         complain(complaint)
     with quiet_codecs():
-        for utterance, audio in track(load_audio(utterances), "recognizing", len(utterances)):
+        for utterance, audio in track(load_short_audio(utterances), "recognizing", len(utterances)):
             try:
                 if isinstance(audio, AudioError):
                     raise audio

@@ -8,14 +8,12 @@ from typing import NamedTuple
 
 from nevisa_fst.audio import Audio, detect_speech
 from nevisa_fst.audio.faults import clipping_warnings, length_warnings
-from nevisa_fst.corpus.records import Corpus, Problem, Utterance, batches, load_audio
+from nevisa_fst.corpus.lengths import LONGEST_SECONDS, TOO_LONG, load_short_audio
+from nevisa_fst.corpus.records import Corpus, Problem, Utterance, batches
 from nevisa_fst.corpus.transcripts import prepare_transcripts
 from nevisa_fst.errors import AudioError
 from nevisa_fst.lexicon import Language
 from nevisa_fst.progress import track
-
-LONGEST_SECONDS = 300
-"""Training aligns an utterance in one piece."""
 
 
 @dataclass(frozen=True)
@@ -23,7 +21,7 @@ class Findings:
     utterances: int
     speakers: int
     hours: float
-    """Of all the audio that can be read."""
+    """Of all the audio that can be read, but for files that are too long."""
     usable_utterances: int
     usable_hours: float
     sample_rates: Counter[int]
@@ -61,7 +59,7 @@ def training_fault(audio: Audio | AudioError) -> str | None:
     if isinstance(audio, AudioError):
         return str(audio)
     if audio.seconds > LONGEST_SECONDS:
-        return f"is {audio.seconds:.0f} s long; cut it into segments of at most {LONGEST_SECONDS} s"
+        return TOO_LONG
     if detect_speech(audio, audio.rate // 100).any():
         return None
     return next(iter(length_warnings(audio.seconds)), "holds no speech")
@@ -79,5 +77,5 @@ def _measure(utterances: Sequence[Utterance]) -> list[_Measurement]:
         _Measurement(audio.seconds, audio.rate, training_fault(audio), bool(clipping_warnings(audio.samples)))
         if isinstance(audio, Audio)
         else _Measurement(0, 0, training_fault(audio))
-        for _, audio in load_audio(utterances)
+        for _, audio in load_short_audio(utterances)
     ]

@@ -10,6 +10,7 @@ from nevisa_fst.adaptation.samples import Sample, aligned, transcript_graph
 from nevisa_fst.audio import Audio
 from nevisa_fst.audio.faults import audio_warnings
 from nevisa_fst.corpus import Corpus, Recording, StrayText, Utterance, is_corpus, load_audio, read_corpus
+from nevisa_fst.corpus.lengths import is_long_file
 from nevisa_fst.corpus.scoring import score
 from nevisa_fst.errors import AudioError, NevisaError
 from nevisa_fst.lexicon import is_tag
@@ -42,6 +43,12 @@ class _Mark(NamedTuple):
 def read_takes(corpus: Path, clean: Path | None = None, *, transcripts: bool = True) -> list[Take]:
     """What cannot be read is reported and left out. `clean` holds the same ids, without the distortion."""
     found, takes, seconds = _corpus_or_recording(corpus), [], 0.0
+    too_long = NevisaError(
+        f"{corpus}: passes the limit of {MOST_SECONDS // 60} minutes; "
+        "adapt to a part of it, or use `nevisa train`"
+    )
+    if any(is_long_file(utterance, MOST_SECONDS) for utterance in found.utterances):
+        raise too_long
     partners = {it.id: it for it in read_corpus(clean).utterances} if clean else {}
     for problem in found.problems:
         log.warning("%s%s", "" if isinstance(problem, StrayText) else "skipped ", problem)
@@ -53,10 +60,7 @@ def read_takes(corpus: Path, clean: Path | None = None, *, transcripts: bool = T
         for warning in audio_warnings(audio):
             log.warning("%s: %s", utterance.id, warning)
         if (seconds := seconds + audio.seconds) > MOST_SECONDS:
-            raise NevisaError(
-                f"{corpus}: passes the limit of {MOST_SECONDS // 60} minutes; "
-                "adapt to a part of it, or use `nevisa train`"
-            )
+            raise too_long
         takes.append(Take(utterance.id, audio, utterance.text or None if transcripts else None, pair))
     return takes
 

@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from nevisa_fst.corpus import Corpus, Problem, load_audio
+from nevisa_fst.corpus import Corpus, Problem
+from nevisa_fst.corpus.lengths import load_short_audio
 from nevisa_fst.corpus.transcripts import prepare_transcripts
 from nevisa_fst.errors import AudioError
 from nevisa_fst.lexicon import Language, is_tag
@@ -36,8 +37,8 @@ def read_takes(
     """The takes that can be used, and why the others cannot."""
     corpus = prepare_transcripts(corpus, language).corpus
     vocabulary = spell((utterance.text or "" for utterance in corpus.utterances), language)
-    takes, problems = [], list(corpus.problems)
-    for utterance, audio in track(load_audio(corpus.utterances), "reading audio", len(corpus.utterances)):
+    takes, problems, loaded = [], list(corpus.problems), load_short_audio(corpus.utterances)
+    for utterance, audio in track(loaded, "reading audio", len(corpus.utterances)):
         if (text := utterance.text or "") not in vocabulary:
             problems.append(Problem(utterance.id, "its transcript has a tag, which has no syllables"))
         elif isinstance(audio, AudioError):

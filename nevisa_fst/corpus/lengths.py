@@ -1,0 +1,41 @@
+"""Finding that a recording is too long before it is in memory: a small compressed file can hold days."""
+
+from collections.abc import Iterable, Iterator
+from itertools import accumulate, groupby
+from pathlib import Path
+
+from nevisa_fst.audio import Audio, stated_seconds, stream_audio
+from nevisa_fst.corpus.records import Utterance, load_audio
+from nevisa_fst.errors import AudioError
+
+LONGEST_SECONDS = 300
+"""Training aligns an utterance in one piece."""
+
+TOO_LONG = f"is longer than {LONGEST_SECONDS} s; cut it into segments"
+
+
+def whole_file(utterance: Utterance) -> Path | None:
+    """Its file, unless it is only a stretch of one or a command's output."""
+    whole = (utterance.start, utterance.end, utterance.recording.command) == (0, None, None)
+    return utterance.recording.path if whole else None
+
+
+def is_long_file(utterance: Utterance, seconds: float) -> bool:
+    """A header that says so may be wrong, so that much is then read. A pipe is left unread."""
+    path = whole_file(utterance)
+    if path is None or not path.is_file() or 0 < (stated_seconds(path) or 0) <= seconds:
+        return False
+    try:
+        return any(heard > seconds for heard in accumulate(block.seconds for block in stream_audio(path)))
+    except AudioError:  # Whoever reads it will report that.
+        return False
+
+
+def load_short_audio(utterances: Iterable[Utterance]) -> Iterator[tuple[Utterance, Audio | AudioError]]:
+    """As `load_audio`, but a file of more than `LONGEST_SECONDS` gives an error."""
+    for _, neighbours in groupby(utterances, lambda it: (it.recording, whole_file(it))):
+        alike = list(neighbours)
+        if is_long_file(alike[0], LONGEST_SECONDS):
+            yield from ((it, AudioError(TOO_LONG)) for it in alike)
+        else:
+            yield from load_audio(alike)
