@@ -19,7 +19,7 @@ from nevisa_fst.model import Model
 from nevisa_fst.progress import log, track
 
 _LONGEST_PAUSE_SECONDS = 1.0  # Within one stretch of speech without text.
-_WORDS_LISTED = 10
+_WORDS_LISTED, _LETTERS_LISTED = 10, 40
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,8 @@ class Aligner:
         """Only a window of the recording is held at a time, with the text and what has been found."""
         script = Script.of_text(text, self.model.language)
         if unread := list(dict.fromkeys(token.written for token in script.tokens if not token.readings)):
-            listed = ", ".join(unread[:_WORDS_LISTED]) + ", …" * (len(unread) > _WORDS_LISTED)
+            listed = ", ".join(word[:_LETTERS_LISTED] for word in unread[:_WORDS_LISTED])
+            listed += ", …" * (len(unread) > _WORDS_LISTED)
             log.warning("no pronunciation, and so no match, for %s; add it to a lexicon", listed)
         follower, speech = Follower(self.model, script, self.settings), []
         rest, seconds, clipped = None, None, list[str]()

@@ -18,6 +18,7 @@ _CLOSING = re.compile(r"[:;؛)\]»]\W*$")
 _OPENING = re.compile(r"[*_]*[(\[«]")
 _OUTER_SIGNS = re.compile(r"^\W+|\W+$")
 _MOST_JOINED = 60  # Characters. Affixes could otherwise join a whole line.
+_MOST_WORDS = 100  # Of one reading. Nobody reads out a page of digits, and its graph would be huge.
 
 
 class Token(NamedTuple):
@@ -45,7 +46,7 @@ class Script:
         lexicon = language.pronounce(word for token in tokens for words in token.readings for word in words)
 
         def pronounceable(words: Reading) -> bool:
-            return bool(words) and all(word in lexicon for word in words)
+            return 0 < len(words) <= _MOST_WORDS and all(word in lexicon for word in words)
 
         kept = (token._replace(readings=tuple(filter(pronounceable, token.readings))) for token in tokens)
         return cls(tuple(kept), lexicon)

@@ -12,6 +12,7 @@ from nevisa_fst.recognizer.result import Word
 _WRITERS = {"srt": srt_lines, "vtt": vtt_lines}
 _PAUSE_SECONDS = 0.7
 _SHORTEST_SECONDS, _LONGEST_SECONDS = 1.0, 6.0
+_LATEST_SECONDS = 1e9
 _CHARACTERS = 70  # Two lines of 42, with room for the break to fall between words.
 _CHARACTERS_A_SECOND = 17
 
@@ -35,7 +36,7 @@ def _cues(words: Iterable[Word]) -> list[Cue]:
     """A cue begins with its first word, and stays until it can be read or the next one begins."""
     timed = sorted(((it.start, it.end, it.word) for it in words if it.word.strip()), key=lambda it: it[0])
     for start, end, word in timed:
-        if not 0 <= start <= end < math.inf:
+        if not 0 <= start <= end <= _LATEST_SECONDS:
             raise NevisaError(f"the word {word!r} cannot last from {start} s to {end} s")
     pieces = phrases(timed, seconds=_LONGEST_SECONDS, pause_seconds=_PAUSE_SECONDS, characters=_CHARACTERS)
     cues = []

@@ -156,5 +156,5 @@ def _transcript(transcript: Transcript, kind: str, *, peaks: bool) -> web.Respon
 def _subtitles(words: list[Word], kind: str) -> web.Response:
     try:
         return web.Response(text=subtitles(words, kind), content_type=_SUBTITLE_TYPES[kind])
-    except (NevisaError, OverflowError) as error:
+    except NevisaError as error:
         raise Refusal(str(error)) from None

@@ -6,12 +6,15 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from nevisa_fst import ModelError, NevisaError
 from nevisa_fst.cli.listen import _microphone
 from nevisa_fst.vosk import KaldiRecognizer, Model
 from tests import hums
 from tests.audio.wav_files import without_length
+from tests.json_values import json_values
 from tests.recognizer.test_stream import talk
 from tests.serving import as_file
 
@@ -95,6 +98,24 @@ def test_models_by_name(model):
     assert Model(lang="fa").vosk_model_find_word("كتاب") > 0 > model.vosk_model_find_word("Zed")
     with pytest.raises(ModelError, match="only Persian"):
         Model(lang="en-us")
+
+
+pieces = st.sampled_from([*hums.LEXICON, "[unk]", "Zed", "<x>", "|", "\ud800"])
+phrase_lists = st.lists(st.lists(pieces, max_size=3).map(" ".join), max_size=3)
+
+
+@given(phrase_lists | json_values, st.booleans())
+@settings(max_examples=60)
+def test_a_grammar_allows_just_its_known_words_or_is_refused(model, value, escaped):
+    grammar = json.dumps(value, ensure_ascii=escaped)
+    listed = isinstance(value, list) and all(isinstance(it, str) for it in value)
+    if known := listed and set(" ".join(value).split()) & set(hums.LEXICON):
+        parse = KaldiRecognizer(model, hums.RATE, grammar)._recognizer.parse
+        assert {word for word in hums.LEXICON if parse(word) is not None} == known or "[unk]" in grammar
+        assert all(parse(word) is not None for word in known)
+    elif value != []:
+        with pytest.raises(NevisaError, match="phrase list"):
+            KaldiRecognizer(model, hums.RATE, grammar)
 
 
 def test_listening_to_a_pipe(hum_model, nevisa):

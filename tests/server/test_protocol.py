@@ -126,6 +126,7 @@ def test_a_file_becomes_text_or_subtitles(url):
         ("/subtitles", b'{"words": [1]}', "words must be"),
         ("/subtitles", b'{"words": [{"word": 1, "start": 0, "end": 1}]}', "words must be"),
         ("/subtitles", b'{"words": [{"word": "a", "start": 2, "end": 1}]}', "cannot last"),
+        ("/subtitles", b'{"words": [{"word": "a", "start": 2, "end": 1e308}]}', "cannot last"),
         ("/subtitles", json.dumps({"words": [], "format": "doc"}).encode(), "not a format"),
     ],
 )
