@@ -20,6 +20,7 @@ from nevisa_fst.corpus import read_corpus
 from nevisa_fst.corpus.conllu import read_conllu
 from nevisa_fst.grammar import read_grammar
 from nevisa_fst.grammar.gpsg import Parser, read_syntax
+from nevisa_fst.grammar.lists import read_list
 from nevisa_fst.lexicon import Language, read_lexicon
 from nevisa_fst.persian import normalize
 from nevisa_fst.recognizer.hot_words import read_hot_words
@@ -50,13 +51,17 @@ def entries(path):
 def utterances(path):
     corpus = read_corpus(path.parent)
     return [
-        [normalize(it.id), normalize(it.text or ""), normalize(it.speaker or ""), it.recording.path.is_file()]
+        [normalize(it.id), normalize(it.text or ""), normalize(it.speaker or ""), bool(it.recording.files)]
         for it in corpus.utterances
     ] + list(corpus.problems)
 
 
 def hot_words(path):
     return {" ".join(words): boost for words, boost in read_hot_words(path, normalize)}
+
+
+def listed_values(path):
+    return {normalize(phrase): value for phrase, value in read_list(path).items()}
 
 
 def script(path):
@@ -193,6 +198,7 @@ FORMATS = {
         [["کیک", 0]],
     ),
     "hot words": ("h.csv", "کیک,50\nچای\n", {}, hot_words, {"کیک": 50, "چای": 30}),
+    "list": ("l.tsv", "یک کیک\t17\nچای\t42\n", {}, listed_values, {"یک کیک": 17, "چای": 42}),
     "recipe": (
         "r.toml",
         "[front_end.mfcc]\nsample_rate = 8000 # یک خط تلفن\n",

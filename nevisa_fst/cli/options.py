@@ -72,18 +72,13 @@ Lines = Annotated[
 
 
 def read_lists(options: list[str] | None) -> dict[str, dict[str, object] | list[str]] | None:
-    """The files of `--list`. A line is a phrase, or a phrase, a tab and its value."""
-    from nevisa_fst.grammar.tags import parse_constant
-    from nevisa_fst.recognizer.compiling import check_one_value_each
-    from nevisa_fst.store import numbered_lines
+    """The files of `--list`, by rule."""
+    from nevisa_fst.grammar.lists import read_list
 
     lists: dict[str, dict[str, object] | list[str]] = {}
     for option in options or ():
         name, _, file = option.partition("=")
         if not (name and file):
             raise typer.BadParameter(f"{option} is not RULE=FILE", param_hint="--list")
-        rows = [line.partition("\t") for _, line in numbered_lines(Path(file)) if not line.startswith("#")]
-        entries = [(phrase, parse_constant(value.strip()) if tab else phrase) for phrase, tab, value in rows]
-        check_one_value_each(entries, str, file)
-        lists[name] = dict(entries) if any(tab for _, tab, _ in rows) else [phrase for phrase, _ in entries]
+        lists[name] = read_list(Path(file))
     return lists or None

@@ -5,6 +5,7 @@ import itertools
 import pytest
 
 from nevisa_fst.errors import FormatError
+from nevisa_fst.grammar.lists import read_list
 from nevisa_fst.persian import normalize
 from tests.grammar.enumeration import odds, sentences
 
@@ -76,3 +77,37 @@ def test_any_rule_can_be_chosen(read):
 def test_a_mistake_is_named(read, options, message):
     with pytest.raises(FormatError, match=message):
         read(CALL, **options)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("# names\n\tali\nyes, please\n1,500\n", ["ali", "yes, please", "1,500"]),
+        ('ali\t\t12\nsara\t"12"\t\nreza\n', {"ali": 12, "sara": "12", "reza": "reza"}),
+        ('"ali"\t"12"\n""\t""\n"a ""b"""\t"0912"\n', {"ali": 12, 'a "b"': "0912"}),
+        ("علی\u200f\t\u200e12\u200e\n", {"علی": 12}),
+        ("", []),
+    ],
+)
+def test_a_file_gives_phrases_or_their_values(tmp_path, text, expected):
+    (path := tmp_path / "l.tsv").write_text(text, "utf-8")
+    assert read_list(path) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("ali,12\nsara,13", ":1: the columns seem to be divided by commas"),
+        ('"ali";"x"\n"sara 2";y', ":1: the columns seem to be divided by commas"),
+        ("ali\t1\nsara\t2\tfriend", ":2: has 3 columns"),
+        ('"ali\nreza"\t1', ":1: a quotation mark is not closed"),
+        ("ali\t1\n\t2", ":2: has only a number"),
+        ("ali\t1\n\nali\t2", ":3: «ali» has two values"),
+        ("a\n" * 450_001, ": the file is too large"),
+    ],
+    ids=lambda text: text[:20],
+)
+def test_an_ambiguous_file_is_refused(tmp_path, text, message):
+    (path := tmp_path / "l.tsv").write_text(text, "utf-8")
+    with pytest.raises(FormatError, match=f"l.tsv{message}"):
+        read_list(path)

@@ -1,0 +1,47 @@
+"""Files of phrases that fill a JSGF rule at run time."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from nevisa_fst.errors import FormatError
+from nevisa_fst.grammar.acceptor import refuse_huge_file
+from nevisa_fst.grammar.tags import parse_constant
+from nevisa_fst.store import DIRECTION_MARKS, uncommented_lines
+
+_QUOTED = re.compile(r'"(?:[^"]|"")*+"')
+# Prose has a space after its commas, unless they group digits.
+_CSV_SEPARATOR = re.compile(r"(?<!\d)[,;،؛]\S|[,;،؛][^\s\d]")
+
+
+def read_list(path: Path) -> list[str] | dict[str, Any]:
+    """A phrase on each line, with an optional tab and value. Among values, a phrase with none is its own."""
+    refuse_huge_file(path)
+    rows = [(cells, place) for line, place in uncommented_lines(path) if (cells := _cells(line, place))]
+    if all(len(cells) == 1 for cells, _ in rows):
+        if rows and all(_CSV_SEPARATOR.search(phrase) for (phrase,), _ in rows):
+            raise FormatError(
+                f"{rows[0][1]}: the columns seem to be divided by commas or semicolons; put a tab before "
+                "each value, or a space after a comma that is part of the phrase"
+            )
+        return [phrase for (phrase,), _ in rows]
+    values: dict[str, Any] = {}
+    for (phrase, *rest), place in rows:
+        if not rest and phrase.isdecimal():
+            raise FormatError(f"{place}: has only a number; write a phrase, a tab and its value")
+        value = parse_constant(rest[0]) if rest else phrase
+        if values.setdefault(phrase, value) != value:
+            raise FormatError(f"{place}: «{phrase}» has two values; give each a phrase of its own")
+    return values
+
+
+def _cells(line: str, place: str) -> list[str]:
+    """Those that are filled. Quotes make a value text, unless a spreadsheet put them around every cell."""
+    cells = [cell.strip().strip(DIRECTION_MARKS).strip() for cell in line.split("\t")]
+    if any(cell.startswith('"') and cell.count('"') % 2 for cell in cells):
+        raise FormatError(f"{place}: a quotation mark is not closed; keep tabs and line ends out of a cell")
+    if all(_QUOTED.fullmatch(cell) for cell in cells):
+        cells = [cell[1:-1].replace('""', '"').strip() for cell in cells]
+    if len(filled := list(filter(None, cells))) > 2:
+        raise FormatError(f"{place}: has {len(filled)} columns; write one phrase, a tab and its value")
+    return filled
