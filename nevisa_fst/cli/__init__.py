@@ -90,6 +90,9 @@ def main() -> None:
     except NevisaError as error:
         complain(str(error))
         sys.exit(1)
+    except MemoryError:
+        complain("out of memory; use a smaller input, or a machine with more")
+        sys.exit(1)
     except OSError as error:
         complain(f"{error.filename}: {error.strerror}" if error.filename else str(error))
         sys.exit(1)

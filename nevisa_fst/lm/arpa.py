@@ -19,10 +19,12 @@ from nevisa_fst.store import read_start, read_text, write_lines
 ARCHIVE_MAGIC = b"PK\3\4"
 """How the file of a class model or a mixture begins."""
 
+MOST_ORDER = 100  # Time grows with its square, even where the orders are empty.
+
 _LN_10 = math.log(10)
 _ROUNDED_ZERO = 1e-4
-_ANNOUNCEMENT = re.compile(r"ngram (\d+) ?= ?(\d+)", re.IGNORECASE)
-_HEADING = re.compile(r"\\(\d+)-grams:", re.IGNORECASE)
+_ANNOUNCEMENT = re.compile(r"ngram (\d{1,18}) ?= ?(\d{1,18})", re.IGNORECASE)
+_HEADING = re.compile(r"\\(\d{1,18})-grams:", re.IGNORECASE)
 
 _Lines = Iterator[tuple[int, list[str]]]
 
@@ -101,7 +103,9 @@ class _Entries:
                 break
             match = _ANNOUNCEMENT.fullmatch(line)
             if not match or int(match[1]) != len(announced) + 1:
-                raise self.error(number, f"expected 'ngram {len(announced) + 1}=COUNT', found {line!r}")
+                raise self.error(number, f"expected 'ngram {len(announced) + 1}=COUNT', found {line[:80]!r}")
+            if len(announced) == MOST_ORDER:
+                raise self.error(number, f"the order passes the limit of {MOST_ORDER}; train a lower one")
             announced.append((number, int(match[2])))
         else:
             raise self._cut_off()
@@ -112,11 +116,11 @@ class _Entries:
             elif size == 0:
                 self.tables.append(np.empty((0, length), np.int64))
             else:
-                raise self.error(number, f"expected \\{length}-grams:, found {line}")
+                raise self.error(number, f"expected \\{length}-grams:, found {line[:80]}")
             if (found := len(self.tables[-1])) != size:
                 raise self.error(announced_at, f"{size} {length}-grams are announced, but {found} are listed")
         if line.lower() != "\\end\\":
-            raise self.error(number, f"expected \\end\\, found {line}")
+            raise self.error(number, f"expected \\end\\, found {line[:80]}")
 
     def _read_section(self, lines: _Lines, length: int) -> tuple[int, str]:
         """Read the n-grams of one length, and return the heading that follows them."""

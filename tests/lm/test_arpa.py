@@ -115,8 +115,12 @@ def test_a_word_may_hold_a_no_break_space_or_look_like_a_number(read):
         ("<unk>", "a", "x.arpa:11: this n-gram is listed twice"),
         ("-0.4\t", "0.4\t", "x.arpa:15: a log probability cannot be above 0"),
         ("-0.05", "nan", "x.arpa:15: a weight is not a finite number"),
+        ("ngram 2=3", "ngram 2=" + "3" * 5000, "x.arpa:3: expected 'ngram 2=COUNT'"),
+        ("\\2-grams:", f"\\{'2' * 5000}-grams:", r"x.arpa:13: expected \\2-grams:"),
+        ("ngram 3=1\n", "".join(f"ngram {n}=0\n" for n in range(3, 102)), "x.arpa:102: the order passes"),
         ("</s>", "end", "x.arpa: </s> is not among the 1-grams"),
     ],
+    ids=lambda text: text[:30],
 )
 def test_errors_name_the_line(read, old, new, message):
     with pytest.raises(FormatError, match=message):
