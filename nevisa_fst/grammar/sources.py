@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from nevisa_fst.errors import FormatError
 from nevisa_fst.grammar import openfst
@@ -20,6 +21,9 @@ from nevisa_fst.lm.arpa import ARCHIVE_MAGIC
 from nevisa_fst.lm.mixture import weighted_parts
 from nevisa_fst.store import read_start, shipped
 from nevisa_fst.store.names import persian_letters
+
+if TYPE_CHECKING:
+    from nevisa_fst.grammar.gpsg import Syntax
 
 _KINDS = {
     **dict.fromkeys((".jsgf", ".gram", ".jsg"), "jsgf"),
@@ -45,6 +49,8 @@ class Grammar:
     """The class model whose costs the acceptor has, if it is of one."""
     whole: LanguageModel | None = None
     """The model to rescore with, where the acceptor holds only a part of what was asked for."""
+    syntax: "Syntax | None" = None
+    """Still to be composed into the acceptor, where the source was one."""
 
     @classmethod
     def untagged(cls, acceptor: WordAcceptor, *files: Path) -> "Grammar":

@@ -86,9 +86,10 @@ def read_task(model: Model, task: Task) -> ReadTask:
 
 def _vocabulary_under_syntax(model: Model, path: Path) -> Grammar:
     """A unigram, to keep the graph small. The model's whole n-gram model rescores it."""
-    ngrams, listed = model.language_model(), read_syntax(path, model.language).words
-    unigram = unigram_acceptor(ngram_acceptor(ngrams, model.language.normalize), _WORDS_UNDER_SYNTAX, listed)
-    return replace(Grammar.untagged(unigram, path), whole=model.rescoring_model() or ngrams)
+    ngrams, syntax = model.language_model(), read_syntax(path, model.language)
+    acceptor = ngram_acceptor(ngrams, model.language.normalize)
+    unigram = unigram_acceptor(acceptor, _WORDS_UNDER_SYNTAX, syntax.words)
+    return replace(Grammar.untagged(unigram, path), whole=model.rescoring_model() or ngrams, syntax=syntax)
 
 
 def _boosted_grammar(task: Task, language: Language) -> Grammar:
@@ -139,7 +140,7 @@ def compile_task(model: Model, task: Task) -> tuple[Graph, tuple[Path, ...]]:
     if syntax := task.composed_syntax:
         from nevisa_fst.graph.syntax import with_syntax
 
-        acceptor = with_syntax(acceptor, read_syntax(syntax, language), task.syntax_penalty)
+        acceptor = with_syntax(acceptor, grammar.syntax or read_syntax(syntax, language), task.syntax_penalty)
     tell = report if len(acceptor.word) >= _ARCS_WORTH_REPORTING else log.debug
     tell(f"compiling the {'grammar' if task.grammar else 'dictation graph'}: {len(acceptor.words):,} words")
     lexicon = pronounce_grammar(language, acceptor)
