@@ -8,6 +8,7 @@ from nevisa_fst.errors import FormatError
 from nevisa_fst.grammar.openfst import write_openfst
 from nevisa_fst.persian import normalize
 from tests.grammar.enumeration import assert_compilable
+from tests.mutation import mutated
 
 JSGF = """#JSGF V1.0 UTF-8 fa;
 grammar a.g;
@@ -24,16 +25,6 @@ SAMPLES = {
     **dict.fromkeys(["g.txt", "g.loop", "g.pairs"], "# x\nبله ۲۵\nنه [noise] بله\n"),
 }
 FILES = {"lib.jsgf": "public <n> = یک;", "words.txt": "<eps> 0\nبله 1\nنه 2\n"}
-PIECES = [piece.encode() for piece in [*'<>()[]{}|;=*+/\\"#.-019 \n\0؛²', "1e999", "1e-320", "nan", "/*"]]
-
-
-def mutated(data, draw):
-    for _ in range(draw.randint(1, 3)):
-        start, other = draw.randint(0, len(data)), draw.randint(0, len(data))
-        removed = draw.choice([0, 0, 1, 1, 2, 8])
-        piece = draw.choice([b"", draw.choice(PIECES), draw.randbytes(removed), data[other : other + 8]])
-        data = data[:start] + piece + data[start + removed :]
-    return data
 
 
 @pytest.mark.parametrize("name", SAMPLES)
