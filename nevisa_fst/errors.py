@@ -15,3 +15,13 @@ class FormatError(NevisaError):
 
 class ModelError(NevisaError):
     """A stored model or graph is missing, damaged, too new, or does not fit the other."""
+
+
+class PyniniError(NevisaError):
+    """The library that compiles graphs is not installed."""
+
+    def __str__(self) -> str:
+        return (
+            "this needs pynini, which compiles graphs: install it (`conda install -c conda-forge pynini`), "
+            "or transcribe with a graph that `nevisa compile` made elsewhere (--graph)"
+        )

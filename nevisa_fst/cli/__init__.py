@@ -23,7 +23,7 @@ from nevisa_fst.cli import (
     transcribe,
 )
 from nevisa_fst.cli.terminal import complain, prepare_terminal
-from nevisa_fst.errors import NevisaError
+from nevisa_fst.errors import NevisaError, PyniniError
 
 app = typer.Typer(
     help="Persian speech recognition, offline.",
@@ -87,12 +87,15 @@ def main() -> None:
     prepare_terminal()
     try:
         app(prog_name="nevisa")
+        return
     except NevisaError as error:
         complain(str(error))
-        sys.exit(1)
-    except MemoryError:
-        complain("out of memory; use a smaller input, or a machine with more")
-        sys.exit(1)
     except OSError as error:
         complain(f"{error.filename}: {error.strerror}" if error.filename else str(error))
-        sys.exit(1)
+    except MemoryError:
+        complain("out of memory; use a smaller input, or a machine with more")
+    except ModuleNotFoundError as error:
+        if error.name not in ("pynini", "pywrapfst"):
+            raise
+        complain(str(PyniniError()))
+    sys.exit(1)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from nevisa_fst.errors import FormatError, NevisaError
+from nevisa_fst.errors import FormatError, NevisaError, PyniniError
 from nevisa_fst.grammar import GARBAGE, Grammar, Lists, WordAcceptor, ngram_acceptor, read_grammar
 from nevisa_fst.grammar.gpsg import read_syntax
 from nevisa_fst.grammar.ngram import unigram_acceptor
@@ -161,10 +161,7 @@ def compile_task(model: Model, task: Task) -> tuple[Graph, tuple[Path, ...]]:
 
 def require_pynini() -> None:
     if importlib.util.find_spec("pynini") is None:
-        raise NevisaError(
-            "compiling a graph needs pynini (`conda install -c conda-forge pynini`); "
-            "without it, pass a graph that `nevisa compile` made elsewhere"
-        )
+        raise PyniniError
 
 
 def pronounce_grammar(language: Language, grammar: WordAcceptor) -> Lexicon:
