@@ -266,3 +266,9 @@ def test_commands_take_and_print_persian_in_a_c_locale(nevisa, tmp_path):
         "grammar", "test", grammar, "یک کیک", "--rule", "سفارش", "--list", f"چیز={items}", **C_LOCALE
     )
     assert done.stdout == '{"چیز": "کیک"}\n', done.stderr
+
+
+@pytest.mark.parametrize(("name", "shown"), [("متن من", "متن من"), ("a\udcff", "a\\udcff")])
+def test_a_message_spells_out_a_file_name_in_a_c_locale(nevisa, name, shown):
+    done = nevisa("pronounce", "a", "--lexicon", name, **C_LOCALE)
+    assert done.stderr == f"nevisa: {shown}: no such file or directory\n"

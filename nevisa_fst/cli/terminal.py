@@ -1,5 +1,6 @@
 """Standard output is for results, and standard error for progress, warnings and errors."""
 
+import codecs
 import io
 import logging
 import os
@@ -10,6 +11,19 @@ from contextlib import contextmanager, redirect_stderr
 from pathlib import Path
 
 from nevisa_fst.progress import log
+
+_UNDECODED = "nevisa-undecoded"
+
+
+def _as_typed(error: UnicodeError) -> tuple[bytes, int]:
+    """Show the letters of a name that an ASCII locale left undecoded, and escape what is not UTF-8."""
+    from nevisa_fst.store.names import from_system
+
+    assert isinstance(error, UnicodeEncodeError)
+    return from_system(error.object[error.start : error.end]).encode(errors="backslashreplace"), error.end
+
+
+codecs.register_error(_UNDECODED, _as_typed)
 
 
 class _StandardError(logging.Handler):
@@ -24,7 +38,7 @@ def prepare_terminal() -> None:
     """Write UTF-8 whatever the locale, and show the log."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+            stream.reconfigure(encoding="utf-8", errors=_UNDECODED)
     log.handlers = [_StandardError()]
     log.setLevel(logging.INFO)
 
@@ -44,7 +58,7 @@ def quiet_codecs() -> Iterator[None]:
     if sys.stderr is not sys.__stderr__:
         yield
         return
-    with os.fdopen(os.dup(2), "w", buffering=1, encoding="utf-8", errors="backslashreplace") as kept:
+    with os.fdopen(os.dup(2), "w", buffering=1, encoding="utf-8", errors=_UNDECODED) as kept:
         with Path(os.devnull).open("wb") as nowhere:
             os.dup2(nowhere.fileno(), 2)
         try:

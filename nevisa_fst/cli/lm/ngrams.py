@@ -53,13 +53,12 @@ def prune(model: Model, output: Output, threshold: Threshold = None, size: Size 
 def perplexity(model: Model, texts: Texts, language: Language = TextLanguage.PERSIAN) -> None:
     """Measure how well a model predicts each text. Words outside its vocabulary are counted, not scored."""
     from nevisa_fst import lm
-    from nevisa_fst.store.names import from_system
 
     ngrams = lm.read_model(model, language.spell)
     for path in texts:
         result = lm.perplexity(ngrams, language.sentences(path))
         print(
-            f"{from_system(path)}: perplexity {result.value:.2f}, {result.sentences} sentences, "
+            f"{path}: perplexity {result.value:.2f}, {result.sentences} sentences, "
             f"{result.words} words, {result.oov} out of vocabulary ({result.oov_rate:.2%})"
         )
 
