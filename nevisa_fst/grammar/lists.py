@@ -7,9 +7,11 @@ from typing import Any
 from nevisa_fst.errors import FormatError
 from nevisa_fst.grammar.acceptor import refuse_huge_file
 from nevisa_fst.grammar.tags import parse_constant
+from nevisa_fst.progress import log
 from nevisa_fst.store import DIRECTION_MARKS, uncommented_lines
 
 _QUOTED = re.compile(r'"(?:[^"]|"")*+"')
+_FORMATTED_NUMBER = re.compile(r"-?\d+(?:[,٬٫\xa0]\d+)+|-?[\d.]+E[-+]\d+")
 # Prose has a space after its commas, unless they group digits.
 _CSV_SEPARATOR = re.compile(r"(?<!\d)[,;،؛]\S|[,;،؛][^\s\d]")
 
@@ -29,6 +31,8 @@ def read_list(path: Path) -> list[str] | dict[str, Any]:
     for (phrase, *rest), place in rows:
         if not rest and phrase.isdecimal():
             raise FormatError(f"{place}: has only a number; write a phrase, a tab and its value")
+        if rest and _FORMATTED_NUMBER.fullmatch(rest[0]):
+            log.warning("%s: %s is kept as text; write a number as 1500 or 2.5", place, rest[0])
         value = parse_constant(rest[0]) if rest else phrase
         if values.setdefault(phrase, value) != value:
             raise FormatError(f"{place}: «{phrase}» has two values; give each a phrase of its own")

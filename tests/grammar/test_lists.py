@@ -111,3 +111,10 @@ def test_an_ambiguous_file_is_refused(tmp_path, text, message):
     (path := tmp_path / "l.tsv").write_text(text, "utf-8")
     with pytest.raises(FormatError, match=f"l.tsv{message}"):
         read_list(path)
+
+
+@pytest.mark.parametrize("value", ["1,500", "۲٫۵", "9.89E+11"])
+def test_a_number_that_a_spreadsheet_formatted_is_text_with_a_warning(tmp_path, caplog, value):
+    (path := tmp_path / "l.tsv").write_text(f"ali\t{value}", "utf-8")
+    assert read_list(path) == {"ali": value}
+    assert f"l.tsv:1: {value} is kept as text" in caplog.text
