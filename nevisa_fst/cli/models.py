@@ -176,6 +176,7 @@ def _describe_graph(folder: Path) -> dict[str, object]:
 
 
 def _describe_model(folder: Path | None) -> dict[str, object]:
+    from nevisa_fst.graph import GRAPH_FORMAT
     from nevisa_fst.lexicon import is_tag
     from nevisa_fst.model import Model
     from nevisa_fst.recognizer.cache import cache_path
@@ -197,7 +198,7 @@ def _describe_model(folder: Path | None) -> dict[str, object]:
         "dictation": f"{lm.order}-gram, {words:,} words, {lm.size:,} n-grams",
         "search": f"LM weight {search.lm_weight:g}, insertion penalty {search.insertion_penalty:g}, "
         f"beam {search.beam:g}, at most {search.max_active} tokens",
-        "graph": f"{cached} ({_size(cached)})" if cached.exists() else "compiled on first use",
+        "graph": f"{cached} ({_size(cached)})" if GRAPH_FORMAT.holds(cached) else "compiled on first use",
     }
 
 

@@ -17,8 +17,9 @@ from nevisa_fst.acoustic import BREATH, NOISE, SILENCE
 from nevisa_fst.acoustic.origin import cepstral_mean
 from nevisa_fst.adaptation.fmllr import Transform, transformed
 from nevisa_fst.audio import Audio
-from nevisa_fst.corpus import Problem, Utterance, batches, load_audio
+from nevisa_fst.corpus import Problem, Utterance, batches
 from nevisa_fst.corpus.checking import training_fault
+from nevisa_fst.corpus.lengths import load_short_audio
 from nevisa_fst.features import Analysis, Features, FrontEnd, Projection
 from nevisa_fst.lexicon import Lexicon, Pronunciation
 from nevisa_fst.progress import track
@@ -152,7 +153,7 @@ def _extract(front_end: FrontEnd, work: Path, keep_samples: bool, utterances: Se
         return path
     outcomes: list[int | str | None] = []
     analyses, means, kept = [], [], []
-    for _, audio in load_audio(utterances):
+    for _, audio in load_short_audio(utterances):
         fault = training_fault(audio)
         if isinstance(audio, Audio) and not fault:
             audio = audio.resampled(front_end.mfcc.sample_rate)

@@ -67,7 +67,7 @@ def test_a_stopped_run_resumes_to_the_model_of_an_unbroken_one(corpus, tmp_path,
         run(corpus, tmp_path / "model")
     assert not (tmp_path / "model").exists()
     monkeypatch.setattr(passes, "segment_linearly", stop)
-    monkeypatch.setattr("nevisa_fst.training.shards.load_audio", stop)
+    monkeypatch.setattr("nevisa_fst.training.shards.load_short_audio", stop)
     run(corpus, tmp_path / "model")
     resumed, unbroken = (Model.load(path).acoustic for path in (tmp_path / "model", hum_model))
     assert resumed.hmms.fingerprint == unbroken.hmms.fingerprint
