@@ -1,31 +1,18 @@
 """The transportation problem, solved exactly by successive shortest paths."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from nevisa_fst.jit import kernel
 
 Floats = NDArray[np.float64]
 
-_ROUNDING = 1e-6  # Weights that were stored in single precision sum to one only this nearly.
-
-
-def cheapest_flow(costs: ArrayLike, supply: ArrayLike, capacity: ArrayLike) -> Floats:
-    """The rows × columns flow of least cost that empties each row's supply within each column's capacity."""
-    prices, left, room = (np.array(values, np.float64, order="C") for values in (costs, supply, capacity))
-    if left.ndim != 1 or room.ndim != 1 or prices.shape != (len(left), len(room)):
-        raise ValueError("costs must have a row for each supply and a column for each capacity")
-    if not all(np.isfinite(values).all() for values in (prices, left, room)):
-        raise ValueError("costs, supplies and capacities must be finite")
-    if (left < 0).any() or (room < 0).any() or left.sum() > room.sum() * (1 + _ROUNDING):
-        raise ValueError("supplies and capacities must not be negative, and the supplies must fit")
-    return solve_transport(prices, left, room)
-
 
 @kernel
 def solve_transport(costs: Floats, supply: Floats, room: Floats) -> Floats:
-    """`cheapest_flow` for other kernels. It checks nothing, and uses up `supply` and `room`.
+    """The rows × columns flow of least cost that empties each row's supply within each column's room.
 
+    It checks nothing, and uses up `supply` and `room`.
     Each step sends mass from one row to the nearest column with room, perhaps by moving earlier flows aside.
     Potentials keep the reduced costs from being negative, so that Dijkstra's method finds that path.
     """

@@ -12,14 +12,16 @@ from typer.models import CommandInfo
 from nevisa_fst.cli import (
     adapt,
     align,
+    compile,
     corpora,
     filters,
     grammar,
+    info,
     listen,
     lm,
-    models,
     serve,
     syllables,
+    train,
     transcribe,
 )
 from nevisa_fst.cli.terminal import complain, prepare_terminal
@@ -55,15 +57,15 @@ app.command()(transcribe.transcribe)
 app.command()(listen.listen)
 app.command()(serve.serve)
 app.command()(align.align)
-app.command("compile")(models.compile_source)
-app.command()(models.train)
+app.command("compile")(compile.compile_source)
+app.command()(train.train)
 app.command()(adapt.adapt)
 app.command()(corpora.check)
 app.command()(corpora.score)
 app.command()(filters.normalize)
 app.command()(filters.pronounce)
 app.command()(filters.parse)
-app.command()(models.info)
+app.command()(info.info)
 app.add_typer(grammar.app, name="grammar")
 app.add_typer(lm.app, name="lm")
 app.add_typer(syllables.app, name="syllables")

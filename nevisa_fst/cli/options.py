@@ -8,6 +8,7 @@ import typer
 ModelOption = Annotated[
     Path | None, typer.Option("--model", metavar="DIR", help="A trained model, in place of the Persian one.")
 ]
+OutputOption = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write.")]
 LexiconOption = Annotated[
     Path | None, typer.Option("--lexicon", metavar="FILE", help="Your own pronunciations, which come first.")
 ]

@@ -23,7 +23,12 @@ _MOST_COST = 1e30  # Sums of such costs still fit single precision.
 def check_indices(graph: "Graph") -> dict[str, int]:
     """Returns the checksums of its parts, which come from the same pass."""
     bounds, arcs, final_cost = graph.bounds, graph.arcs, graph.final_cost
-    if (bounds.dtype, arcs.dtype, final_cost.dtype, final_cost.ndim) != (np.uint32, ARC, np.float32, 1):
+    if (
+        bounds.dtype != np.uint32
+        or arcs.dtype != ARC
+        or final_cost.dtype != np.float32
+        or final_cost.ndim != 1
+    ):
         raise ValueError("its arrays are of the wrong types")
     if not all(isinstance(number, int) for number in (graph.start, graph.senones)):
         raise ValueError("its start and its number of senones must be whole numbers")

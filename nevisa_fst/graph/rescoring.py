@@ -91,7 +91,7 @@ class Rescoring:
         if members.shape[2] and members.shape[:2] != (len(self.starts), words + 1):
             raise ValueError("its rescoring classes do not match its words")
         sums = of_states.checksum, of_arcs.checksum, of_members.checksum
-        return zlib.crc32(np.array([*sums, *self.starts, *self.weights], "<f8"))
+        return zlib.crc32(np.array([*sums, *self.starts, *self.weights], "<f8").tobytes())
 
 
 Labelled = tuple[WordAcceptor, NDArray[np.integer]]

@@ -1,9 +1,7 @@
 """From a corpus to a model folder."""
 
-import re
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -18,7 +16,7 @@ from nevisa_fst.lexicon import GENERIC, Language, is_tag
 from nevisa_fst.lm import NgramModel, estimate
 from nevisa_fst.model import MODEL_FORMAT, Model
 from nevisa_fst.progress import log, report
-from nevisa_fst.store import discard, remove_leftovers
+from nevisa_fst.training.checkpoints import remove_checkpoints
 from nevisa_fst.training.network.labelling import AlignedCorpus
 from nevisa_fst.training.network.rounds import NetworkTrainer
 from nevisa_fst.training.network.surroundings import read_room
@@ -139,7 +137,7 @@ def train(
     sentences = ([word for word in words if not is_tag(word)] for words in transcripts)
     model.save(lm or estimate(sentences, smoothing="witten-bell"), skipped=list(map(str, skipped)))
     if work is None:
-        _remove_checkpoints(scratch)
+        remove_checkpoints(scratch)
     return skipped
 
 
@@ -157,16 +155,6 @@ def _check_extras(extras: Extras, recipe: Recipe) -> None:
         read_audio(noise)
     for room in extras.rooms:
         read_room(room)
-
-
-def _remove_checkpoints(scratch: Path) -> None:
-    """Only what training wrote, with the hidden drafts of any run that was killed."""
-    remove_leftovers(scratch)
-    for entry in list(scratch.iterdir()):
-        if re.search(r"(features|warps|pass|labels|targets|round)-[0-9a-f]{24}$", entry.name):
-            discard(entry)
-    with suppress(OSError):
-        scratch.rmdir()
 
 
 def _unheard_phones(language: Language, shards: Sequence[Shard]) -> list[str]:

@@ -13,7 +13,8 @@ from nevisa_fst.corpus import Problem
 from nevisa_fst.errors import NevisaError
 from nevisa_fst.lexicon import Language
 from nevisa_fst.progress import report
-from nevisa_fst.store import Folder, FolderFormat, fingerprint, save_array
+from nevisa_fst.store import Folder, fingerprint, save_array
+from nevisa_fst.training.checkpoints import CHECKPOINT_FORMAT
 from nevisa_fst.training.mixtures import flat_gmm
 from nevisa_fst.training.passes import Outcome, Pass
 from nevisa_fst.training.recipe import Recipe
@@ -21,8 +22,6 @@ from nevisa_fst.training.shards import Shard, Transforms
 from nevisa_fst.training.warps import normalise_speakers
 
 UNALIGNABLE = "could not be aligned with its transcript"
-
-_CHECKPOINT = FolderFormat("checkpoint", 1)
 
 
 @dataclass(frozen=True)
@@ -65,7 +64,7 @@ class Trainer:
                 name = (
                     f"stage {number + 1}/{len(recipe.stages)} ({stage.tying}), pass {turn + 1}/{stage.passes}"
                 )
-                if _CHECKPOINT.holds(path):
+                if CHECKPOINT_FORMAT.holds(path):
                     name += ", from its checkpoint"
                 else:
                     some = self._limited_to(shards, stage.minutes)
@@ -75,7 +74,7 @@ class Trainer:
                     else:
                         flat = number == 0 and not seed
                         _store(path, step.viterbi(model, stage, turn, flat=flat, name=name))
-                model, transforms, log_likelihood, unaligned = _CHECKPOINT.read(path, _restore)
+                model, transforms, log_likelihood, unaligned = CHECKPOINT_FORMAT.read(path, _restore)
                 report(
                     f"{name}: {model.hmms.senones} senones, {model.gmm.gaussians} Gaussians, "
                     f"log-likelihood {log_likelihood:.2f} a frame"
@@ -92,7 +91,7 @@ class Trainer:
 def _store(path: Path, outcome: Outcome) -> None:
     model, transforms, log_likelihood, unaligned = outcome
     header = {"log_likelihood": log_likelihood, "unaligned": unaligned, "speakers": list(transforms)}
-    with _CHECKPOINT.writing(path, header | model.header()) as folder:
+    with CHECKPOINT_FORMAT.writing(path, header | model.header()) as folder:
         model.write_arrays(folder)
         if transforms:
             save_array(folder / "transforms.npy", np.array(list(transforms.values())))

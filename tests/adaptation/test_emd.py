@@ -5,7 +5,7 @@ from scipy.stats import norm
 
 from nevisa_fst.acoustic import Gmm
 from nevisa_fst.adaptation.emd import senone_distances
-from nevisa_fst.adaptation.transport import cheapest_flow
+from nevisa_fst.adaptation.transport import solve_transport
 from tests.adaptation.mixtures import random_gmm
 
 
@@ -27,18 +27,10 @@ def test_the_flow_is_feasible_and_as_cheap_as_a_linear_programs(kind):
         if kind == "ties and zeros":
             costs = rng.integers(0, 3, costs.shape)
             supply, capacity = rng.multinomial(12, supply), rng.multinomial(12, capacity)
-        flow = cheapest_flow(costs, supply, capacity)
+        flow = solve_transport(*(np.array(it, float) for it in (costs, supply, capacity)))
         assert (flow >= 0).all() and (flow.sum(axis=0) <= capacity + 1e-12).all()
         np.testing.assert_allclose(flow.sum(axis=1), supply, atol=1e-12)
         assert (flow * costs).sum() == pytest.approx(least_cost(costs, supply, capacity))
-
-
-@pytest.mark.parametrize(
-    "problem", [([[1, 2]], [1], [1]), ([[np.nan]], [1], [1]), ([[1]], [2], [1]), ([[1]], [-1], [1])]
-)
-def test_an_impossible_problem_is_refused(problem):
-    with pytest.raises(ValueError, match="must"):
-        cheapest_flow(*problem)
 
 
 def test_the_distance_sums_each_features_own_transport_of_integrated_divergences():

@@ -13,12 +13,11 @@ from numpy.typing import NDArray
 from nevisa_fst.acoustic.optimizer import rate_at
 from nevisa_fst.errors import NevisaError
 from nevisa_fst.progress import report, track
-from nevisa_fst.store import FolderFormat
+from nevisa_fst.training.checkpoints import CHECKPOINT_FORMAT
 from nevisa_fst.training.network.augmentation import Augmenter, Example
 from nevisa_fst.training.network.labelled import LabelledSpeech
 from nevisa_fst.training.network.learner import Learner, Weights
 
-_CHECKPOINT = FolderFormat("checkpoint", 1)
 _STEPS_A_CHECKPOINT = 250
 _SECONDS_A_PART = 40  # A batch is shared among threads in parts, which do not depend on the threads' number.
 
@@ -73,15 +72,15 @@ class Fitting:
         return np.array([losses, frames]), gradients
 
     def _store(self, checkpoint: Path, steps: int) -> None:
-        with _CHECKPOINT.writing(checkpoint, {"steps": steps}) as folder:
+        with CHECKPOINT_FORMAT.writing(checkpoint, {"steps": steps}) as folder:
             np.savez(
                 folder / "learner.npz", allow_pickle=False, **self.learner.weights, **self.learner.moments
             )
 
     def _restore(self, checkpoint: Path) -> int:
-        if not _CHECKPOINT.holds(checkpoint):
+        if not CHECKPOINT_FORMAT.holds(checkpoint):
             return 0
-        with _CHECKPOINT.reading(checkpoint) as folder:
+        with CHECKPOINT_FORMAT.reading(checkpoint) as folder:
             stored = folder.arrays("learner")
             for name, array in (self.learner.weights | self.learner.moments).items():
                 array[:] = stored[name]

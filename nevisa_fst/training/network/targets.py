@@ -12,13 +12,12 @@ from nevisa_fst.acoustic import FILLERS, Hmms, Topology
 from nevisa_fst.audio import Audio
 from nevisa_fst.features import FrontEnd, Mfcc
 from nevisa_fst.lexicon import Language
-from nevisa_fst.store import FolderFormat
+from nevisa_fst.training.checkpoints import CHECKPOINT_FORMAT
 from nevisa_fst.training.clustering import cluster_phones
 from nevisa_fst.training.network.labelled import Clip, LabelledSpeech
 from nevisa_fst.training.tree import tie_by_tree
 from nevisa_fst.training.triphones import TriphoneStatistics
 
-_FORMAT = FolderFormat("checkpoint", 1)
 _TOPOLOGY = Topology(states=2, filler_states=2, skips=True)
 _CLIPS = 2000  # About two hours, which is enough for a tree and a phone trigram.
 _CLIPS_A_SUM = 200
@@ -64,13 +63,13 @@ class Targets:
         return cls(tied, smoothed(counts), np.log(frames / frames.sum()).astype(np.float32))
 
     def save(self, path: Path) -> None:
-        with _FORMAT.writing(path, self.hmms.header()) as folder:
+        with CHECKPOINT_FORMAT.writing(path, self.hmms.header()) as folder:
             self.hmms.write_arrays(folder)
             np.savez(folder / "targets.npz", trigram=self.trigram, log_priors=self.log_priors)
 
     @classmethod
     def load(cls, path: Path) -> "Targets":
-        with _FORMAT.reading(path) as folder:
+        with CHECKPOINT_FORMAT.reading(path) as folder:
             return cls(Hmms.read(folder), **folder.arrays("targets"))
 
     @cached_property
