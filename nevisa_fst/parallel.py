@@ -9,6 +9,8 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
+from nevisa_fst.errors import NevisaError
+
 Value = TypeVar("Value")
 
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1")
@@ -29,8 +31,12 @@ def workers(jobs: int | None = None) -> Iterator[Executor]:
     pool = loky.ProcessPoolExecutor(jobs, env=_ONE_THREAD, initializer=_die_with, initargs=(os.getpid(),))
     try:
         yield pool
-    except BaseException:
+    except BaseException as error:
         pool.shutdown(kill_workers=True)
+        if isinstance(error, loky.process_executor.TerminatedWorkerError):
+            raise NevisaError(
+                "a worker process was killed, perhaps for want of memory; run it again, with fewer --jobs"
+            ) from error
         raise
     pool.shutdown()
 
