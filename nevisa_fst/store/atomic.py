@@ -57,6 +57,13 @@ def recover(path: Path) -> None:
             pass
 
 
+@contextmanager
+def undisturbed(path: Path) -> Iterator[None]:
+    """Wait for any writer of `path`, and keep the next one waiting."""
+    with _turn(Path(os.path.realpath(path))):
+        yield
+
+
 def remove_leftovers(folder: Path) -> None:
     """Clear away the drafts of all the writers that were killed in `folder`."""
     for lock in folder.glob(f"{_LOCK}*"):

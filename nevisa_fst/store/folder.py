@@ -11,13 +11,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, BinaryIO, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from nevisa_fst.errors import ModelError
-from nevisa_fst.store.atomic import recover, replacing_folder
+from nevisa_fst.store.atomic import recover, replacing_folder, undisturbed
 from nevisa_fst.store.locks import is_still_at
 
 Value = TypeVar("Value")
@@ -28,11 +28,9 @@ DAMAGE = (
 )
 """What json, zipfile and NumPy raise on bytes that are not what was written, and what wrong values cause."""
 
-_RETRIES = 10
 
-
-class _Replaced(ModelError):
-    """What was read may be partly of the old folder and partly of the new."""
+class _Disturbed(ModelError):
+    """The folder is missing or has changed, as it may while another process replaces it."""
 
 
 @dataclass(frozen=True)
@@ -121,10 +119,9 @@ class FolderFormat:
 
     def read(self, path: Path, reader: Callable[[Folder], Value]) -> Value:
         """What `reader` makes of the folder, tried again if another process replaces that meanwhile."""
-        for _ in range(_RETRIES):
-            with suppress(_Replaced), self.reading(path) as folder:
-                return reader(folder)
-        with self.reading(path) as folder:
+        with suppress(_Disturbed), self.reading(path) as folder:
+            return reader(folder)
+        with undisturbed(path), self.reading(path) as folder:
             return reader(folder)
 
     @contextmanager
@@ -133,15 +130,12 @@ class FolderFormat:
         header_file = path / f"{self.kind}.json"
         try:
             recover(path)
-            if not header_file.is_file():
-                cause = f"it has no {header_file.name}" if path.exists() else "no such folder"
-                raise ModelError(f"{path}: not a {self.kind}: {cause}")
-            with header_file.open("rb") as file:
+            with self._opened(header_file) as file:
                 try:
                     yield Folder(path, self._header(path, file.read()))
                 finally:
                     if not is_still_at(file.fileno(), header_file):
-                        raise _Replaced(f"{path}: was replaced while it was being read; try again")
+                        raise _Disturbed(f"{path}: was replaced while it was being read; try again")
         except PermissionError as error:
             raise ModelError(f"{error.filename}: permission denied; make it readable") from error
         except MemoryError as error:
@@ -151,6 +145,13 @@ class FolderFormat:
                 f"{path}: the {self.kind} is damaged: {_cause(error)}; "
                 "restore it, or remove it and make it anew"
             ) from error
+
+    def _opened(self, header_file: Path) -> BinaryIO:
+        with suppress(FileNotFoundError):
+            if header_file.is_file():
+                return header_file.open("rb")
+        cause = f"it has no {header_file.name}" if header_file.parent.exists() else "no such folder"
+        raise _Disturbed(f"{header_file.parent}: not a {self.kind}: {cause}")
 
     def _header(self, path: Path, text: bytes) -> dict[str, Any]:
         try:
