@@ -90,7 +90,11 @@ class FolderFormat:
             )
         if os.path.ismount(path.resolve()):
             raise ModelError(f"{path}: is a mount point, which cannot be replaced; name a folder inside it")
-        if path.exists() and not self.holds(path) and (not path.is_dir() or any(path.iterdir())):
+        if not path.exists() or self.holds(path):
+            return
+        with undisturbed(path):  # Another process may only have been replacing it.
+            foreign = path.exists() and not self.holds(path) and (not path.is_dir() or any(path.iterdir()))
+        if foreign:
             raise ModelError(f"{path}: exists and is not a {self.kind} folder; choose a new or empty folder")
 
     @contextmanager
