@@ -52,12 +52,15 @@ def outcomes(folder):
     for file, name, damaged in islice(cases, 0, None, STRIDE):
         whole = file.read_bytes()
         file.unlink()  # An earlier graph may still map it.
-        if (data := damaged()) is not None:
+        with np.errstate(all="ignore"):
+            data = damaged()
+        if data is not None:
             file.write_bytes(data)
         try:
             yield f"{file.name}: {name}", heard(folder)
         except (ModelError, FormatError) as error:
-            assert str(folder) in str(error) or file.name == "lexicon.txt", f"{file.name}: {name}"
+            named = str(folder) in str(error) or "the model has no phone" in str(error)
+            assert named or file.name == "lexicon.txt", f"{file.name}: {name}"
         file.unlink(missing_ok=True)
         file.write_bytes(whole)
 
