@@ -35,7 +35,6 @@ def audio(data: Path) -> Iterator[Figure]:
         soundfile.write(path := OUTPUT / "talk.flac", np.tile(talk, times), _RATE)
         return run_nevisa("transcribe", path, "--jobs", "1")
 
-    transcribe(1)  # Fills the cache.
     yield _growth(f"Dictation of one file of {len(talk) / _RATE / 60:.0f} minutes", transcribe)
 
 
@@ -89,11 +88,11 @@ def phrases(data: Path) -> Iterator[Figure]:
         shutil.rmtree(OUTPUT / "phrases", ignore_errors=True)
         return run_nevisa("compile", path, "-o", OUTPUT / "phrases")
 
-    compile_list(1)  # Compiles the kernels.
     yield _growth("Compiling 1,000 phrases", compile_list)
 
 
 def _growth(job: str, run: Callable[[int], Cost]) -> Figure:
+    run(1)  # Compiling kernels or a graph would add to the usual job, and hide the growth.
     usual, large = run(1), run(10)
     return Figure(
         f"{job}, and ten times that",
