@@ -1,8 +1,25 @@
 """The errors that bad input causes. Each message is one line that names the cause."""
 
+import re
+
+_HUGE_TOKEN = re.compile(r"(?<!\S)(\S{200})\S{60,}(\S{60})")
+_MOST_CHARACTERS = 1200
+
+
+def shortened(message: str) -> str:
+    """Without the middle of a huge token or text that it quotes. Its ends hold the place and the cure."""
+    message = _HUGE_TOKEN.sub(r"\1…\2", message)
+    if len(message) <= _MOST_CHARACTERS:
+        return message
+    kept = _MOST_CHARACTERS // 3
+    return f"{message[:kept].rsplit(' ', 1)[0]} … {message[-kept:].split(' ', 1)[-1]}"
+
 
 class NevisaError(Exception):
     """Something that the user can put right; anything else that is raised is a bug."""
+
+    def __str__(self) -> str:
+        return shortened(super().__str__())
 
 
 class AudioError(NevisaError):

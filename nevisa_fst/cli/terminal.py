@@ -10,6 +10,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, redirect_stderr
 from pathlib import Path
 
+from nevisa_fst.errors import shortened
 from nevisa_fst.progress import log
 
 _UNDECODED = "nevisa-undecoded"
@@ -30,8 +31,10 @@ class _StandardError(logging.Handler):
     """Looks `sys.stderr` up each time, since a progress bar replaces it to keep lines above itself."""
 
     def emit(self, record: logging.LogRecord) -> None:
-        prefix = "nevisa: warning: " if record.levelno >= logging.WARNING else ""
-        print(prefix + record.getMessage(), file=sys.stderr)
+        if record.levelno >= logging.WARNING:
+            complain(f"warning: {record.getMessage()}")
+        else:
+            tell(record.getMessage())
 
 
 def prepare_terminal() -> None:
@@ -48,8 +51,12 @@ def die_on_interrupt() -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
+def tell(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
 def complain(message: str) -> None:
-    print(f"nevisa: {message}", file=sys.stderr)
+    tell(f"nevisa: {shortened(message)}")
 
 
 @contextmanager

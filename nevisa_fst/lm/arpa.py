@@ -103,7 +103,7 @@ class _Entries:
                 break
             match = _ANNOUNCEMENT.fullmatch(line)
             if not match or int(match[1]) != len(announced) + 1:
-                raise self.error(number, f"expected 'ngram {len(announced) + 1}=COUNT', found {line[:80]!r}")
+                raise self.error(number, f"expected 'ngram {len(announced) + 1}=COUNT', found {line!r}")
             if len(announced) == MOST_ORDER:
                 raise self.error(number, f"the order passes the limit of {MOST_ORDER}; train a lower one")
             announced.append((number, int(match[2])))
@@ -116,11 +116,11 @@ class _Entries:
             elif size == 0:
                 self.tables.append(np.empty((0, length), np.int64))
             else:
-                raise self.error(number, f"expected \\{length}-grams:, found {line[:80]}")
+                raise self.error(number, f"expected \\{length}-grams:, found {line}")
             if (found := len(self.tables[-1])) != size:
                 raise self.error(announced_at, f"{size} {length}-grams are announced, but {found} are listed")
         if line.lower() != "\\end\\":
-            raise self.error(number, f"expected \\end\\, found {line[:80]}")
+            raise self.error(number, f"expected \\end\\, found {line}")
 
     def _read_section(self, lines: _Lines, length: int) -> tuple[int, str]:
         """Read the n-grams of one length, and return the heading that follows them."""
@@ -143,7 +143,7 @@ class _Entries:
                 shape = (
                     f"a log probability, {length} word{'s' * (length > 1)} and an optional back-off weight"
                 )
-                raise self.error(number, f"expected {shape}, found {' '.join(fields)[:80]!r}") from None
+                raise self.error(number, f"expected {shape}, found {' '.join(fields)!r}") from None
             except KeyError as error:
                 raise self.error(number, f"the word {error} is not among the 1-grams") from None
             self.line_numbers.append(number)
