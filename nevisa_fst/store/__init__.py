@@ -4,7 +4,7 @@ from nevisa_fst.store.atomic import discard, remove_leftovers, replacing_file, r
 from nevisa_fst.store.digests import fingerprint
 from nevisa_fst.store.folder import DAMAGE, Folder, FolderFormat, save_array
 from nevisa_fst.store.places import DEFAULT_MODEL, cache_folder, shipped
-from nevisa_fst.store.settings import with_table
+from nevisa_fst.store.settings import reading_toml, with_table
 from nevisa_fst.store.text import (
     DIRECTION_MARKS,
     decode_text,
@@ -28,6 +28,7 @@ __all__ = [
     "numbered_lines",
     "read_start",
     "read_text",
+    "reading_toml",
     "remove_leftovers",
     "replacing_file",
     "replacing_folder",

@@ -4,9 +4,28 @@ import dataclasses
 import difflib
 import math
 import typing
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, TypeVar
 
+from nevisa_fst.errors import FormatError
+from nevisa_fst.store.text import read_text
+
 Settings = TypeVar("Settings")
+
+
+@contextmanager
+def reading_toml(path: Path) -> Iterator[dict[str, Any]]:
+    """A file's table. What is wrong with it, or with settings that the block makes of it, names the file."""
+    import tomllib  # Recognition reads no TOML, and should start quickly.
+
+    try:
+        yield tomllib.loads(read_text(path))
+    except RecursionError:
+        raise FormatError(f"{path}: its lists or tables nest too deeply; no setting needs that") from None
+    except (ValueError, OverflowError) as error:
+        raise FormatError(f"{path}: {error}") from error
 
 
 def with_table(defaults: Settings, table: object, place: str = "") -> Settings:

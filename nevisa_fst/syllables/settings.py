@@ -1,12 +1,10 @@
 """The settings of a syllable recognizer."""
 
-import tomllib
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
-from nevisa_fst.errors import FormatError
-from nevisa_fst.store import read_text, with_table
+from nevisa_fst.store import reading_toml, with_table
 from nevisa_fst.syllables.envelope import Envelope
 from nevisa_fst.syllables.front_end import WordFrontEnd
 
@@ -39,7 +37,5 @@ class SyllableSettings:
 
 def read_settings(path: Path) -> SyllableSettings:
     """The defaults with the changes in a TOML file."""
-    try:
-        return with_table(SyllableSettings(), tomllib.loads(read_text(path)))
-    except ValueError as error:
-        raise FormatError(f"{path}: {error}") from error
+    with reading_toml(path) as table:
+        return with_table(SyllableSettings(), table)

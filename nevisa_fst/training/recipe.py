@@ -1,17 +1,15 @@
 """What to train, as settings that a TOML file can change."""
 
 import math
-import tomllib
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from pathlib import Path
 from typing import Literal
 
 from nevisa_fst.acoustic import Topology
-from nevisa_fst.errors import FormatError
 from nevisa_fst.features import FrontEnd, LogMel, Mfcc
 from nevisa_fst.model import Decoding
-from nevisa_fst.store import read_text, with_table
+from nevisa_fst.store import reading_toml, with_table
 from nevisa_fst.training.network.settings import NetworkRecipe
 
 _NEED_ALIGNMENTS = ("lda", "pca", "mllt", "sat", "vtln", "pronunciations", "pauses")
@@ -113,11 +111,8 @@ class Recipe:
 
 def read_recipe(path: Path) -> Recipe:
     """The default recipe with the file's changes. A sample rate brings its own MFCC defaults."""
-    try:
-        table = tomllib.loads(read_text(path))
+    with reading_toml(path) as table:
         rate = with_table(FrontEnd(), table.get("front_end", {}), "front_end.").mfcc.sample_rate
         mfcc = Mfcc.for_rate(rate)
         network = NetworkRecipe(front_end=LogMel(replace(mfcc, power=True)))
         return with_table(Recipe(front_end=FrontEnd(mfcc), network=network), table)
-    except ValueError as error:
-        raise FormatError(f"{path}: {error}") from error
