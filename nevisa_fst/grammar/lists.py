@@ -6,11 +6,11 @@ from typing import Any
 
 from nevisa_fst.errors import FormatError
 from nevisa_fst.grammar.acceptor import refuse_huge_file
+from nevisa_fst.grammar.cells import is_quoted, split_cells, unquoted
 from nevisa_fst.grammar.tags import parse_constant
 from nevisa_fst.progress import log
-from nevisa_fst.store import DIRECTION_MARKS, uncommented_lines
+from nevisa_fst.store import uncommented_lines
 
-_QUOTED = re.compile(r'"(?:[^"]|"")*+"')
 _FORMATTED_NUMBER = re.compile(r"-?\d+(?:[,٬٫\xa0]\d+)+|-?[\d.]+E[-+]\d+")
 # Prose has a space after its commas, unless they group digits.
 _CSV_SEPARATOR = re.compile(r"(?<!\d)[,;،؛]\S|[,;،؛][^\s\d]")
@@ -41,11 +41,9 @@ def read_list(path: Path) -> list[str] | dict[str, Any]:
 
 def _cells(line: str, place: str) -> list[str]:
     """Those that are filled. Quotes make a value text, unless a spreadsheet put them around every cell."""
-    cells = [cell.strip().strip(DIRECTION_MARKS).strip() for cell in line.split("\t")]
-    if any(cell.startswith('"') and cell.count('"') % 2 for cell in cells):
-        raise FormatError(f"{place}: a quotation mark is not closed; keep tabs and line ends out of a cell")
-    if all(_QUOTED.fullmatch(cell) for cell in cells):
-        cells = [cell[1:-1].replace('""', '"').strip() for cell in cells]
+    cells = split_cells(line, place)
+    if all(map(is_quoted, cells)):
+        cells = list(map(unquoted, cells))
     if len(filled := list(filter(None, cells))) > 2:
         raise FormatError(f"{place}: has {len(filled)} columns; write one phrase, a tab and its value")
     return filled

@@ -1,6 +1,5 @@
 """Hot words: reading a user's list of names and phrases, and putting it into an n-gram model."""
 
-import csv
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from os import PathLike
@@ -8,6 +7,7 @@ from pathlib import Path
 
 from nevisa_fst.errors import FormatError, NevisaError
 from nevisa_fst.grammar.acceptor import GARBAGE, refuse_huge_file
+from nevisa_fst.grammar.cells import split_cells, unquoted
 from nevisa_fst.grammar.phrases import Normalize, spoken_words
 from nevisa_fst.lm import LanguageModel, NgramModel
 from nevisa_fst.lm.boosting import boost
@@ -105,16 +105,11 @@ def _file_entries(path: Path) -> Iterator[_Entry]:
 
 def _cells(line: str, place: str) -> list[str]:
     """The cells up to the last that is filled, divided by the first separator outside quotes."""
-    if line.count('"') % 2:
-        raise FormatError(f"{place}: a quotation mark is not closed; keep each phrase on one line")
     separator = _SEPARATOR.search(re.sub('"[^"]*"', "", line))
-    try:
-        cells = next(csv.reader([line], delimiter=separator[0] if separator else ",", skipinitialspace=True))
-    except csv.Error as error:
-        raise FormatError(f"{place}: {error}") from error
-    while cells and not cells[-1].strip():
+    cells = list(map(unquoted, split_cells(line, place, separator[0] if separator else ",")))
+    while cells and not cells[-1]:
         cells.pop()
-    return [cell.strip() for cell in cells]
+    return cells
 
 
 def _given_entries(source: object) -> Iterator[_Entry]:

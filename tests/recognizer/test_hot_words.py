@@ -101,7 +101,9 @@ def test_what_cannot_work_is_refused(hum_model, options, message):
         Recognizer(hum_model, **options)
 
 
-@pytest.mark.parametrize("line", ["علي\t2.5", "علی، ۲٫۵", '"علی";"2.5";', "علی , 2.5"])
+@pytest.mark.parametrize(
+    "line", ["علي\t2.5", "علی، ۲٫۵", '"علی";"2.5";', "علی , 2.5", '"علی,",2.5', "علی,\u200e2.5"]
+)
 def test_a_file_is_read_as_people_and_spreadsheets_write_it(tmp_path, line):
     (tmp_path / "hot.csv").write_text(f"sep=;\n# names\n{line}\n,\nبندر عباس,\n", encoding="utf-16")
     assert read_hot_words(tmp_path / "hot.csv", normalize) == (
