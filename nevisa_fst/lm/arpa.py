@@ -63,7 +63,7 @@ def read_arpa(path: Path, spell: Callable[[str], str] = str) -> NgramModel:
     that reach across a sentence boundary are dropped, and `<UNK>`, `<S>` and `</S>` become lower case.
     Each word is spelled by `spell`, unless that would make it another of the file's words.
     """
-    if path.is_file() and read_start(path).startswith(ARCHIVE_MAGIC):
+    if is_archive(path):
         raise FormatError(f"{path}: is an archive, such as a class model; this needs an ARPA file of words")
     lines = _fields(path)
     if not any(len(fields) == 1 and fields[0].lower() == "\\data\\" for _, fields in lines):
@@ -71,6 +71,11 @@ def read_arpa(path: Path, spell: Callable[[str], str] = str) -> NgramModel:
     entries = _Entries(path)
     entries.read(lines)
     return entries.model(spell)
+
+
+def is_archive(path: Path) -> bool:
+    """A pipe is taken to be none, since looking would empty it."""
+    return path.is_file() and read_start(path).startswith(ARCHIVE_MAGIC)
 
 
 def _fields(path: Path) -> _Lines:

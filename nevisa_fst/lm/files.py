@@ -1,8 +1,6 @@
 """The stored form of class models and mixtures, and reading a model of any kind."""
 
 import json
-import zipfile
-import zlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -11,15 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nevisa_fst.errors import FormatError, NevisaError
-from nevisa_fst.lm.arpa import ARCHIVE_MAGIC, read_arpa
+from nevisa_fst.lm.arpa import is_archive, read_arpa
 from nevisa_fst.lm.classes import ClassModel
 from nevisa_fst.lm.mixture import LanguageModel, Mixture, Part, weighted_parts
 from nevisa_fst.lm.model import NgramModel
-from nevisa_fst.store import read_start, replacing_file
+from nevisa_fst.store import DAMAGE, replacing_file
 
 _FORMAT, _VERSION = "nevisa-fst language model", 1
 _KINDS: dict[str, type[NgramModel] | type[ClassModel]] = {"words": NgramModel, "classes": ClassModel}
-_DAMAGE = (OSError, EOFError, ValueError, LookupError, TypeError, zipfile.BadZipFile, zlib.error, NevisaError)
+_DAMAGE = (*DAMAGE, NevisaError)
 
 
 def write_model(model: LanguageModel, path: Path) -> None:
@@ -35,7 +33,7 @@ def write_model(model: LanguageModel, path: Path) -> None:
 
 def read_model(path: Path, spell: Callable[[str], str] = str) -> LanguageModel:
     """What `write_model` wrote, or an ARPA file as `read_arpa` reads it."""
-    if not (path.is_file() and read_start(path).startswith(ARCHIVE_MAGIC)):
+    if not is_archive(path):
         return read_arpa(path, spell)
     try:
         with path.open("rb") as file, np.load(file) as archive:

@@ -79,6 +79,7 @@ def test_stored_models_come_back(tmp_path):
     [
         ("header", lambda header: json.dumps(json.loads(str(header)) | {"version": 2}), "newer"),
         ("header", lambda header: "[]", "not one that"),
+        ("header", lambda header: "[" * 100_000, "damaged"),
         ("0.classes", lambda classes: classes + 50, "class that does not exist"),
         ("0.log_membership", lambda weights: weights[1:], "do not match"),
         ("0.log_membership", lambda weights: weights * np.nan, "not a probability"),
