@@ -123,7 +123,7 @@ def _microphone(rate: int, device: str | None) -> Iterator[bytes]:
         import sounddevice
     except (ImportError, OSError) as error:
         raise NevisaError(
-            f"a microphone needs `pip install nevisa-fst[microphone]` and the PortAudio library ({error}); "
+            f"a microphone needs `pip install 'nevisa-fst[microphone]'` and the PortAudio library ({error}); "
             "or pipe raw samples in: arecord -q -t raw -f S16_LE -r 16000 | nevisa listen"
         ) from error
     heard: queue.SimpleQueue[bytes] = queue.SimpleQueue()

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from nevisa_fst.cli.inputs import gather_inputs
 from nevisa_fst.cli.options import LanguageOption, LexiconOption, PipesOption
 from nevisa_fst.cli.terminal import complain, die_on_interrupt, quiet_codecs
-from nevisa_fst.cli.transcribe import gather_inputs
 from nevisa_fst.errors import AudioError, FormatError
 from nevisa_fst.progress import log, report, track
 
@@ -94,8 +94,6 @@ def recognize(
     die_on_interrupt()
     recognizer = SyllableRecognizer(SyllableModel.load(model))
     utterances, complaints = gather_inputs(inputs, allow_pipes)
-    for complaint in complaints:
-        complain(complaint)
     with quiet_codecs():
         for utterance, audio in track(load_short_audio(utterances), "recognizing", len(utterances)):
             try:

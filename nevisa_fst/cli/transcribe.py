@@ -1,14 +1,14 @@
 """`nevisa transcribe`."""
 
 from collections import Counter
-from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from nevisa_fst.cli.executors import refuse_both
 from nevisa_fst.cli.formats import Format
+from nevisa_fst.cli.inputs import gather_inputs
 from nevisa_fst.cli.options import (
     GraphOption,
     HotWordsOption,
@@ -28,12 +28,9 @@ from nevisa_fst.cli.options import (
     read_lists,
 )
 from nevisa_fst.cli.output import Output
-from nevisa_fst.cli.terminal import complain, die_on_interrupt, or_standard_input, quiet_codecs
-from nevisa_fst.errors import AudioError, FormatError, NevisaError
+from nevisa_fst.cli.terminal import complain, die_on_interrupt, quiet_codecs
+from nevisa_fst.errors import AudioError, NevisaError
 from nevisa_fst.progress import log, report, track
-
-if TYPE_CHECKING:
-    from nevisa_fst.corpus import Utterance
 
 
 def transcribe(
@@ -91,8 +88,6 @@ def transcribe(
     if digits and output_format == Format.LATTICE:
         raise NevisaError("--digits has no place in a lattice, whose labels are the graph's words")
     utterances, complaints = gather_inputs(inputs, allow_pipes)
-    for complaint in complaints:
-        complain(complaint)
     output = Output([it.id for it in utterances], output_format, output_dir, overwrite=overwrite)
     repeated = [id for id, count in Counter(utterance.id for utterance in utterances).items() if count > 1]
     if repeated and output_format != Format.TEXT:
@@ -136,25 +131,3 @@ def transcribe(
                 complain(str(result))
     if complaints:
         raise typer.Exit(1)
-
-
-def gather_inputs(inputs: Sequence[Path], allow_pipes: bool) -> tuple[list["Utterance"], list[str]]:
-    from nevisa_fst.corpus import Recording, StrayText, Utterance, is_corpus, read_corpus
-
-    utterances, complaints = [], []
-    for path in inputs:
-        if not is_corpus(path):
-            utterances.append(Utterance(path.stem, Recording(or_standard_input(path))))
-            continue
-        try:
-            corpus = read_corpus(path, allow_pipes=allow_pipes)
-        except FormatError as error:
-            complaints.append(str(error))
-        else:
-            utterances += corpus.utterances
-            for problem in corpus.problems:
-                if isinstance(problem, StrayText):
-                    log.warning("%s", problem)
-                else:
-                    complaints.append(str(problem))
-    return utterances, complaints

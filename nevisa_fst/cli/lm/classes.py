@@ -1,6 +1,5 @@
 """`nevisa lm classes` and `nevisa lm interpolate`: n-grams of word classes, alone or with other models."""
 
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
@@ -20,6 +19,7 @@ from nevisa_fst.cli.lm.options import (
     read_cutoffs,
     read_weights,
 )
+from nevisa_fst.cli.terminal import tell
 from nevisa_fst.errors import NevisaError
 from nevisa_fst.progress import track
 
@@ -75,7 +75,7 @@ def classes(
         model = lm.estimate_classes(text, class_of, order=order, smoothing=smoothing, cutoffs=limits)
     lm.write_model(model, output)
     names = set(model.ngrams.words) - {lm.BOS, lm.EOS, lm.UNK}
-    print(f"{output}: {len(words)} words, {len(names)} classes, {model.ngrams.size} n-grams", file=sys.stderr)
+    tell(f"{output}: {len(words)} words, {len(names)} classes, {model.ngrams.size} n-grams")
 
 
 def interpolate(
@@ -99,7 +99,7 @@ def interpolate(
     else:
         mixture = lm.Mixture.fitted(parts, language.sentences(held_out))
     lm.write_model(mixture, output)
-    print(f"{output}: weights {', '.join(f'{weight:.4f}' for weight in mixture.weights)}", file=sys.stderr)
+    tell(f"{output}: weights {', '.join(f'{weight:.4f}' for weight in mixture.weights)}")
 
 
 def _check_output(output: Path, inputs: Sequence[Path | None]) -> None:

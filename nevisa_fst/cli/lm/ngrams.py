@@ -1,6 +1,5 @@
 """`nevisa lm mix`, `prune` and `perplexity`: commands on models that exist."""
 
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -17,6 +16,7 @@ from nevisa_fst.cli.lm.options import (
     Weights,
     read_weights,
 )
+from nevisa_fst.cli.terminal import tell
 from nevisa_fst.errors import NevisaError
 from nevisa_fst.progress import track
 
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from nevisa_fst.lm import NgramModel
 
 Model = Annotated[Path, typer.Argument(metavar="MODEL", help="An ARPA file, plain or gzipped.")]
+AnyModel = Annotated[Path, typer.Argument(metavar="MODEL", help="An ARPA file, a class model or a mixture.")]
 
 
 def mix(
@@ -50,7 +51,7 @@ def prune(model: Model, output: Output, threshold: Threshold = None, size: Size 
     write(lm.prune(lm.read_arpa(model), threshold=threshold, size=size), output)
 
 
-def perplexity(model: Model, texts: Texts, language: Language = TextLanguage.PERSIAN) -> None:
+def perplexity(model: AnyModel, texts: Texts, language: Language = TextLanguage.PERSIAN) -> None:
     """Measure how well a model predicts each text. Words outside its vocabulary are counted, not scored."""
     from nevisa_fst import lm
 
@@ -85,7 +86,3 @@ def write(model: "NgramModel", path: Path) -> None:
     lm.write_arpa(model, path)
     sizes = ", ".join(f"{size} {length}-grams" for length, size in enumerate(model.sizes, 1))
     tell(f"{path}: {sizes}")
-
-
-def tell(message: str) -> None:
-    print(message, file=sys.stderr)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from nevisa_fst.cli.lm.ngrams import mixed, tell, write
+from nevisa_fst.cli.lm.ngrams import mixed, write
 from nevisa_fst.cli.lm.options import (
     Cutoffs,
     HeldOut,
@@ -25,6 +25,7 @@ from nevisa_fst.cli.lm.options import (
     read_weights,
 )
 from nevisa_fst.cli.options import ModelOption
+from nevisa_fst.cli.terminal import tell
 from nevisa_fst.errors import NevisaError
 from nevisa_fst.progress import report, track
 
