@@ -21,6 +21,7 @@ def normalize(lines: Lines = None) -> None:
 def pronounce(lines: Lines = None, model: ModelOption = None, lexicon: LexiconOption = None) -> None:
     """Print `word<TAB>phones` for each line's word or phrase, with further variants in further columns."""
     from nevisa_fst.languages import choose_language, with_user_lexicon
+    from nevisa_fst.lexicon.files import entry_line
 
     if model is None:
         language = choose_language("fa", lexicon)
@@ -32,7 +33,7 @@ def pronounce(lines: Lines = None, model: ModelOption = None, lexicon: LexiconOp
     for line in lines or standard_input():
         text = language.normalize(line)
         variants = language.pronounce([text]).get(text, ())
-        print("\t".join([text, *(" ".join(variant.phones) for variant in variants)]))
+        print(entry_line(text, variants))
         if text and not variants:
             complain(f"no pronunciation for {text}")
             failed = True

@@ -81,6 +81,7 @@ def info(
     from nevisa_fst.grammar import GARBAGE
     from nevisa_fst.grammar.confusion import confusions
     from nevisa_fst.grammar.statistics import measure
+    from nevisa_fst.lexicon.files import entry_line
     from nevisa_fst.recognizer.compiling import guessed_words, pronounce_grammar
 
     grammar, language, _ = _read(source, rule, lists, model, lexicon)
@@ -111,7 +112,7 @@ def info(
     if guessed:
         print("\nPronounced by G2P (to correct one, copy its line to a .dic file named like the grammar):")
     for word in guessed:
-        print("\t".join([word, *(" ".join(variant.phones) for variant in entries[word])]))
+        print(entry_line(word, entries[word]))
 
 
 @app.command()

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -62,6 +62,11 @@ def write_lexicon(lexicon: Lexicon, path: Path) -> None:
         for variant in variants
     )
     write_lines(path, lines)
+
+
+def entry_line(word: str, variants: Iterable[Pronunciation]) -> str:
+    """A word and its variants in tab-separated columns, without weights, as `read_lexicon` takes them."""
+    return "\t".join([word, *(" ".join(variant.phones) for variant in variants)])
 
 
 def _read_entries(path: Path) -> list[_Entry]:

@@ -19,11 +19,12 @@ from nevisa_fst.lm.vocabulary import BOS_ID, EOS_ID, UNK, Ids, Sentences, Text, 
 from nevisa_fst.progress import log, track
 
 MOST_CLASSES = 2000
+_MOST_PASSES = 20
 _LEAST_GAIN = 1e-6  # Less is rounding error, for which a word could move back and forth for ever.
 
 
 def cluster_words(
-    sentences: Sentences, classes: int = 200, *, vocabulary: Iterable[str] | None = None, passes: int = 20
+    sentences: Sentences, classes: int = 200, *, vocabulary: Iterable[str] | None = None
 ) -> dict[str, int]:
     """The class, from 0, of each word that occurs. It stops early after a pass in which no word moves.
 
@@ -35,7 +36,7 @@ def cluster_words(
     exchange = Exchange(
         text.limited_to(word_list([*(text.words if vocabulary is None else vocabulary), UNK])), classes
     )
-    for _ in track(range(passes), "Clustering words"):
+    for _ in track(range(_MOST_PASSES), "Clustering words"):
         moved, gain = exchange.sweep()
         log.debug("%d words moved, for %.0f in log likelihood", moved, gain)
         if not moved:

@@ -7,7 +7,7 @@ import numpy as np
 
 from nevisa_fst.errors import NevisaError
 from nevisa_fst.lm.mixture import LanguageModel
-from nevisa_fst.lm.vocabulary import BOS_ID, UNK, Sentences, Text, word_ids
+from nevisa_fst.lm.vocabulary import Sentences, Text
 
 
 @dataclass(frozen=True)
@@ -35,12 +35,11 @@ def perplexity(model: LanguageModel, sentences: Sentences) -> Perplexity:
     text = Text.encode(sentences)
     if not len(text.tokens):
         raise NevisaError("there are no sentences to measure perplexity on")
-    predicted = text.tokens[text.tokens != BOS_ID]
-    known = (word_ids(text.words, [word for word in model.words if word != UNK]) >= 0)[predicted]
-    count = len(text.tokens) - len(predicted)
+    known = text.is_known(model.words)
+    count = len(text.tokens) - len(known)
     return Perplexity(
         sentences=count,
-        words=len(predicted) - count,
+        words=len(known) - count,
         oov=int(np.count_nonzero(~known)),
         log_probability=float(model.score_text(text)[known].sum()),
     )

@@ -10,7 +10,7 @@ from nevisa_fst.errors import NevisaError
 from nevisa_fst.lm.classes import ClassModel
 from nevisa_fst.lm.interpolation import likeliest_weights, relative_weights
 from nevisa_fst.lm.model import Floats, NgramModel
-from nevisa_fst.lm.vocabulary import BOS_ID, UNK, Sentences, Text, word_ids, word_list
+from nevisa_fst.lm.vocabulary import Sentences, Text, word_list
 
 Part = NgramModel | ClassModel
 
@@ -67,7 +67,4 @@ def weighted_parts(model: LanguageModel) -> list[tuple[Part, float]]:
 
 def _likelihood(parts: Sequence[Part], text: Text) -> Floats:
     """Parts × the words and sentence ends of the text."""
-    predicted = text.tokens[text.tokens != BOS_ID]
-    known = [word_ids(text.words, [word for word in part.words if word != UNK]) >= 0 for part in parts]
-    likelihood: Floats = np.exp([part.score_text(text) for part in parts]) * np.array(known)[:, predicted]
-    return likelihood
+    return np.array([np.exp(part.score_text(text)) * text.is_known(part.words) for part in parts])

@@ -72,6 +72,11 @@ class Text:
             ids[ids < 0] = words.index(UNK)
         return Text(words, ids[self.tokens])
 
+    def is_known(self, words: Iterable[str]) -> NDArray[np.bool_]:
+        """For each word and sentence end, whether it is among `words`. `<unk>` never is."""
+        known = word_ids(self.words, [word for word in words if word != UNK]) >= 0
+        return np.asarray(known[self.tokens[self.tokens != BOS_ID]])
+
     @property
     def depth(self) -> Ids:
         """How far each token is from the `<s>` of its sentence."""

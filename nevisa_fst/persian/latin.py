@@ -6,7 +6,7 @@ import unicodedata
 from nevisa_fst.persian.colloquial import has_colloquial_form, spoken
 from nevisa_fst.persian.conjugation import PREVERBS, casual_by_phones
 from nevisa_fst.persian.english import read_english
-from nevisa_fst.persian.phonology import VOWELS, Readings, glide, join, plain, pooled
+from nevisa_fst.persian.phonology import VOWELS, Readings, citation_form, glide, join, plain, pooled
 
 # Transcribers write standard forms for what was colloquial speech.
 _CASUAL_SHARE = 0.55
@@ -37,8 +37,7 @@ def read_latin(word: str) -> Readings:
 
 def as_transcribed(word: str) -> set[str]:
     """The readings of a transcription that say just what it spells. Its other variants are colloquial."""
-    readings = _standard_readings(_phones_of_letters(word))
-    return {plain(re.sub(f"w(?=-?[{VOWELS}])", "v", phones)) for phones in readings}
+    return set(map(citation_form, _standard_readings(_phones_of_letters(word))))
 
 
 def marked_readings(word: str) -> list[str]:

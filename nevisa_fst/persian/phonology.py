@@ -26,6 +26,11 @@ def plain(phones: str) -> str:
     return phones.replace("-", "").replace("w", "")
 
 
+def citation_form(phones: str) -> str:
+    """A standard reading as it is said with care: the glide of ow is a v before a vowel, or else silent."""
+    return plain(re.sub(f"w(?=-?[{VOWELS}])", "v", phones))
+
+
 def glide(before: str, after: str) -> str:
     """The consonant, if any, that keeps the last phone of `before` from meeting the first of `after`."""
     if not before or not after or before[-1] not in VOWELS or after[0] not in VOWELS:

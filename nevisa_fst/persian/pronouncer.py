@@ -10,7 +10,7 @@ from nevisa_fst.persian.core import core_lexicon
 from nevisa_fst.persian.diphthong import with_diphthong
 from nevisa_fst.persian.latin import marked_readings, read_latin
 from nevisa_fst.persian.morphology import Analyser, Reading
-from nevisa_fst.persian.phonology import Readings, plain, pooled, with_ezafe
+from nevisa_fst.persian.phonology import Readings, citation_form, pooled, with_ezafe
 
 # A standard spelling mostly stands for the standard form, since colloquial speech has spellings of its own.
 _CASUAL_SHARE = 0.25
@@ -53,7 +53,7 @@ def _read_persian(word: str, analyser: Analyser) -> Readings:
     if not variants:
         return {}
     # The citation form is made as likely as any other, so that it comes first.
-    citation = plain(re.sub("w(?=-?[aeoAiu])", "v", standard[0].phones))
+    citation = citation_form(standard[0].phones)
     return pooled(({citation: 0.0} | variants | {citation: max(variants.values())}).items())
 
 

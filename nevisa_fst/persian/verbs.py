@@ -5,6 +5,7 @@ from functools import cache
 from pathlib import Path
 
 from nevisa_fst.errors import FormatError
+from nevisa_fst.persian.phonology import VOWELS
 from nevisa_fst.persian.tables import table_folder
 from nevisa_fst.store import uncommented_lines
 
@@ -22,7 +23,7 @@ class Stem:
     @property
     def ends_in_vowel(self) -> bool:
         """Whether a glide comes before an ending: گو gu gives گویم, but رو rav gives روم."""
-        return self.phones[-1] in "aeoAiu"
+        return self.phones[-1] in VOWELS
 
 
 @dataclass(frozen=True)

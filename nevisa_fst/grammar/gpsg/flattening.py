@@ -21,8 +21,8 @@ from nevisa_fst.progress import track
 UNROLLED = 2
 
 
-def approximate(syntax: Syntax, words: Sequence[str], depth: int | None = None) -> Approximation:
-    """Accepts just what the parser does, of the sentences of `words` that embed no deeper than `depth`."""
+def approximate(syntax: Syntax, words: Sequence[str]) -> Approximation:
+    """Accepts just what the parser does, of the sentences of `words` that embed within the syntax's depth."""
     entries = [syntax.entries(word) for word in track(words, "looking up the words' categories")]
     flattener = _Flattener(syntax, list(dict.fromkeys(it for found in entries for it in found)))
     machines = [flattener.automaton(Category(syntax.start, syntax.features.anything))]
@@ -38,7 +38,7 @@ def approximate(syntax: Syntax, words: Sequence[str], depth: int | None = None) 
     classes = np.zeros((len(words), len(flattener.classes)), bool)
     for row, found in zip(classes, entries, strict=True):
         row[[flattener.class_of[category] for category in found]] = True
-    return Approximation(targets, final, starts[1:], syntax.depth if depth is None else depth, words, classes)
+    return Approximation(targets, final, starts[1:], syntax.depth, words, classes)
 
 
 class _Flattener:

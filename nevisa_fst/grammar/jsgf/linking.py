@@ -31,7 +31,6 @@ _MOST_NAME_BYTES = 240  # File systems allow 255.
 
 @dataclass(frozen=True)
 class LinkedGrammar:
-    path: Path
     roots: tuple[Rule, ...]
     """A sentence is any one of these."""
     targets: Mapping[Reference, Rule]
@@ -61,7 +60,7 @@ def link(
         raise FormatError(
             f"{path}: no rule is public; write `public` before the one that is a whole sentence"
         )
-    return LinkedGrammar(path, tuple(roots), linker.targets, tuple(dict.fromkeys([path, *linker.tried])))
+    return LinkedGrammar(tuple(roots), linker.targets, tuple(dict.fromkeys([path, *linker.tried])))
 
 
 def _filled(grammar: GrammarFile, lists: Lists) -> dict[str, Rule]:
