@@ -23,6 +23,7 @@ from nevisa_fst.cli.options import (
     RejectBelowOption,
     RuleOption,
     read_lists,
+    threshold,
 )
 from nevisa_fst.errors import AudioError, NevisaError
 from nevisa_fst.progress import log, report
@@ -55,6 +56,7 @@ def listen(
     from nevisa_fst import Recognizer
     from nevisa_fst.audio.faults import length_warnings
 
+    reject_below = threshold(reject_below, no_reject)
     rate, chunks = (
         _piped(rate) if device is None and not sys.stdin.isatty() else (rate, _microphone(rate, device))
     )
@@ -67,7 +69,7 @@ def listen(
         graph=graph,
         hot_words=hot_words,
         lexicon=lexicon,
-        reject_below=0.0 if no_reject else reject_below,
+        reject_below=reject_below,
     )
     stream, count = recognizer.stream(rate, pause_seconds=pause), 0
 

@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from nevisa_fst.errors import NevisaError
+
 ModelOption = Annotated[
     Path | None, typer.Option("--model", metavar="DIR", help="A trained model, in place of the Persian one.")
 ]
@@ -70,6 +72,12 @@ Lines = Annotated[
     list[str] | None,
     typer.Argument(metavar="[TEXT]...", help="One line each; by default standard input.", callback=_as_utf8),
 ]
+
+
+def threshold(reject_below: float | None, no_reject: bool) -> float | None:
+    if no_reject and reject_below:
+        raise NevisaError("--no-reject undoes --reject-below; give one of them")
+    return 0.0 if no_reject else reject_below
 
 
 def read_lists(options: list[str] | None) -> dict[str, dict[str, object] | list[str]] | None:

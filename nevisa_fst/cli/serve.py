@@ -60,9 +60,7 @@ def serve(
 ) -> None:
     """Recognize for others: the vosk-server WebSocket protocol, files by POST, and a web page."""
     if importlib.util.find_spec("aiohttp") is None:
-        raise NevisaError(
-            "serving needs the extra `server`; in the project's folder, pip install '.[server]'"
-        )
+        raise NevisaError("serving needs the extra `server`: pip install 'nevisa-fst[server]'")
     import asyncio
 
     from nevisa_fst import Recognizer

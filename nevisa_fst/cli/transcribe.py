@@ -26,6 +26,7 @@ from nevisa_fst.cli.options import (
     SyntaxOption,
     SyntaxPenaltyOption,
     read_lists,
+    threshold,
 )
 from nevisa_fst.cli.output import Output
 from nevisa_fst.cli.terminal import complain, die_on_interrupt, quiet_codecs
@@ -79,10 +80,9 @@ def transcribe(
 
     die_on_interrupt()
     refuse_both(jobs, scheduler)
-    if (rescore and no_rescore) or (no_reject and reject_below):
-        raise NevisaError(
-            "--no-rescore and --no-reject undo --rescore and --reject-below; give one of each pair"
-        )
+    reject_below = threshold(reject_below, no_reject)
+    if rescore and no_rescore:
+        raise NevisaError("--no-rescore undoes --rescore; give one of them")
     if nbest and output_format not in (Format.TEXT, Format.KALDI, Format.JSON):
         raise NevisaError(f"--nbest has no place in the format {output_format}; use text, kaldi or json")
     if digits and output_format == Format.LATTICE:
@@ -107,7 +107,7 @@ def transcribe(
         syntax_penalty=syntax_penalty,
         lexicon=lexicon,
         rescore=not no_rescore and (rescore or True),
-        reject_below=0.0 if no_reject else reject_below,
+        reject_below=reject_below,
         lm_weight=lm_weight,
         insertion_penalty=insertion_penalty,
         beam=beam,

@@ -37,6 +37,15 @@ def test_bad_files_get_one_line_each_and_the_rest_are_done(nevisa, hum_model, co
         assert cause in line
 
 
+@pytest.mark.parametrize("command", [("listen",), ("transcribe", "clip.wav")])
+def test_forcing_and_a_threshold_are_refused_together(nevisa, command):
+    done = nevisa(*command, "--no-reject", "--reject-below", 0.7, stdin=b"")
+    assert (done.returncode, done.stderr) == (
+        1,
+        "nevisa: --no-reject undoes --reject-below; give one of them\n",
+    )
+
+
 def test_every_format_tells_the_same_story(nevisa, hum_model, corpus):
     def printed(name):
         return nevisa("transcribe", corpus, "--model", hum_model, "--format", name).stdout.splitlines()
