@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from nevisa_fst.adaptation.methods import METHODS, Chain, candidates
+from nevisa_fst.adaptation.methods import METHODS, Chain, candidates, chain_of
+from nevisa_fst.adaptation.profile import PROFILE_FORMAT, save_profile
 from nevisa_fst.adaptation.samples import Sample, aligned, transcript_graph
 from nevisa_fst.audio import Audio
 from nevisa_fst.audio.faults import audio_warnings
@@ -149,3 +150,21 @@ class Adapter:
         heard = {str(number): result.text for number, result in enumerate(results)}
         compared = score(said, heard, model.language.normalize).utterances
         return _Mark(sum(it.errors for it in compared), sum(it.letter_errors for it in compared), doubt)
+
+
+def write_profile(
+    adapter: Adapter,
+    corpus: Path,
+    profile: Path,
+    methods: Iterable[str],
+    clean: Path | None,
+    *,
+    transcripts: bool,
+) -> Chain:
+    """With no `methods`, they are chosen. They and the folder are checked before any audio is read."""
+    chain = chain_of(methods, adapter.model.acoustic)
+    PROFILE_FORMAT.check_replaceable(profile)
+    takes = read_takes(corpus, clean, transcripts=transcripts)
+    chain, adapted = (chain, adapter.adapted(takes, chain)) if chain else adapter.chosen(takes)
+    save_profile(profile, adapter.model, adapted.acoustic, chain)
+    return chain

@@ -2,13 +2,21 @@
 
 import importlib.util
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from nevisa_fst.errors import FormatError, NevisaError, PyniniError
-from nevisa_fst.grammar import GARBAGE, Grammar, Lists, WordAcceptor, ngram_acceptor, read_grammar
+from nevisa_fst.grammar import (
+    GARBAGE,
+    Grammar,
+    Lists,
+    WordAcceptor,
+    ngram_acceptor,
+    phrase_acceptor,
+    read_grammar,
+)
 from nevisa_fst.grammar.gpsg import read_syntax
 from nevisa_fst.grammar.ngram import unigram_acceptor
 from nevisa_fst.grammar.sources import is_arpa, is_syntax
@@ -157,6 +165,16 @@ def compile_task(model: Model, task: Task) -> tuple[Graph, tuple[Path, ...]]:
         larger = rescoring_with_hot_words(larger, task.hot_words, language.normalize)
         graph = replace(graph, rescoring=Rescoring.of_grammar(grammar, larger, language.normalize))
     return graph, files
+
+
+def compile_transcript(model: Model, language: Language, words: Sequence[str]) -> Graph:
+    """The graph that aligns one utterance with its normalised words."""
+    require_pynini()
+    from nevisa_fst.graph.compiler import compiler_for
+
+    acoustic, grammar = model.acoustic, phrase_acceptor([words])
+    compiler = compiler_for(acoustic.hmms, model.decoding.graph, acoustic.diction)
+    return compiler.alignment_graph(grammar, pronounce_grammar(language, grammar))
 
 
 def require_pynini() -> None:

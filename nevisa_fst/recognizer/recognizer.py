@@ -2,7 +2,7 @@
 
 import copy
 import threading
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -11,27 +11,24 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from nevisa_fst.alignment import Alignment
-from nevisa_fst.audio import Audio, read_audio
+from nevisa_fst.audio import Audio
 from nevisa_fst.audio.faults import audio_warnings
 from nevisa_fst.audio.segmenter import Segmenter
 from nevisa_fst.errors import AudioError, NevisaError
-from nevisa_fst.grammar import Lists, find_grammar, phrase_acceptor
+from nevisa_fst.grammar import Lists
 from nevisa_fst.grammar.phrases import spoken_words
 from nevisa_fst.graph import Graph
 from nevisa_fst.languages import with_user_lexicon
 from nevisa_fst.model import Model
+from nevisa_fst.recognizer.arguments import File, as_audio, as_path, check_nbest, grammar_source, tuned
 from nevisa_fst.recognizer.cache import cached_graph, load_graph
-from nevisa_fst.recognizer.compiling import Task, pronounce_grammar, require_pynini
+from nevisa_fst.recognizer.compiling import Task, compile_transcript, require_pynini
 from nevisa_fst.recognizer.decoding import Decoder
 from nevisa_fst.recognizer.hot_words import HotWordSource, read_hot_words
 from nevisa_fst.recognizer.recordings import transcribe_file
 from nevisa_fst.recognizer.result import Result
 from nevisa_fst.recognizer.stream import Stream
 from nevisa_fst.recognizer.syntax import SyntaxUse
-
-File = str | PathLike[str]
-
-_MOST_ALTERNATIVES = 1000
 
 
 class Recognizer:
@@ -81,19 +78,19 @@ class Recognizer:
         beam: float | None = None,
         max_active: int | None = None,
     ) -> None:
-        loaded, self._lexicon = Model.load(_path(model)), _path(lexicon)
+        loaded, self._lexicon = Model.load(as_path(model)), as_path(lexicon)
         if profile is not None:
             from nevisa_fst.adaptation.profile import with_profile
 
             loaded = with_profile(loaded, Path(profile))
         search = {"lm_weight": lm_weight, "insertion_penalty": insertion_penalty, "beam": beam}
-        self._model = _tuned(loaded, reject_below, **search, max_active=max_active)
+        self._model = tuned(loaded, reject_below, **search, max_active=max_active)
         self._language = with_user_lexicon(loaded.language, self._lexicon)
         self._rescoring = rescore is not False
         larger = None if isinstance(rescore, bool) else Path(rescore)
         hot = read_hot_words(hot_words, self._language.normalize)
-        task = Task(_source(grammar), rule, lists, self._lexicon, larger, hot)
-        self._syntax = SyntaxUse.of(_path(syntax), syntax_stage, syntax_penalty)
+        task = Task(grammar_source(grammar), rule, lists, self._lexicon, larger, hot)
+        self._syntax = SyntaxUse.of(as_path(syntax), syntax_stage, syntax_penalty)
         self._choose(self._syntax.composed_into(task), graph)
 
     def with_grammar(
@@ -112,9 +109,9 @@ class Recognizer:
         Hot words and a syntax belong to the grammar, and are not carried over.
         """
         other = copy.copy(self)
-        other._syntax, other._model = SyntaxUse(), _tuned(self._model, reject_below)
+        other._syntax, other._model = SyntaxUse(), tuned(self._model, reject_below)
         lexicon, hot = None if graph else self._lexicon, read_hot_words(hot_words, self._language.normalize)
-        other._choose(Task(_source(grammar), rule, lists, lexicon, hot_words=hot), graph)
+        other._choose(Task(grammar_source(grammar), rule, lists, lexicon, hot_words=hot), graph)
         return other
 
     def transcribe(
@@ -136,7 +133,7 @@ class Recognizer:
         Raises:
             AudioError: The file is missing, empty, cut off or not audio.
         """
-        _check_nbest(nbest)
+        check_nbest(nbest)
         decoding = self._model.decoding
 
         def decode(utterance: Audio) -> Result:
@@ -148,7 +145,7 @@ class Recognizer:
             return replace(result, seconds=utterance.seconds, warnings=audio_warnings(utterance))
 
         if not isinstance(audio, str | PathLike):
-            return decode(_as_audio(audio, sample_rate))
+            return decode(as_audio(audio, sample_rate))
         closed = self._decoder is not None and self._decoder.graph.closed  # Only dictation may have none yet.
         weight = (decoding.grammar if closed else decoding.ngram).lm_weight
         return transcribe_file(Path(audio), decode, closed=closed, lm_weight=weight, nbest=nbest)
@@ -168,7 +165,7 @@ class Recognizer:
             longest_seconds: A longer one is cut where it is quietest. At most 120.
             nbest: As for `transcribe`.
         """
-        _check_nbest(nbest)
+        check_nbest(nbest)
         segmenter = Segmenter(sample_rate, pause_seconds, longest_seconds)
         return Stream(self._own_decoder(), segmenter, nbest)
 
@@ -197,16 +194,11 @@ class Recognizer:
         Raises:
             AudioError: As for `transcribe`, or the audio cannot hold the text.
         """
-        require_pynini()
-        from nevisa_fst.graph.compiler import compiler_for
-
-        grammar = phrase_acceptor([spoken_words(text, self._language.normalize)])
-        acoustic = self._model.acoustic
-        compiler = compiler_for(acoustic.hmms, self._model.decoding.graph, acoustic.diction)
-        graph = compiler.alignment_graph(grammar, pronounce_grammar(self._language, grammar))
-        utterance = _as_audio(audio, sample_rate)
-        result = self._decoder_for(graph).decode(acoustic.analyse(utterance))
-        if grammar.words and not result.words:
+        words = spoken_words(text, self._language.normalize)
+        graph = compile_transcript(self._model, self._language, words)
+        utterance = as_audio(audio, sample_rate)
+        result = self._decoder_for(graph).decode(self._model.acoustic.analyse(utterance))
+        if words and not result.words:
             raise AudioError("the audio is silent, or too short for the text")
         return replace(result, warnings=audio_warnings(utterance))
 
@@ -223,7 +215,7 @@ class Recognizer:
         require_pynini()
         from nevisa_fst.alignment.aligner import Aligner
 
-        source = Path(audio) if isinstance(audio, str | PathLike) else _as_audio(audio, sample_rate)
+        source = Path(audio) if isinstance(audio, str | PathLike) else as_audio(audio, sample_rate)
         return Aligner(replace(self._model, language=self._language)).align(source, text)
 
     def adapt(
@@ -245,18 +237,13 @@ class Recognizer:
             clean: A corpus of the same speech without the distortion, for the method `mapping`.
         """
         require_pynini()
-        from nevisa_fst.adaptation.methods import chain_of
-        from nevisa_fst.adaptation.profile import PROFILE_FORMAT, save_profile
-        from nevisa_fst.recognizer.adapting import Adapter, read_takes
+        from nevisa_fst.recognizer.adapting import Adapter, write_profile
 
-        model = replace(self._model, language=self._language)
-        chain = chain_of([methods] if isinstance(methods, str) else methods, model.acoustic)
-        PROFILE_FORMAT.check_replaceable(Path(profile))
-        takes = read_takes(Path(corpus), _path(clean), transcripts=transcripts)
-        adapter = Adapter(model, self._own_decoder)
-        chain, adapted = (chain, adapter.adapted(takes, chain)) if chain else adapter.chosen(takes)
-        save_profile(Path(profile), model, adapted.acoustic, chain)
-        return chain
+        adapter = Adapter(replace(self._model, language=self._language), self._own_decoder)
+        names = [methods] if isinstance(methods, str) else methods
+        return write_profile(
+            adapter, Path(corpus), Path(profile), names, as_path(clean), transcripts=transcripts
+        )
 
     def _choose(self, task: Task, graph: File | None) -> None:
         self._task, self._compiling = task, threading.Lock()
@@ -286,52 +273,3 @@ class Recognizer:
     def _decoder_for(self, graph: Graph) -> Decoder:
         settings = self._model.decoding.grammar if graph.closed else self._model.decoding.ngram
         return Decoder(self._model, graph if self._rescoring else replace(graph, rescoring=None), settings)
-
-
-def _tuned(model: Model, reject_below: float | None, **search: float | None) -> Model:
-    """With the settings that are not `None` in place of its own."""
-    changes: dict[str, Any] = {name: value for name, value in search.items() if value is not None}
-    if reject_below is None and not changes:
-        return model
-    try:
-        decoding = replace(
-            model.decoding,
-            ngram=replace(model.decoding.ngram, **changes),
-            grammar=replace(model.decoding.grammar, **changes),
-            reject_below=model.decoding.reject_below if reject_below is None else reject_below,
-        )
-    except ValueError as error:
-        raise NevisaError(str(error)) from error
-    return replace(model, decoding=decoding)
-
-
-def _check_nbest(nbest: int) -> None:
-    if not 0 <= nbest <= _MOST_ALTERNATIVES:
-        raise NevisaError(f"nbest must be from 0 to {_MOST_ALTERNATIVES}")
-
-
-def _source(grammar: File | Iterable[str] | None) -> Path | tuple[str, ...] | None:
-    if isinstance(grammar, str | PathLike):
-        return find_grammar(Path(grammar))
-    if grammar is None:
-        return None
-    phrases = tuple(grammar)
-    if isinstance(grammar, Mapping) or not all(isinstance(phrase, str) for phrase in phrases):
-        raise NevisaError(
-            "a grammar's phrases must be a list of texts; for values, fill a JSGF rule with `lists`"
-        )
-    return phrases
-
-
-def _path(file: File | None) -> Path | None:
-    return None if file is None else Path(file)
-
-
-def _as_audio(audio: File | ArrayLike | Audio, sample_rate: int | None) -> Audio:
-    if isinstance(audio, Audio):
-        return audio
-    if isinstance(audio, str | PathLike):
-        return read_audio(Path(audio))
-    if sample_rate is None:
-        raise AudioError("samples need their sample_rate")
-    return Audio.from_array(audio, sample_rate)
