@@ -17,7 +17,8 @@ from nevisa_fst.graph import Graph, Mark
 from nevisa_fst.graph.splicing import Parts
 from nevisa_fst.model import Model
 from nevisa_fst.progress import track
-from nevisa_fst.recognizer.result import Alternative, Link, Result, Word, best_in_a_row
+from nevisa_fst.recognizer.joining import best_in_a_row
+from nevisa_fst.recognizer.result import Alternative, Link, Result, Word
 from nevisa_fst.search import BestPath, Lattice, SearchSettings, search
 from nevisa_fst.search.confidence import Baseline, Evidence, weigh
 from nevisa_fst.search.rescoring import rescored

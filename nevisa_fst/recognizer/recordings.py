@@ -12,7 +12,8 @@ import numpy as np
 from nevisa_fst.audio import Audio, Samples, stated_seconds, stream_audio
 from nevisa_fst.audio.segmenter import Segment, Segmenter
 from nevisa_fst.progress import track
-from nevisa_fst.recognizer.result import Link, Passage, Result, best_in_a_row, delayed, first_warning
+from nevisa_fst.recognizer.joining import best_in_a_row, delayed, first_warning
+from nevisa_fst.recognizer.result import Link, Passage, Result
 
 _WHOLE_SECONDS = 65
 _COMMAND_PAUSE_SECONDS = 1.0  # Longer than in a live stream: nobody is waiting, and people hesitate.

@@ -7,7 +7,8 @@ from nevisa_fst.audio.faults import clipping_warnings
 from nevisa_fst.audio.intake import Chunk, Intake
 from nevisa_fst.audio.segmenter import Segment, Segmenter, Span
 from nevisa_fst.recognizer.decoding import Decoder, timed_words
-from nevisa_fst.recognizer.result import Result, delayed, joined
+from nevisa_fst.recognizer.joining import delayed, joined
+from nevisa_fst.recognizer.result import Result
 from nevisa_fst.search.decoder import Search
 
 _DRAFT_STEP_SECONDS = 0.24

@@ -14,7 +14,7 @@ from nevisa_fst.audio.reading import ChannelsError
 from nevisa_fst.audio.signatures import NOT_AUDIO, may_be_audio
 from nevisa_fst.errors import AudioError
 from nevisa_fst.recognizer import Recognizer, Result, Stream
-from nevisa_fst.recognizer.result import first_warning
+from nevisa_fst.recognizer.joining import first_warning
 from nevisa_fst.server.refusals import Refusal
 
 PEAKS_A_SECOND = 50

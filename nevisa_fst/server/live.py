@@ -10,7 +10,7 @@ from aiohttp import WSCloseCode, WSMsgType, web
 
 from nevisa_fst.errors import AudioError
 from nevisa_fst.recognizer import Result, Stream
-from nevisa_fst.recognizer.result import joined
+from nevisa_fst.recognizer.joining import joined
 from nevisa_fst.server.grammars import Grammars, source_of
 from nevisa_fst.server.messages import (
     alternatives_wanted,

@@ -10,6 +10,7 @@ from nevisa_fst.errors import ModelError, NevisaError
 from nevisa_fst.progress import log
 from nevisa_fst.recognizer import Recognizer, Stream
 from nevisa_fst.recognizer import result as results
+from nevisa_fst.recognizer.joining import delayed, joined
 from nevisa_fst.vosk.messages import final_json, partial_json, with_phrases
 
 __all__ = ["KaldiRecognizer", "Model", "SetLogLevel", "final_json", "partial_json", "with_phrases"]
@@ -70,8 +71,8 @@ class KaldiRecognizer:
         return _text(final_json(result, self._words, self._options["nbest"]))
 
     def PartialResult(self) -> str:
-        draft = results.delayed(self._stream.partial(), self._began) if self._stream else results.Result()
-        return _text(partial_json(results.joined(self._unread, draft), self._partial_words))
+        draft = delayed(self._stream.partial(), self._began) if self._stream else results.Result()
+        return _text(partial_json(joined(self._unread, draft), self._partial_words))
 
     def FinalResult(self) -> str:
         self._finish()
@@ -120,7 +121,7 @@ class KaldiRecognizer:
         for result in ended:
             for warning in result.warnings:  # Vosk's JSON has no place for them.
                 log.warning("the utterance %s", warning)
-            self._unread = results.joined(self._unread, results.delayed(result, self._began))
+            self._unread = joined(self._unread, delayed(result, self._began))
 
 
 def _text(message: dict[str, Any]) -> str:
