@@ -10,10 +10,10 @@ from nevisa_fst.acoustic import FILLERS, Scores
 from nevisa_fst.alignment.settings import AlignmentSettings
 from nevisa_fst.audio import Audio
 from nevisa_fst.features import Analysis
-from nevisa_fst.graph import MARK_MASK, Mark
+from nevisa_fst.graph import MARK_MASK
 from nevisa_fst.graph.splicing import Parts
 from nevisa_fst.model import Model
-from nevisa_fst.search import Search, SearchSettings
+from nevisa_fst.search.phone_loop import follow_loop
 
 BLOCK_SECONDS = 24.0
 LEAST_SPEECH_SECONDS = 0.25  # Less than this between words is a breath or a click.
@@ -90,11 +90,7 @@ class Ear:
             return Frames(first, gains, speech, speech)
         scores = gains[:, :-1]
         np.divide(self._acoustic.score(features), self._lm_weight, out=scores)
-        search = Search(
-            self._loop, SearchSettings(1.0, beam=6.0, max_active=60, min_active=0), trace=Mark.NONE
-        )
-        search.advance(scores)
-        senones, marks = search.best_path().alignment
+        senones, marks = follow_loop(self._loop, scores, lm_weight=1.0)
         in_phone, phone = ~self._fillers[senones], np.cumsum(marks > 0)
         toll = in_phone * self._phone_cost / np.bincount(phone)[phone]
         scores -= (scores[np.arange(len(scores)), senones] - toll)[:, None].astype(np.float32)

@@ -66,9 +66,8 @@ class FrontEnd:
     def heard(self, audio: Audio) -> tuple[Samples, NDArray[np.bool_]]:
         """What no warp changes: the samples to analyse, and which of their frames are speech."""
         audio = enhanced(audio.resampled(self.mfcc.sample_rate), self.enhancement)
-        centre = (self.mfcc.frame_length // self.mfcc.frame_shift - 1) // 2
-        speech = detect_speech(audio, self.mfcc.frame_shift)
-        return audio.samples, speech[centre : centre + self.mfcc.frames(len(audio.samples))]
+        speech = detect_speech(audio, self.mfcc.frame_shift)[self.mfcc.shifts_to_centre :]
+        return audio.samples, speech[: self.mfcc.frames(len(audio.samples))]
 
     def features(self, samples: Samples, speech: NDArray[np.bool_]) -> Features:
         spectrum = self.mfcc.mel_spectrum(samples)

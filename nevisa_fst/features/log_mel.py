@@ -53,9 +53,9 @@ class LogMel:
         """Analyse one utterance, recorded at any rate."""
         audio = enhanced(audio.resampled(self.mfcc.sample_rate), self.enhancement)
         features = self.stacked(self.normalised(self.mfcc.mel_spectrum(audio.samples)))
-        centre = (self.mfcc.frame_length // self.mfcc.frame_shift - 1) // 2
-        speech = detect_speech(audio, self.mfcc.frame_shift)[centre:][: self.stack * len(features)]
-        return Analysis(features, np.asarray(speech.reshape(-1, self.stack).any(axis=1)))
+        speech = detect_speech(audio, self.mfcc.frame_shift)[self.mfcc.shifts_to_centre :]
+        stacks = speech[: self.stack * len(features)].reshape(-1, self.stack)
+        return Analysis(features, np.asarray(stacks.any(axis=1)))
 
     def normalised(self, spectrum: Features) -> Features:
         """The logarithms of frames × filters, less the level and part of the shape of the speech nearby."""

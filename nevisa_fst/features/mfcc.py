@@ -67,6 +67,11 @@ class Mfcc:
     def frame_shift(self) -> int:
         return int(self.sample_rate * self.frame_shift_ms / 1000)
 
+    @property
+    def shifts_to_centre(self) -> int:
+        """How many whole shifts lie before the middle one of a frame."""
+        return (self.frame_length // self.frame_shift - 1) // 2
+
     def __call__(self, samples: Samples) -> Features:
         """Frames × cepstra, the zeroth included. Only whole frames count."""
         return self.to_cepstra(self.mel_spectrum(samples))

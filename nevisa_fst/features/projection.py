@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from nevisa_fst.features.maps import spliced
 from nevisa_fst.features.mfcc import Features
 
 
@@ -36,6 +37,4 @@ class Projection:
 
     def __call__(self, features: Features) -> Features:
         """Project one utterance; its end frames are repeated."""
-        frames = np.arange(len(features))[:, None] + np.arange(-self.reach, self.reach + 1)
-        spliced = features[:, : self.width].take(frames, axis=0, mode="clip")
-        return spliced.reshape(len(features), self.matrix.shape[1]) @ self.matrix.T
+        return spliced(features[:, : self.width], np.arange(len(features)), self.reach) @ self.matrix.T

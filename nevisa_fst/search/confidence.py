@@ -4,7 +4,7 @@ A posterior only compares what the grammar allows. So the evidence also has the 
 path explains the sound than a free loop of phones does, which is what gives away speech outside the grammar.
 """
 
-from dataclasses import astuple, dataclass, replace
+from dataclasses import astuple, dataclass
 from itertools import islice
 from typing import NamedTuple
 
@@ -14,11 +14,10 @@ from numpy.typing import NDArray
 from nevisa_fst.acoustic import Scores
 from nevisa_fst.grammar import GARBAGE
 from nevisa_fst.graph import MARK_MASK, Graph, Mark
-from nevisa_fst.search.decoder import Search, SearchSettings
 from nevisa_fst.search.lattice import Lattice
 from nevisa_fst.search.paths import BestPath
+from nevisa_fst.search.phone_loop import follow_loop
 
-_LOOP_SEARCH = SearchSettings(beam=6.0, max_active=60, min_active=0)
 _RIVALS = 8
 _SUREST = 0.998  # A lattice is pruned, so a posterior near one says no more than this.
 _MOST_SURPRISE = 7.0  # One in a thousand. Beyond that it is a long sentence's, which its fit makes up for.
@@ -76,9 +75,7 @@ class Baseline(NamedTuple):
     def of_scores(
         cls, scores: Scores, loop: Graph, fillers: NDArray[np.bool_], lm_weight: float
     ) -> "Baseline":
-        search = Search(loop, replace(_LOOP_SEARCH, lm_weight=lm_weight), trace=Mark.NONE)
-        search.advance(scores)
-        senones, _ = search.best_path().alignment
+        senones, _ = follow_loop(loop, scores, lm_weight)
         best = scores[np.arange(len(scores)), senones] if len(senones) else scores.max(axis=1)
         ranked = np.sort(scores[:, ::4], axis=1)  # Several times as fast as np.median.
         return cls(best, best - ranked[:, ranked.shape[1] // 2], scores[:, fillers].max(axis=1) - best)

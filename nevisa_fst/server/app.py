@@ -29,7 +29,7 @@ async def serving(
 ) -> AsyncIterator[str]:
     """Listen, and give the URL. `model` and `lexicon` are the recognizer's, for the compilers to load."""
     limits, guards = settings.limits, Guards(settings)
-    recognizer.stream(settings.sample_rate)  # The server's own graph is compiled before anyone waits for it.
+    recognizer.prepare()  # The server's own graph is compiled before anyone waits for it.
     async with AsyncExitStack() as stack:
         # A connection has one job at a time, so none waits for a thread, and the system shares out the cores.
         pool = stack.enter_context(threads(limits.connections))
