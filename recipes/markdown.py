@@ -31,7 +31,12 @@ def rate(score: Score) -> str:
 def difference(score: Score, baseline: Score) -> str:
     """Both are resampled with the same utterances, so what is hard for both cancels."""
     pairs = zip(score.utterances, baseline.utterances, strict=True)
-    counts = np.array([(one.errors - other.errors, one.words) for one, other in pairs])
-    errors, words = np.random.default_rng(0).choice(counts, (_RESAMPLES, len(counts))).sum(axis=1).T
-    low, high = np.percentile(100 * errors / words, [2.5, 97.5])
+    low, high = resampled_interval([(one.errors - other.errors, one.words) for one, other in pairs])
     return f"{score.wer - baseline.wer:+.1f} ({low:+.1f} to {high:+.1f})"
+
+
+def resampled_interval(counts: Sequence[tuple[int, int]]) -> tuple[float, float]:
+    """The 95% bootstrap interval of a percentage, from the part and the whole of each independent unit."""
+    part, whole = np.random.default_rng(0).choice(np.array(counts), (_RESAMPLES, len(counts))).sum(axis=1).T
+    low, high = np.percentile(100 * part / whole, [2.5, 97.5])
+    return low, high

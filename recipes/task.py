@@ -50,3 +50,7 @@ def transcripts(shards: Sequence[Shard]) -> dict[str, str]:
         for shard in shards
         for id, words in zip(shard.ids, shard.transcripts, strict=True)
     }
+
+
+def sentences_of(shards: Sequence[Shard]) -> list[list[str]]:
+    return [text.split() for text in transcripts(shards).values()]

@@ -22,6 +22,7 @@ from nevisa_fst.store import fingerprint, with_table
 from nevisa_fst.training.network.rounds import NetworkTrainer
 from nevisa_fst.training.network.settings import Augmentation, NetworkRecipe
 from nevisa_fst.training.pipeline import Mixtures, Pipeline
+from recipes import markdown
 from recipes.ablation.synthetic import synthetic_corpus
 from recipes.fa.recordings import extras
 from recipes.fa.speech import default_pipeline, recovered_corpora, small
@@ -65,8 +66,9 @@ def table(data: Path, titles: list[str]) -> Iterator[str]:
             _with_synthetic(trainer, pipeline, mixtures, corpus) if title == _SYNTHETIC else trainer
             for title in titles
         ]
-        yield "| Change | `fa-dev` WER | CER | `fa-phrases` | `fa-digits` | `fa-numbers` | `fa-keywords` |"
-        yield "|---" * 7 + "|"
+        yield from markdown.heading(
+            "Change", "`fa-dev` WER", "CER", "`fa-phrases`", "`fa-digits`", "`fa-numbers`", "`fa-keywords`"
+        )
         recipes = [with_table(recipe, _CHANGES[title]) for title in titles]
         yield from pool.map(partial(_row, data), titles, trainers, recipes)
 
@@ -98,7 +100,7 @@ def _row(data: Path, title: str, trainer: NetworkTrainer, recipe: NetworkRecipe)
         recognize(Recognizer(folder, grammar=grammar, reject_below=0), data / f"speech/fa-{name}").score.right
         for name, grammar in tasks.items()
     )
-    return f"| {title} | {' | '.join(f'{figure:.1f}' for figure in (dictation.wer, dictation.cer, *right))} |"
+    return markdown.line(title, *(f"{figure:.1f}" for figure in (dictation.wer, dictation.cer, *right)))
 
 
 if __name__ == "__main__":

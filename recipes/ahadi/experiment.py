@@ -19,7 +19,7 @@ from nevisa_fst.training.shards import Shard
 from nevisa_fst.training.stages import Trainer
 from recipes.ahadi.labels import model_labels
 from recipes.ahadi.tasks import grammars, perplexity
-from recipes.task import Task, transcripts
+from recipes.task import Task, sentences_of, transcripts
 from recipes.workshop import Workshop
 
 
@@ -89,15 +89,11 @@ def _tasks(data: Path, language: Language, workshop: Workshop) -> Iterator[tuple
     decoding = workshop.recipe.decoding
     search = replace(decoding.grammar, lattice_beam=0.0)
     for speech, shards, sentences in (
-        ("fa-pear-dev", pear, [*retold, *_sentences(pear)]),
+        ("fa-pear-dev", pear, [*retold, *sentences_of(pear)]),
         ("fa-phrases", phrases, listed),
     ):
         for name, grammar in grammars(sentences).items():
             lexicon = pronounce_grammar(language, grammar)
             task = Task(shards, transcripts(shards), grammar, lexicon, decoding.graph, search)
-            size = Size(len(sentences), len(grammar.words), perplexity(grammar, _sentences(shards)))
+            size = Size(len(sentences), len(grammar.words), perplexity(grammar, sentences_of(shards)))
             yield Test(speech, name), task, size
-
-
-def _sentences(shards: Sequence[Shard]) -> list[Sequence[str]]:
-    return [text.split() for text in transcripts(shards).values()]

@@ -1,6 +1,6 @@
 """The results as Markdown tables, beside the paper's."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from recipes.aldiri.experiment import Results
 from recipes.aldiri.mappings import NETWORKS, UNMAPPED, Mismatch
 from recipes.aldiri.speech import speakers
 from recipes.aldiri.workshop import Ranks
+from recipes.markdown import resampled_interval, table
 
 # Means over the six speakers of its Tables 3 and 4, at levels 1, 2 and 3.
 _PAPER_LEVELS = {
@@ -24,7 +25,6 @@ _PAPER_DISTORTIONS = (
     "The paper (Tables 7 and 8; triphones, levels summed): 18.9 to 46.4 and 17.3 to 44.5 of 68.1, "
     "gains of 57.5% and 55.1%."
 )
-_RESAMPLES = 2000
 
 
 def markdown(results: Results) -> Iterator[str]:
@@ -33,7 +33,7 @@ def markdown(results: Results) -> Iterator[str]:
     yield "Table 1. Words on the held-out training speakers, in percent.\n"
     rows = [[name, _levels(ranks)] for name, _, ranks in results.attempts]
     rows.append(["The paper's, on text without vowel marks", _levels(results.unvowelled)])
-    yield from _table(["Settings", "Ranks 1 / 2 / 3"], rows)
+    yield from table(["Settings", "Ranks 1 / 2 / 3"], rows)
     yield from _chosen(results)
 
     yield "Table 3. Front ends on the test speakers, in percent at ranks 1 / 2 / 3.\n"
@@ -42,7 +42,7 @@ def markdown(results: Results) -> Iterator[str]:
         for (size, cmn), baseline in results.baselines.items()
     ]
     titles = ["Coefficients", "CMN", "Words", "Triphones", "Triphones in the graph", "The paper's triphones"]
-    yield from _table(titles, rows)
+    yield from table(titles, rows)
 
     by_speaker = results.speakers.rows
     pooled = {
@@ -59,19 +59,17 @@ def markdown(results: Results) -> Iterator[str]:
         [word, f"{shared} of {triphones}", *map(_counts, ranks.values())]
         for word, triphones, shared, ranks in results.unseen
     ]
-    yield from _table(["Word", "Triphones that other words train", *results.unseen[0].ranks], rows)
+    yield from table(["Word", "Triphones that other words train", *results.unseen[0].ranks], rows)
 
 
 def _chosen(results: Results) -> Iterator[str]:
     name, _, ranks = results.chosen
     owners = np.array([utterance.speaker for utterance in results.test.utterances])
     own = {speaker: np.array(ranks)[owners == speaker].tolist() for speaker in speakers(results.test)}
-    counts = np.array([(each.count(1), len(each)) for each in own.values()])
-    right, words = np.random.default_rng(0).choice(counts, (_RESAMPLES, len(counts))).sum(axis=1).T
-    low, high = np.percentile(100 * right / words, [2.5, 97.5])
+    low, high = resampled_interval([(each.count(1), len(each)) for each in own.values()])
     yield f"Table 2. Words on the test speakers, with the settings chosen ({name}).\n"
     rows = [[speaker, _levels(each)] for speaker, each in (own | {"All": ranks}).items()]
-    yield from _table(["Speaker", "Ranks 1 / 2 / 3"], rows)
+    yield from table(["Speaker", "Ranks 1 / 2 / 3"], rows)
     yield f"{ranks.count(1)} of {len(ranks)} are right; 95% interval over speakers {low:.1f} to {high:.1f}.\n"
 
 
@@ -86,7 +84,7 @@ def _mismatch(title: str, kind: str, mismatch: Mismatch, paper: str) -> Iterator
     for name, row in mismatch.rows.items():
         before = _first(row[UNMAPPED])
         rows.append([name, f"{before:.1f}", *(cell(before, _first(row[network])) for network in NETWORKS)])
-    yield from _table([kind, UNMAPPED, *NETWORKS], rows)
+    yield from table([kind, UNMAPPED, *NETWORKS], rows)
     yield f"{paper}\n"
 
 
@@ -100,10 +98,3 @@ def _counts(ranks: Ranks) -> str:
 
 def _levels(ranks: Ranks) -> str:
     return " / ".join(f"{share:.1f}" for share in accuracy_at_ranks(ranks))
-
-
-def _table(titles: Sequence[str], rows: Sequence[Sequence[str]]) -> Iterator[str]:
-    yield f"| {' | '.join(titles)} |"
-    yield "|---" * len(titles) + "|"
-    yield from (f"| {' | '.join(row)} |" for row in rows)
-    yield ""

@@ -11,6 +11,7 @@ import zlib
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +20,8 @@ from nevisa_fst import lm, persian
 from nevisa_fst.errors import FormatError
 from nevisa_fst.progress import report, track
 from nevisa_fst.store import numbered_lines, read_text
-from recipes.fa.colloquial_text import colloquial_spellings, respelled
+from recipes import markdown
+from recipes.fa.colloquial_text import Sentence, colloquial_spellings, respelled
 
 VOCABULARY_SIZE = 30_000
 NGRAMS = 270_000
@@ -35,8 +37,6 @@ TUNING_FOLD, MEASURING_FOLD = 0, 1
 
 PERSIAN_WORD = re.compile("[\u0621-\u063a\u0641-\u064aپچژکگیۀ\u200c]+")
 
-Sentence = tuple[str, ...]
-
 
 @dataclass(frozen=True)
 class Corpora:
@@ -50,10 +50,10 @@ class Corpora:
         paths = sorted((data / "text").glob("*.txt.gz"))
         if not paths:
             raise FormatError(f"{data / 'text'}: there are no .txt.gz files here")
-        banned, dropped, corpora = set(map(_letters, _test_sentences(data))), 0, {}
+        banned, dropped, corpora = set(map(letters_of, _test_sentences(data))), 0, {}
         for path in track(paths, "Normalising text"):
             found = list(map(tuple, persian.sentences(read_text(path))))
-            kept = [sentence for sentence in found if _letters(sentence) not in banned]
+            kept = [sentence for sentence in found if letters_of(sentence) not in banned]
             dropped += len(found) - len(kept)
             corpora[path.name.removesuffix(".txt.gz")] = list(dict.fromkeys(kept))
         report(f"Dropped {dropped} sentences that are also in a test set")
@@ -103,7 +103,7 @@ def _test_sentences(data: Path) -> Iterator[list[str]]:
         yield from persian.sentences(line)
 
 
-def _letters(sentence: Sequence[str]) -> str:
+def letters_of(sentence: Sequence[str]) -> str:
     """People divide words differently, so sentences are compared without their spaces and half-spaces."""
     return "".join(sentence).replace("\u200c", "")
 
@@ -141,45 +141,38 @@ def build(data: Path) -> tuple[lm.NgramModel, lm.NgramModel]:
     return lm.prune(whole, size=NGRAMS), rounded
 
 
-def compare_smoothings(corpora: Corpora, held_out: list[Sentence]) -> None:
+def compare_smoothings(corpora: Corpora, held_out: list[Sentence]) -> Iterator[str]:
     sizes = (1_000_000, NGRAMS, 100_000)
-    _print_heading("Smoothing", "Pooled", "Interpolated", *(f"Pruned to {size:,}" for size in sizes))
+    yield from markdown.heading(
+        "Smoothing", "Pooled", "Interpolated", *(f"Pruned to {size:,}" for size in sizes)
+    )
     for smoothing in lm.SMOOTHINGS:
         pooled = lm.estimate(corpora.pooled(), smoothing=smoothing, vocabulary=corpora.vocabulary())
         mixed = mixture(corpora, smoothing)
         models = (pooled, mixed, *(lm.prune(mixed, size=size) for size in sizes))
-        _print_row(smoothing, *(f"{lm.perplexity(model, held_out).value:.1f}" for model in models))
+        yield markdown.line(smoothing, *(f"{lm.perplexity(model, held_out).value:.1f}" for model in models))
     result = lm.perplexity(mixed, held_out)
-    print(f"\n{mixed.size:,} n-grams unpruned; {result.words:,} words, {result.oov_rate:.1%} unknown\n")
+    yield f"\n{mixed.size:,} n-grams unpruned; {result.words:,} words, {result.oov_rate:.1%} unknown\n"
 
 
-def compare_cutoffs(corpora: Corpora, held_out: list[Sentence]) -> None:
+def compare_cutoffs(corpora: Corpora, held_out: list[Sentence]) -> Iterator[str]:
     """Table 6 of the Nevisa paper: a Katz trigram of the 20,000 most frequent words."""
     sentences = corpora.pooled()
     vocabulary = lm.frequent_words(sentences, 20_000)
-    _print_heading("Bigram cut-off", "Trigram cut-off", "Perplexity", "N-grams", "ARPA, MB")
+    yield from markdown.heading("Bigram cut-off", "Trigram cut-off", "Perplexity", "N-grams", "ARPA, MB")
     for cutoffs in ((0, 0), (0, 1), (0, 2), (1, 1), (1, 2)):
         model = lm.estimate(sentences, smoothing="katz", cutoffs=cutoffs, vocabulary=vocabulary)
         with tempfile.TemporaryDirectory() as folder:
             lm.write_arpa(model, path := Path(folder) / "model.arpa")
             megabytes = path.stat().st_size / 1e6
-        _print_row(
+        yield markdown.line(
             *cutoffs, f"{lm.perplexity(model, held_out).value:.1f}", f"{model.size:,}", f"{megabytes:.1f}"
         )
-
-
-def _print_heading(*titles: str) -> None:
-    _print_row(*titles)
-    print("|---" * len(titles) + "|")
-
-
-def _print_row(*cells: object) -> None:
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
 if __name__ == "__main__":
     if len(sys.argv) != 2:
         sys.exit("usage: python -m recipes.fa.language_model DATA")
     split = Corpora.read(Path(sys.argv[1])).hold_out(MEASURING_FOLD)
-    compare_smoothings(*split)
-    compare_cutoffs(*split)
+    for row in chain(compare_smoothings(*split), compare_cutoffs(*split)):
+        print(row, flush=True)

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from nevisa_fst.corpus import read_corpus
+from nevisa_fst.corpus import Corpus, read_corpus
 from nevisa_fst.languages import choose_language
 from nevisa_fst.training.pipeline import Extras
 from recipes.english import english
@@ -11,6 +11,11 @@ CORPORA = ("fa-lessons", "fa-pear-train")
 ENGLISH = ("en-librispeech", "en-speechocean", "en-an4-train")
 NOISES = ("boiler", "car-1", "city", "train", "washing-machine")
 ROOMS = ("basement", "domestic-living-room", "empty-apartment-bedroom", "spokane-womans-club")
+
+
+def given_corpora(data: Path) -> list[Corpus]:
+    """The Persian speech, in the segments that it comes with."""
+    return [read_corpus(data / "speech" / name) for name in CORPORA]
 
 
 def extras(data: Path) -> Extras:

@@ -12,7 +12,7 @@ from nevisa_fst.training.network.settings import NetworkRecipe
 from nevisa_fst.training.pipeline import Pipeline, train
 from nevisa_fst.training.recipe import Recipe, read_recipe
 from recipes.fa.lessons import recover
-from recipes.fa.recordings import CORPORA
+from recipes.fa.recordings import given_corpora
 
 BUILD = Path("build/_model")
 
@@ -24,10 +24,6 @@ def default_pipeline(executor: Executor) -> Pipeline:
 def small(recipe: NetworkRecipe) -> NetworkRecipe:
     """Half the weights and a few minutes of training, for models that are only compared or calibrated on."""
     return replace(recipe, hours=6, rounds=1, blocks=8, width=128, units=256, dropout=0.0, batch_seconds=40)
-
-
-def given_corpora(data: Path) -> list[Corpus]:
-    return [read_corpus(data / "speech" / name) for name in CORPORA]
 
 
 def recovered_corpora(data: Path, pipeline: Pipeline) -> list[Corpus]:

@@ -1,8 +1,6 @@
 """The tables, as lines of Markdown."""
 
-import io
 from collections.abc import Callable, Iterator
-from contextlib import redirect_stdout
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -95,10 +93,7 @@ def cutoffs(models: Models) -> Iterator[str]:
     """Table 6."""
     if not (path := models.folder / "cutoffs.md").is_file():
         report("Comparing cut-offs")
-        split = models.texts.corpora.hold_out(MEASURING_FOLD)
-        with redirect_stdout(io.StringIO()) as printed:
-            compare_cutoffs(*split)
-        write_lines(path, printed.getvalue().splitlines())
+        write_lines(path, compare_cutoffs(*models.texts.corpora.hold_out(MEASURING_FOLD)))
     titles, rule, *lines = read_text(path).splitlines()
     yield f"{titles} Paper: perplexity | Paper: MB |"
     yield f"{rule}---|---|"

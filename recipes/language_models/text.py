@@ -1,7 +1,6 @@
 """The task's sentences, and training text that has none of them."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 
@@ -9,7 +8,8 @@ from nevisa_fst import persian
 from nevisa_fst.errors import NevisaError
 from nevisa_fst.progress import report
 from nevisa_fst.store import numbered_lines
-from recipes.fa.language_model import TUNING_FOLD, Corpora, Sentence
+from recipes.fa.colloquial_text import Sentence
+from recipes.fa.language_model import TUNING_FOLD, Corpora, letters_of
 from recipes.fa.tag_set import tagged_sentences
 
 TREEBANKS = ("fa_seraji-ud-dev", "fa_seraji-ud-test", "iperudt_train", "iperudt_dev", "iperudt_test")
@@ -26,7 +26,7 @@ class Texts:
         lines = numbered_lines(data / "tasks/phrases-1000.txt")
         self.task = [words for _, line in lines if (words := tuple(persian.normalize(line).split()))]
         self.vocabulary = sorted({word for sentence in self.task for word in sentence})
-        self._letters = set(map(_letters, self.task))
+        self._letters = set(map(letters_of, self.task))
         self._by_opening = defaultdict(list)
         for sentence in self.task:
             if len(sentence) >= _QUOTED_WORDS:
@@ -41,7 +41,7 @@ class Texts:
         """The text to train on, and the text to fit interpolation weights on."""
         rest, held_out = self.corpora.hold_out(TUNING_FOLD)
         pooled = rest.pooled()
-        if leaked := self._letters & set(map(_letters, [*pooled, *held_out])):
+        if leaked := self._letters & set(map(letters_of, [*pooled, *held_out])):
             raise NevisaError(f"{len(leaked)} of the task's sentences are still in the training text")
         training = [sentence for sentence in pooled if not self.gives_away(sentence)]
         report(f"Dropped {len(pooled) - len(training)} more that have a sentence of the task inside them")
@@ -59,12 +59,8 @@ class Texts:
 
     def gives_away(self, sentence: Sentence) -> bool:
         """Whether it is one of the task's sentences, however it is spaced, or quotes one."""
-        return _letters(sentence) in self._letters or any(
+        return letters_of(sentence) in self._letters or any(
             sentence[start : start + len(quoted)] == quoted
             for start in range(len(sentence))
             for quoted in self._by_opening.get(sentence[start : start + _QUOTED_WORDS], ())
         )
-
-
-def _letters(sentence: Sequence[str]) -> str:
-    return "".join(sentence).replace("\u200c", "")

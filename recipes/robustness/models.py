@@ -15,7 +15,7 @@ from nevisa_fst.search import SearchSettings
 from nevisa_fst.store import DEFAULT_MODEL
 from nevisa_fst.training.pipeline import train
 from nevisa_fst.training.recipe import Recipe, Stage
-from recipes.fa.recordings import CORPORA
+from recipes.fa.recordings import given_corpora
 from recipes.robustness.tasks import BUILD
 
 PLAIN, CMS, PCA, RCC, VTLN, NETWORK = "plain", "cms", "pca", "rcc", "vtln", "network"
@@ -43,7 +43,7 @@ def clean_model(data: Path, speech_set: str, kind: str, speaker: str) -> Path:
         small = replace(_TRIPHONES, senones=100, gaussians=2, frames_per_senone=50)
         recipe = Recipe(FrontEnd(Mfcc.for_rate(8000)), stages=(replace(_SEED, gaussians=2), small, small))
     else:
-        corpus = sum((read_corpus(speech / part) for part in CORPORA), Corpus(()))
+        corpus = sum(given_corpora(data), Corpus(()))
     if not MODEL_FORMAT.holds(path := BUILD / "models" / name):
         report(f"training {path}")
         with workers(1) as pool:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from nevisa_fst.progress import track
 from nevisa_fst.syllables.front_end import Kind
 from nevisa_fst.syllables.settings import SyllableSettings
+from recipes.markdown import heading, line, rate
 from recipes.syllables.choosing import development_error
 from recipes.syllables.measuring import counted_right, word_error
 from recipes.syllables.tasks import Task
@@ -22,14 +23,14 @@ def sizes(tasks: Tasks) -> Iterator[str]:
     for name, task in tasks.items():
         words = {clip.syllables for trial in task for clip in trial.training}
         training, test = (sum(map(len, part)) for part in zip(*task, strict=True))
-        yield _row(name, len(task), len(words), len(set().union(*words)), training, test)
+        yield line(name, len(task), len(words), len(set().union(*words)), training, test)
 
 
 def counts(tasks: Tasks, systems: Systems) -> Iterator[str]:
     yield from _heading("Syllable count right", *tasks)
     tests = [[clip for trial in task for clip in trial.test] for task in tasks.values()]
     for name, settings in systems.items():
-        yield _row(name, *(f"{counted_right(clips, settings):.1f}" for clips in tests))
+        yield line(name, *(f"{counted_right(clips, settings):.1f}" for clips in tests))
 
 
 def table_1(tasks: Tasks, systems: Systems) -> Iterator[str]:
@@ -39,20 +40,15 @@ def table_1(tasks: Tasks, systems: Systems) -> Iterator[str]:
             own = replace(settings, front_end=replace(settings.front_end, kind=kind))
             pair = replace(own, dictionary="none"), own
             cells = (" → ".join(f"{word_error(task, it).wer:.1f}" for it in pair) for task in tasks.values())
-            yield _row(name, kind.upper(), *cells, f"{plain} → {processed}")
+            yield line(name, kind.upper(), *cells, f"{plain} → {processed}")
 
 
 def attempts(tasks: Tasks, systems: Systems) -> Iterator[str]:
     yield from _heading("System", "Held-out training takes", *tasks)
     for name, settings in track(systems.items(), "attempts"):
-        scores = (word_error(task, settings) for task in tasks.values())
-        cells = ("{:.1f} ({:.1f} to {:.1f})".format(score.wer, *score.wer_interval()) for score in scores)
-        yield _row(name, f"{development_error(list(tasks.values()), settings):.1f}", *cells)
+        cells = (rate(word_error(task, settings)) for task in tasks.values())
+        yield line(name, f"{development_error(list(tasks.values()), settings):.1f}", *cells)
 
 
 def _heading(*names: str) -> list[str]:
-    return ["", _row(*names), "|---" * len(names) + "|"]
-
-
-def _row(*cells: object) -> str:
-    return f"| {' | '.join(map(str, cells))} |"
+    return ["", *heading(*names)]

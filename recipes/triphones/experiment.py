@@ -15,7 +15,7 @@ from nevisa_fst.persian import persian
 from nevisa_fst.progress import report
 from nevisa_fst.training.recipe import Stage
 from nevisa_fst.training.shards import Shard
-from recipes.task import Task, transcripts
+from recipes.task import Task, sentences_of, transcripts
 from recipes.workshop import Workshop
 
 _HELD_OUT_STRIDE = 8
@@ -87,8 +87,8 @@ def _dictation(
 
     The tests' words are in its vocabulary, with no counts: so little text would leave too many unknown.
     """
-    text = [sentence for shards in training.values() for sentence in _sentences(shards)]
-    spoken = {name: _sentences(shards) for name, shards in tests.items()}
+    text = [sentence for shards in training.values() for sentence in sentences_of(shards)]
+    spoken = {name: sentences_of(shards) for name, shards in tests.items()}
     vocabulary = sorted({word for part in (text, *spoken.values()) for words in part for word in words})
     trigram, decoding = estimate(text, vocabulary=vocabulary), workshop.recipe.decoding
     grammar, lexicon = ngram_acceptor(trigram, str), language.pronounce(vocabulary)
@@ -99,7 +99,3 @@ def _dictation(
     }
     report(f"a trigram of {sum(map(len, text)):,} words of text, with a vocabulary of {len(vocabulary):,}")
     return tasks, {name: perplexity(trigram, sentences).value for name, sentences in spoken.items()}
-
-
-def _sentences(shards: Sequence[Shard]) -> list[list[str]]:
-    return [text.split() for text in transcripts(shards).values()]
