@@ -62,12 +62,13 @@ def _check_last_page(data: Data) -> None:
 
 
 def _ogg_chain(data: Data) -> list[Part]:
-    """Joined Ogg files: a page that begins a stream, after one that ends one."""
+    """Joined Ogg files: a page that begins a stream, after one that does not. The end need not be marked."""
     beginnings = limited(page.start() for page in re.finditer(rb"OggS\0\x02", data))
-    joints = [position for position in beginnings if _follows_an_end(data, position)]
+    joints = [position for position in beginnings if _follows_a_stream(data, position)]
     return [pieces(data, *span) for span in pairwise([0, *joints, len(data)])] if joints else []
 
 
-def _follows_an_end(data: Data, position: int) -> bool:
+def _follows_a_stream(data: Data, position: int) -> bool:
+    """Streams that play together all begin before any goes on."""
     previous = data.rfind(b"OggS\0", 0, position)
-    return previous >= 0 and bool(data[previous + 5] & 4)
+    return previous >= 0 and not data[previous + 5] & 2

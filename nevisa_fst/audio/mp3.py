@@ -6,7 +6,7 @@ from itertools import chain, groupby
 from typing import NamedTuple
 
 from nevisa_fst.audio.parts import ContainerError, CutOffError, Part, limited, pieces
-from nevisa_fst.audio.signatures import Data, tag_end
+from nevisa_fst.audio.signatures import ID3, Data, is_other_than_mp3, tag_end
 
 _MOST_FALSE_STARTS = 100_000
 _KILOBITS = {
@@ -16,7 +16,7 @@ _KILOBITS = {
 """The bit rates of MPEG Layer III, for version 1 and for the later ones."""
 
 _RATES = {3: (44100, 48000, 32000, 0), 2: (22050, 24000, 16000, 0), 0: (11025, 12000, 8000, 0)}
-_MP3_START = re.compile(rb"\xff[\xe2\xe3\xf2\xf3\xfa\xfb]|ID3[\x02-\x04]\0")
+_MP3_START = re.compile(rb"\xff[\xe2\xe3\xf2\xf3\xfa\xfb]|" + ID3)
 
 
 class _Frame(NamedTuple):
@@ -34,7 +34,9 @@ def starts_as_mp3(data: bytes) -> bool:
 
 def mp3_parts(data: Data) -> list[Part]:
     """The decoder stops at the length that a Xing frame gives, or that it guesses from the first bit rate."""
-    first = next(_frames(data), None) if _MP3_START.match(data) else None
+    if not _MP3_START.match(data) or is_other_than_mp3(data):
+        return []
+    first = next(_frames(data), None)
     if first is None or _states_the_size(first, len(data)):
         return []
     sounding = (frame for frame in _frames(data) if _xing_count(frame.data) is None)

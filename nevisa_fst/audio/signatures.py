@@ -10,9 +10,11 @@ NOT_AUDIO = (
     "bare samples need a header that gives their rate"
 )
 
+ID3 = rb"ID3[\x02-\x04]\0"
+
 _LIBSNDFILE = rb"RIF[FX]|RF64|riff|FORM|fLaC|OggS|\.snd|caff|NIST_1A|Creative"
 _MPEG_AUDIO = rb"\xff[\xe0-\xff]"
-_ID3 = rb"ID3[\x02-\x04]\0"
+_EARLIER_MPEG_LAYERS = rb"\xff[\xe4-\xe7\xf4-\xf7\xfc-\xff]"
 # FFmpeg is told the container. Left to guess, it would follow a playlist to other files and hosts.
 _FFMPEG = {
     "mov": rb"....(?:ftyp|moov|mdat\0|wide\0)",
@@ -27,23 +29,29 @@ _FFMPEG = {
     "aac": rb"\xff[\xf0\xf1\xf8\xf9]",
 }
 _LIKE_SAMPLES = ("mpegts", "aac")
+_MOST_TAGS = 8
 _MOST_PADDING = 1 << 16
 
 
 def media_kind(data: Data) -> str | None:
     """FFmpeg's name for the container, if it is one of those that are left to FFmpeg."""
-    start = _past_tag(data)
+    start = _past_tags(data)
     return next((kind for kind, signature in _FFMPEG.items() if re.match(signature, start, re.S)), None)
 
 
 def may_be_audio(data: Data) -> bool:
     """Whether it begins as a file that holds its own sound does."""
-    return bool(media_kind(data) or re.match(_LIBSNDFILE + b"|" + _MPEG_AUDIO, _past_tag(data)))
+    return bool(media_kind(data) or re.match(_LIBSNDFILE + b"|" + _MPEG_AUDIO, _past_tags(data)))
 
 
 def has_signature(data: Data) -> bool:
     """Whether it begins as an audio file does, and as bare samples would not by chance."""
-    return bool(re.match(_LIBSNDFILE + b"|" + _ID3, data)) or media_kind(data) not in (None, *_LIKE_SAMPLES)
+    return bool(re.match(_LIBSNDFILE + b"|" + ID3, data)) or media_kind(data) not in (None, *_LIKE_SAMPLES)
+
+
+def is_other_than_mp3(data: Data) -> bool:
+    """An ID3 tag may also stand before FLAC, WAV or MP2."""
+    return bool(re.match(_LIBSNDFILE + b"|" + _EARLIER_MPEG_LAYERS, _past_tags(data)))
 
 
 def tag_end(data: Data, start: int) -> int:
@@ -52,9 +60,13 @@ def tag_end(data: Data, start: int) -> int:
     return start + 10 + sum((byte & 0x7F) << 7 * place for place, byte in enumerate(reversed(size)))
 
 
-def _past_tag(data: Data) -> bytes:
-    if not re.match(_ID3, data):
-        return data[:1024]
-    end = tag_end(data, 0)
-    rest = data[end : end + _MOST_PADDING]
-    return rest.lstrip(b"\0")[:1024]
+def _past_tags(data: Data) -> bytes:
+    """A tagger may put its own before the one that is there."""
+    start = 0
+    for _ in range(_MOST_TAGS):
+        if not re.match(ID3, data[start : start + 5]):
+            break
+        end = tag_end(data, start)
+        rest = data[end : end + _MOST_PADDING]
+        start = end + len(rest) - len(rest.lstrip(b"\0"))
+    return data[start : start + 1024]

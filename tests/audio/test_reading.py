@@ -5,6 +5,7 @@ import pytest
 import soundfile
 
 from nevisa_fst.audio import Audio, decode_audio, read_audio, stream_audio
+from nevisa_fst.audio.signatures import may_be_audio
 from nevisa_fst.errors import AudioError
 
 
@@ -137,6 +138,28 @@ def test_a_flac_that_states_no_length_is_read():
 def test_an_ogg_whose_recorder_was_stopped_is_read(encoding):
     data = encoded(np.random.default_rng(0).normal(0, 0.1, 64000), 16000, "OGG", encoding)
     assert 2 < decode_audio(data[: data.rindex(b"OggS")], "note").seconds < 4
+
+
+@pytest.mark.parametrize("encoding", ["VORBIS", "OPUS"])
+def test_what_is_joined_to_a_stopped_ogg_is_read(encoding):
+    data = encoded(np.random.default_rng(0).normal(0, 0.1, 64000), 16000, "OGG", encoding)
+    stopped, later = data[: data.rindex(b"OggS")], encoded(tone(16000, 3), 16000, "OGG", encoding)
+    assert decode_audio(stopped + later, "notes").seconds == pytest.approx(
+        decode_audio(stopped, "note").seconds + 3
+    )
+
+
+@pytest.mark.parametrize("tags", [1, 2])
+@pytest.mark.parametrize("container", ["WAV", "FLAC"])
+def test_an_id3_tag_does_not_make_a_file_an_mp3(container, tags):
+    """Its samples hold two MP3 frames, as any long file's may by chance. FLAC keeps noise verbatim."""
+    noise = bytearray(np.random.default_rng(0).bytes(16000))
+    noise[1000:1004] = noise[1384:1388] = b"\xff\xfb\x94\0"
+    samples = np.frombuffer(noise, ">i2" if container == "FLAC" else "<i2").astype(np.int16)
+    data = b"ID3\4\0\0\0\0\0\x20".ljust(42, b"\0") * tags + encoded(samples, 8000, container)
+    assert noise[1000:1388] in data
+    assert may_be_audio(data)
+    np.testing.assert_array_equal(decode_audio(data, "tagged").samples, samples / 32768)
 
 
 def test_a_late_nan_is_found_with_its_time(tmp_path, monkeypatch):
