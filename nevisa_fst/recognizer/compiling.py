@@ -28,7 +28,8 @@ from nevisa_fst.lexicon.dictionary import spelled_as_said
 from nevisa_fst.lm import NgramModel, read_arpa, read_model
 from nevisa_fst.model import Model
 from nevisa_fst.progress import log, report
-from nevisa_fst.recognizer.hot_words import HotWords, rescoring_with_hot_words, with_hot_words
+from nevisa_fst.recognizer.boosting import rescoring_with_hot_words, with_hot_words
+from nevisa_fst.recognizer.hot_words import HotWords
 
 _ARCS_WORTH_REPORTING = 20_000
 _WORDS_LISTED = 10

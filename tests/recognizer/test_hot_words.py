@@ -10,7 +10,8 @@ from nevisa_fst.lm import Mixture, estimate, estimate_classes, write_arpa
 from nevisa_fst.lm.vocabulary import Text
 from nevisa_fst.persian import normalize
 from nevisa_fst.recognizer import cache
-from nevisa_fst.recognizer.hot_words import DEFAULT_BOOST, read_hot_words, rescoring_with_hot_words
+from nevisa_fst.recognizer.boosting import rescoring_with_hot_words
+from nevisa_fst.recognizer.hot_words import DEFAULT_BOOST, read_hot_words
 from tests import hums
 
 
