@@ -120,6 +120,11 @@ class Hmms:
         """The number of states of each phone."""
         return _lengths(len(self.phones), self.topology)
 
+    @property
+    def is_filler(self) -> NDArray[np.bool_]:
+        """For each senone, whether it is silence, noise or breath."""
+        return np.asarray(self.owners[0] < len(FILLERS))
+
     @cached_property
     def owners(self) -> NDArray[np.intp]:
         """2 × senones: the phone and the state that each senone belongs to."""

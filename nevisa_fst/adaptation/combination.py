@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from nevisa_fst.acoustic import FILLERS, AcousticModel, Gmm
+from nevisa_fst.acoustic import AcousticModel, Gmm
 from nevisa_fst.acoustic.origin import Origin, principal_axes
 from nevisa_fst.features import FrontEnd, Projection
 
@@ -99,7 +99,7 @@ def origin_of(acoustic: AcousticModel) -> Origin:
 
 def speech_shares(acoustic: AcousticModel) -> Array:
     """Each senone's share of the training speech, pauses apart."""
-    occupancy = (origin_of(acoustic).occupancy + 1e-9) * (acoustic.hmms.owners[0] >= len(FILLERS))
+    occupancy = (origin_of(acoustic).occupancy + 1e-9) * ~acoustic.hmms.is_filler
     return np.asarray(occupancy / occupancy.sum())
 
 

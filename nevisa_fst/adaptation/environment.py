@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from nevisa_fst.acoustic import FILLERS, AcousticModel
+from nevisa_fst.acoustic import AcousticModel
 from nevisa_fst.acoustic.origin import cepstral_mean
 from nevisa_fst.adaptation.combination import (
     Array,
@@ -53,7 +53,7 @@ class Heard:
 
 def aligned_pauses(acoustic: AcousticModel, senones: NDArray[np.intp]) -> NDArray[np.bool_]:
     """The frames of fillers that are too far from any word for their deltas to see it."""
-    words, reach = acoustic.hmms.owners[0, senones] >= len(FILLERS), acoustic.front_end.delta_reach
+    words, reach = ~acoustic.hmms.is_filler[senones], acoustic.front_end.delta_reach
     return np.asarray(np.convolve(words, np.ones(2 * reach + 1))[reach : reach + len(words)] == 0)
 
 

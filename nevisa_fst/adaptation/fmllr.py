@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from nevisa_fst.acoustic import FILLERS, AcousticModel, Gmm, Hmms
+from nevisa_fst.acoustic import AcousticModel, Gmm, Hmms
 from nevisa_fst.adaptation.samples import Acoustics, Sample, aligned
 from nevisa_fst.errors import NevisaError
 from nevisa_fst.features import Affine, Features
@@ -61,7 +61,7 @@ class FmllrStatistics:
         Their best transform is the identity. Added to a speaker's statistics they keep the estimate near
         it until there is evidence, so that no amount of speech is too little.
         """
-        weights = gmm.weights * (hmms.owners[0] >= len(FILLERS))[:, None]
+        weights = gmm.weights * ~hmms.is_filler[:, None]
         present = weights > 0
         means = gmm.means[present].astype(float)
         precisions = (frames / weights.sum(dtype=float)) * weights[present, None] / gmm.variances[present]
@@ -166,7 +166,7 @@ def transformed(features: Features, transform: Transform | None) -> Features:
 
 def speech_only(hmms: Hmms, senones: NDArray[np.integer]) -> NDArray[np.integer]:
     """An alignment with -1 in place of its fillers, which say nothing of the speaker."""
-    return np.where((senones >= 0) & (hmms.owners[0, senones] >= len(FILLERS)), senones, np.int16(-1))
+    return np.where((senones >= 0) & ~hmms.is_filler[senones], senones, np.int16(-1))
 
 
 def _extended(frames: NDArray[np.floating]) -> NDArray[np.floating]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from nevisa_fst.acoustic import FILLERS, AcousticModel, Gmm
+from nevisa_fst.acoustic import AcousticModel, Gmm
 from nevisa_fst.adaptation.evidence import aligned_frames, mixtures_obstacle, mixtures_of, sum_moments
 from nevisa_fst.adaptation.samples import Acoustics, Sample
 from nevisa_fst.model import Model
@@ -65,7 +65,7 @@ def obstacle(acoustic: Acoustics) -> str | None:
 def mllr(model: Model, samples: Sequence[Sample], settings: MllrSettings | None = None) -> AcousticModel:
     """Move the means and scale the variances. Each pass aligns anew, and transforms the given mixtures."""
     given, settings = mixtures_of(model, obstacle), settings or _FOR_A_SPEAKER
-    classes = regression_tree(given.gmm, _LEAVES, given.hmms.owners[0] < len(FILLERS))
+    classes = regression_tree(given.gmm, _LEAVES, given.hmms.is_filler)
     gmm = given.gmm
     for _ in range(_PASSES):
         frames = aligned_frames(model, replace(given, gmm=gmm), samples)

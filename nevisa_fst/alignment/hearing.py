@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from nevisa_fst.acoustic import FILLERS, Scores
+from nevisa_fst.acoustic import Scores
 from nevisa_fst.alignment.settings import AlignmentSettings
 from nevisa_fst.audio import Audio
 from nevisa_fst.features import Analysis
@@ -54,7 +54,7 @@ class Ear:
         self._acoustic, self._phone_cost = model.acoustic, settings.phone_cost
         self._lm_weight = model.decoding.grammar.lm_weight
         self._loop = Parts(model.acoustic.hmms, model.decoding.graph).phone_loop()
-        self._fillers = model.acoustic.hmms.owners[0] < len(FILLERS)
+        self._fillers = model.acoustic.hmms.is_filler
         arcs = self._loop.arcs
         arcs["cost"] += settings.onset_cost * (
             (arcs["event"] & MARK_MASK > 0) & ~self._fillers[arcs["senone"]]

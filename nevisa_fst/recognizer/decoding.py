@@ -9,7 +9,7 @@ from typing import NamedTuple, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from nevisa_fst.acoustic import FILLERS, AcousticModel, Gmm, Scores
+from nevisa_fst.acoustic import AcousticModel, Gmm, Scores
 from nevisa_fst.adaptation.fmllr import FmllrStatistics, estimate_fmllr, speech_only, transformed
 from nevisa_fst.features import Analysis, Features
 from nevisa_fst.grammar import GARBAGE, Slots
@@ -86,7 +86,7 @@ class Decoder:
         self, first_frame: int, features: Features, speech: NDArray[np.bool_], retries: int
     ) -> Stretch:
         acoustic, baselines = self.model.acoustic, list[Baseline]()
-        fillers, scorer = acoustic.hmms.owners[0] < len(FILLERS), acoustic.score
+        fillers, scorer = acoustic.hmms.is_filler, acoustic.score
         scale, frame_seconds = self.model.decoding.grammar.lm_weight, acoustic.front_end.frame_seconds
         canonical = acoustic.canonical if isinstance(acoustic, AcousticModel) else None
         if canonical and (adapted := self._adapted(canonical, features)) is not None:

@@ -9,7 +9,7 @@ from functools import partial, reduce
 import numpy as np
 from numpy.typing import NDArray
 
-from nevisa_fst.acoustic import FILLERS, AcousticModel, Gmm
+from nevisa_fst.acoustic import AcousticModel, Gmm
 from nevisa_fst.adaptation.mllr import MllrSettings, estimate_mllr, regression_tree
 from nevisa_fst.errors import NevisaError
 from nevisa_fst.graph import GraphSettings
@@ -65,7 +65,7 @@ class SeededTrainer:
     def adapt(self, seed: AcousticModel) -> AcousticModel:
         """Move the seed's means by MLLR, and change nothing else. Fillers have transforms of their own."""
         settings, model = self.settings, seed
-        classes = regression_tree(seed.gmm, settings.regression_classes, seed.hmms.owners[0] < len(FILLERS))
+        classes = regression_tree(seed.gmm, settings.regression_classes, seed.hmms.is_filler)
         for turn in range(settings.passes):
             alignments = self._align(model, f"MLLR, pass {turn + 1}/{settings.passes}")
             for _ in range(settings.iterations):
