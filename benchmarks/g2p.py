@@ -11,6 +11,7 @@ from typing import Literal
 from benchmarks.figures import Figure
 from nevisa_fst.lexicon import Lexicon
 from nevisa_fst.persian.morphology import Analyser
+from nevisa_fst.persian.phonology import VOWELS
 from nevisa_fst.persian.pronouncer import pronounce
 from recipes.fa.dictionaries import read_dictionaries
 from recipes.fa.pronunciations import Votes, collect_votes, learn, learn_g2p
@@ -118,7 +119,7 @@ def is_right(token: Token, variants: Iterable[str]) -> bool:
 
 def _ezafe_endings(phones: str) -> tuple[str, ...]:
     # A last doubled consonant is heard as such only before a vowel: hadd-e.
-    return ("ye",) if phones[-1] in "aeoAiu" else ("e", phones[-1] + "e")
+    return ("ye",) if phones[-1] in VOWELS else ("e", phones[-1] + "e")
 
 
 def _commonest(votes: Votes, word: str) -> str:

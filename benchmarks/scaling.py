@@ -16,7 +16,7 @@ from nevisa_fst.lexicon import write_lexicon
 from nevisa_fst.model import Model
 from nevisa_fst.store import numbered_lines, write_lines
 from recipes.english import english
-from recipes.fa.recordings import CORPORA
+from recipes.fa.recordings import given_corpora
 
 _RATE = 16000
 _SHORT_RECIPE = """
@@ -40,7 +40,7 @@ def audio(data: Path) -> Iterator[Figure]:
 
 def corpus(data: Path) -> Iterator[Figure]:
     """The default recipe on two cores. Each copy of the corpus counts as other speakers."""
-    utterances = [it for name in CORPORA for it in read_corpus(data / "speech" / name).utterances]
+    utterances = [it for given in given_corpora(data) for it in given.utterances]
 
     def train(times: int) -> Cost:
         copies = (

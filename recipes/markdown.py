@@ -2,11 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
-from nevisa_fst.corpus.scoring import Score
-
-_RESAMPLES = 2000
+from nevisa_fst.corpus.scoring import Score, resampled_interval
 
 
 def line(*cells: object) -> str:
@@ -33,10 +29,3 @@ def difference(score: Score, baseline: Score) -> str:
     pairs = zip(score.utterances, baseline.utterances, strict=True)
     low, high = resampled_interval([(one.errors - other.errors, one.words) for one, other in pairs])
     return f"{score.wer - baseline.wer:+.1f} ({low:+.1f} to {high:+.1f})"
-
-
-def resampled_interval(counts: Sequence[tuple[int, int]]) -> tuple[float, float]:
-    """The 95% bootstrap interval of a percentage, from the part and the whole of each independent unit."""
-    part, whole = np.random.default_rng(0).choice(np.array(counts), (_RESAMPLES, len(counts))).sum(axis=1).T
-    low, high = np.percentile(100 * part / whole, [2.5, 97.5])
-    return low, high

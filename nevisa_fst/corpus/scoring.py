@@ -68,11 +68,15 @@ class Score:
 
     def wer_interval(self) -> tuple[float, float]:
         """The 95% interval from resampling utterances (Bisani and Ney 2004), with a fixed seed."""
-        counts = np.array([(utterance.errors, utterance.words) for utterance in self.utterances])
-        rng = np.random.default_rng(0)
-        errors, words = np.transpose([rng.choice(counts, len(counts)).sum(axis=0) for _ in range(_RESAMPLES)])
-        low, high = np.percentile(100 * errors / np.maximum(words, 1), [2.5, 97.5])
-        return float(low), float(high)
+        return resampled_interval([(utterance.errors, utterance.words) for utterance in self.utterances])
+
+
+def resampled_interval(counts: Sequence[tuple[int, int]]) -> tuple[float, float]:
+    """The 95% bootstrap interval of a percentage, from the part and the whole of each independent unit."""
+    units, rng = np.array(counts), np.random.default_rng(0)
+    part, whole = np.transpose([rng.choice(units, len(units)).sum(axis=0) for _ in range(_RESAMPLES)])
+    low, high = np.percentile(100 * part / np.maximum(whole, 1), [2.5, 97.5])
+    return float(low), float(high)
 
 
 def score(

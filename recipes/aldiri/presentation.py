@@ -6,11 +6,12 @@ import numpy as np
 
 from nevisa_fst.adaptation.mapping import gain
 from nevisa_fst.corpus.ranks import accuracy_at_ranks
+from nevisa_fst.corpus.scoring import resampled_interval
 from recipes.aldiri.experiment import Results
 from recipes.aldiri.mappings import NETWORKS, UNMAPPED, Mismatch
 from recipes.aldiri.speech import speakers
 from recipes.aldiri.workshop import Ranks
-from recipes.markdown import resampled_interval, table
+from recipes.markdown import table
 
 # Means over the six speakers of its Tables 3 and 4, at levels 1, 2 and 3.
 _PAPER_LEVELS = {
