@@ -34,6 +34,17 @@ class ModelError(NevisaError):
     """A stored model or graph is missing, damaged, too new, or does not fit the other."""
 
 
+class DownloadError(ModelError):
+    """An encoder could not be fetched. Its arguments are where from, and why not."""
+
+    def __str__(self) -> str:
+        place, cause = self.args
+        return shortened(
+            f"{place}: the encoder could not be downloaded: {cause}; try again, "
+            "or give a copy of it to `nevisa download MODEL --from FOLDER`"
+        )
+
+
 class PyniniError(NevisaError):
     """The library that compiles graphs is not installed."""
 

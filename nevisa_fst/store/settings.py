@@ -32,7 +32,8 @@ def with_table(defaults: Settings, table: object, place: str = "") -> Settings:
     """`defaults` with the values in `table`, nested settings included. A `ValueError` names what is wrong."""
     if not isinstance(table, dict):
         raise ValueError(f"{place.rstrip('.')} must be a table of settings")
-    kinds = typing.get_type_hints(type(defaults))
+    hints = typing.get_type_hints(type(defaults))
+    kinds = {name: kind for name, kind in hints.items() if typing.get_origin(kind) is not typing.ClassVar}
     changes = {}
     for name, value in table.items():
         if name not in kinds:
@@ -50,6 +51,8 @@ def _checked(kind: Any, value: object, name: str) -> Any:
     if typing.get_origin(kind) is tuple:
         if not isinstance(value, list | tuple):
             raise ValueError(f"{name} must be a list")
+        if not dataclasses.is_dataclass(each := typing.get_args(kind)[0]):
+            return tuple(_checked(each, item, f"an item of {name}") for item in value)
         return tuple(with_table(typing.get_args(kind)[0](), item, f"{name}.") for item in value)
     if typing.get_origin(kind) is typing.Literal:
         if value not in typing.get_args(kind):
