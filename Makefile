@@ -1,6 +1,7 @@
 # Every target makes the virtual environment first, if it is missing or older than pyproject.toml.
 
 PYTHON ?= python3
+MODEL ?= $(NEVISA_MODEL)
 NEVISA_DATA ?= ../shared/data
 export NEVISA_DATA
 
@@ -8,7 +9,8 @@ BIN := .venv/bin
 NEVISA := $(BIN)/nevisa
 
 # What every graph depends on: the model, and the Persian tables and G2P that pronounce its words.
-MODEL_FILES := $(or $(MODEL),nevisa_fst/models/fa)/model.json nevisa_fst/models/fa/g2p/g2p.json \
+MODEL_FILES := $(firstword $(wildcard $(MODEL)/model.json nevisa_fst/models/$(or $(MODEL),fa)/model.json) $(MODEL)/model.json) \
+	nevisa_fst/models/fa/g2p/g2p.json \
 	nevisa_fst/models/fa/tagger/tagger.json \
 	$(wildcard lexicon/*.* lexicon/*/*.* $(if $(MODEL),$(MODEL)/lexicon.txt))
 
@@ -22,16 +24,18 @@ export AUDIO
 ifeq ($(AUDIO),)
 demo: build/_demo/graph.json
 	@echo "Decoding synthetic clips. For a recording of your own: make demo AUDIO=file.mp3" >&2
-	@$(NEVISA) transcribe demo/synthetic --graph build/_demo --format kaldi
+	@$(NEVISA) transcribe demo/synthetic --model fa --graph build/_demo --format kaldi
 else
 demo: .venv/installed
-	@$(NEVISA) transcribe -- "$$AUDIO"
+	@if $(NEVISA) download fa-large; then model=fa-large; else model=fa; \
+		echo "warning: fa-large cannot be had, so the embedded model is used, which makes far more errors" >&2; fi; \
+		$(NEVISA) transcribe --model $$model -- "$$AUDIO"
 endif
 
 build/_demo/graph.json: demo/phrases.txt $(MODEL_FILES) | .venv/installed
-	$(NEVISA) compile $< -o $(@D)
+	$(NEVISA) compile $< --model fa -o $(@D)
 
-# Each grammar is compiled to build/NAME/. MODEL=DIR and LEXICON=FILE apply to all of them.
+# Each grammar is compiled to build/NAME/. MODEL=NAME|DIR and LEXICON=FILE apply to all of them.
 HASH := \#
 SUFFIXES_READ := jsgf gram jsg txt fsg fst att loop pairs arpa gpsg
 ifneq ($(filter grammars build/%,$(MAKECMDGOALS)),)
@@ -67,7 +71,7 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports --no-logo
 
 model: .venv/installed
-	$(BIN)/python -m recipes.fa "$$NEVISA_DATA"
+	$(BIN)/python -m recipes.fa "$$NEVISA_DATA" $(STAGES)
 
 override DOWNLOAD := $(value DOWNLOAD)
 export DOWNLOAD

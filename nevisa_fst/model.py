@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, astuple, dataclass, field, replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 
 from nevisa_fst.acoustic import FILLERS, AcousticModel, HybridModel
+from nevisa_fst.acoustic.acoustics import Acoustics
 from nevisa_fst.errors import ModelError, NevisaError
 from nevisa_fst.graph import GraphSettings
 from nevisa_fst.languages import named_language
@@ -14,11 +16,13 @@ from nevisa_fst.lexicon import Language, read_lexicon, write_lexicon
 from nevisa_fst.lm import NgramModel
 from nevisa_fst.search import SearchSettings
 from nevisa_fst.search.confidence import Calibration
-from nevisa_fst.store import DEFAULT_MODEL, Folder, FolderFormat, fingerprint, with_table, write_lines
+from nevisa_fst.store import Folder, FolderFormat, fingerprint, with_table, write_lines
+from nevisa_fst.store.named_models import NAMED_MODELS, model_folder, named_folder
 
-_ARRAYS = "gmm network projection canonical origin voice mapping transform diction rescoring"
-MODEL_FORMAT = FolderFormat("model", 2, optional=tuple(f"{name}.npz" for name in _ARRAYS.split()))
+_ARRAYS = "gmm network projection canonical origin voice mapping transform diction lm rescoring"
+MODEL_FORMAT = FolderFormat("model", 3, optional=tuple(f"{name}.npz" for name in _ARRAYS.split()))
 
+_KINDS: dict[str, type[Acoustics]] = {kind.kind: kind for kind in (AcousticModel, HybridModel)}
 _MOST_ORDER, _MOST_LOGARITHM = 1000, 1e4
 
 
@@ -58,18 +62,27 @@ class Decoding:
 class Model:
     path: Path
     language: Language
-    acoustic: AcousticModel | HybridModel
+    acoustic: Acoustics
     decoding: Decoding
+    base: str = field(default="", kw_only=True)
+    """A model in the package whose n-grams this one shares, and whose network gives its partial results."""
 
     @classmethod
     def load(cls, path: Path | None = None) -> "Model":
-        """Open a model's folder, by default the Persian model in the package."""
-        return MODEL_FORMAT.read(path or DEFAULT_MODEL, cls._read)
+        """Open a folder or a named model; by default that of `$NEVISA_MODEL`, or else the embedded one."""
+        return MODEL_FORMAT.read(model_folder(path), cls._read)
 
     @classmethod
     def _read(cls, folder: Folder) -> "Model":
         header = folder.header
-        acoustic = HybridModel.read(folder) if "log_mel" in header else AcousticModel.read(folder)
+        if header["version"] < 3:
+            header = header | {
+                "kind": (HybridModel if "log_mel" in header else AcousticModel).kind,
+                "base": "",
+            }
+        if header["kind"] not in _KINDS or header["base"] not in ("", *NAMED_MODELS):
+            raise ValueError("its kind or its base is not one that this release knows")
+        acoustic = _KINDS[header["kind"]].read(folder)
         try:
             language = named_language(header["language"])
         except NevisaError as error:
@@ -77,18 +90,34 @@ class Model:
         language = replace(language, phones=acoustic.hmms.phones[len(FILLERS) :])
         if header["lexicon"]:
             language = language.with_lexicon(read_lexicon(folder.path / "lexicon.txt"))
-        return cls(folder.path, language, acoustic, with_table(Decoding(), header["decoding"], "decoding."))
+        decoding = with_table(Decoding(), header["decoding"], "decoding.")
+        return cls(folder.path, language, acoustic, decoding, base=header["base"])
+
+    def drafting(self) -> Acoustics:
+        """What partial results come from: the base model, if it can search this one's graphs."""
+        base = _named_acoustics(self.base) if self.base and self.acoustic.front_end.encoder else self.acoustic
+        return base if base.hmms.fingerprint == self.acoustic.hmms.fingerprint else self.acoustic
+
+    def prepare(self) -> None:
+        """Load any encoder now, and download it if need be."""
+        if encoder := self.acoustic.front_end.encoder:
+            encoder.load()
 
     def save(
-        self, lm: NgramModel, rescoring: NgramModel | None = None, *, skipped: Sequence[str] | None = None
+        self,
+        lm: NgramModel | None,
+        rescoring: NgramModel | None = None,
+        *,
+        skipped: Sequence[str] | None = None,
     ) -> None:
         """Write the model to its path, with the n-gram model of its graph and perhaps a larger one.
 
-        `skipped` is the list of what training left out.
+        With no `lm` it has those of its `base`. `skipped` is the list of what training left out.
         """
         language = self.language
         header = {"language": language.name, "lexicon": bool(language.lexicon), "rescoring": bool(rescoring)}
-        header |= {"decoding": asdict(self.decoding), **self.acoustic.header()}
+        header |= {"base": "" if lm else self.base, "decoding": asdict(self.decoding)}
+        header |= {"kind": self.acoustic.kind, **self.acoustic.header()}
         with MODEL_FORMAT.writing(self.path, header) as folder:
             self.acoustic.write_arrays(folder)
             with MODEL_FORMAT.checking(self.path):
@@ -103,11 +132,12 @@ class Model:
 
     def language_model(self) -> NgramModel:
         """The n-gram model for dictation. Only compiling needs it, so it is read on demand."""
-        return MODEL_FORMAT.read(self.path, lambda folder: _ngrams(folder, "lm"))
+        return MODEL_FORMAT.read(self._ngram_folder, lambda folder: _ngrams(folder, "lm"))
 
     def rescoring_model(self) -> NgramModel | None:
         return MODEL_FORMAT.read(
-            self.path, lambda folder: _ngrams(folder, "rescoring") if folder.header["rescoring"] else None
+            self._ngram_folder,
+            lambda folder: _ngrams(folder, "rescoring") if folder.header["rescoring"] else None,
         )
 
     def language_model_digest(self) -> str:
@@ -115,7 +145,16 @@ class Model:
             names = ("lm", "rescoring") if folder.header["rescoring"] else ("lm",)
             return fingerprint(*(folder.path / f"{name}.npz" for name in names))
 
-        return MODEL_FORMAT.read(self.path, digest)
+        return MODEL_FORMAT.read(self._ngram_folder, digest)
+
+    @property
+    def _ngram_folder(self) -> Path:
+        return named_folder(self.base) if self.base else self.path
+
+
+@cache
+def _named_acoustics(name: str) -> Acoustics:
+    return Model.load(named_folder(name)).acoustic
 
 
 def _ngrams(folder: Folder, name: str) -> NgramModel:

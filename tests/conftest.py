@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from nevisa_fst.errors import DownloadError
+from nevisa_fst.model import Model
 from tests import hums
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -22,11 +24,29 @@ def data():
 
 
 @pytest.fixture(scope="session", autouse=True)
-def graph_cache(tmp_path_factory):
-    """Tests never touch the user's cache."""
+def graph_cache(tmp_path_factory, pytestconfig):
+    """Tests never touch the user's cache. Encoders are kept in pytest's own, to be downloaded only once."""
+    cache = tmp_path_factory.mktemp("cache")
+    if kept := getattr(pytestconfig, "cache", None):
+        (cache / "encoders").symlink_to(kept.mkdir("encoders"))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("NEVISA_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("NEVISA_CACHE", str(cache))
+        patch.delenv("NEVISA_MODEL", raising=False)
         yield
+
+
+@pytest.fixture(scope="session")
+def downloaded(graph_cache):
+    """Fetches a named model's encoder and gives the name, or skips where the hub cannot be reached."""
+
+    def fetch(name):
+        try:
+            Model.load(Path(name)).prepare()
+        except DownloadError as error:
+            pytest.skip(str(error))
+        return name
+
+    return fetch
 
 
 @pytest.fixture(scope="session")

@@ -1,25 +1,30 @@
 """An acoustic model whose senones are scored by a network, and its stored form."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from nevisa_fst.acoustic.acoustics import FirstPass, Scorer
+from nevisa_fst.acoustic.front_ends import NetworkFrontEnd, front_end_arrays, front_end_header, read_front_end
 from nevisa_fst.acoustic.gmm import Scores
 from nevisa_fst.acoustic.hmms import Hmms
 from nevisa_fst.acoustic.network import Array, Network
 from nevisa_fst.acoustic.weights import read_weights
 from nevisa_fst.audio import Audio
-from nevisa_fst.features import Analysis, Features, LogMel
+from nevisa_fst.audio.enhancement import Enhancement
+from nevisa_fst.features import Analysis, Features
 from nevisa_fst.lexicon import Diction
-from nevisa_fst.store import Folder, with_table
+from nevisa_fst.store import Folder
 
 
 @dataclass(frozen=True)
 class HybridModel:
-    front_end: LogMel
+    kind: ClassVar[str] = "network"
+
+    front_end: NetworkFrontEnd
     hmms: Hmms
     network: Network
     output: Array
@@ -42,22 +47,32 @@ class HybridModel:
         chosen = slice(None) if senones is None else senones
         return np.asarray(features @ self.output[chosen].T + self.output_bias[chosen])
 
+    def for_utterance(self, features: Features, first_pass: FirstPass) -> tuple[Features, Scorer]:
+        return features, self.score
+
+    def warped(self, warp: float) -> "HybridModel":
+        return replace(self, front_end=self.front_end.warped(warp))
+
+    def enhancing(self, enhancement: Enhancement) -> "HybridModel":
+        return replace(self, front_end=self.front_end.enhancing(enhancement))
+
     def header(self) -> dict[str, Any]:
         """The part of the model that goes into its folder's JSON header."""
-        return {"log_mel": asdict(self.front_end), **self.hmms.header()}
+        return front_end_header(self.front_end) | self.hmms.header()
 
     def write_arrays(self, folder: Path) -> None:
         """Half precision halves the file and changes no result."""
         self.hmms.write_arrays(folder)
         weights = self.network.weights | {"output": self.output, "output_bias": self.output_bias}
-        halves = {name: array.astype(np.float16) for name, array in weights.items()}
+        halves: dict[str, Any] = {name: array.astype(np.float16) for name, array in weights.items()}
+        halves |= front_end_arrays(self.front_end)
         np.savez(folder / "network.npz", allow_pickle=False, reaches=self.network.reaches, **halves)
         np.savez_compressed(folder / "diction.npz", allow_pickle=False, **self.diction.to_arrays())
 
     @classmethod
     def read(cls, folder: Folder) -> "HybridModel":
-        front_end, hmms = with_table(LogMel(), folder.header["log_mel"]), Hmms.read(folder)
-        weights = read_weights(folder, "network", whole="reaches")
+        hmms, weights = Hmms.read(folder), read_weights(folder, "network", whole="reaches")
+        front_end = read_front_end(folder.header, weights)
         output, bias = weights.pop("output"), weights.pop("output_bias")
         network = Network(**weights)
         inputs, width = network.entry.shape

@@ -28,11 +28,22 @@ def mmi(
     Phone i is aligned from frame `bounds[i]` up to `bounds[i + 1]`. `tying` is the senone of [left phone,
     phone, state]. A clip begins as if after two of phone 0.
     """
-    likelihoods = np.exp(np.maximum(scores - scores.max(axis=1, keepdims=True), -_DEEPEST))
+    likelihoods = _likelihoods(scores)
     history, gradient = np.concatenate([[0, 0], phones]), np.zeros_like(scores)
     every = _add_denominator(likelihoods, tying, trigram, gradient)
     own = _subtract_numerator(likelihoods, tying[history[1:-1], phones], bounds, gradient)
     return every - own - float(np.log(trigram[history[:-2], history[1:-1], phones]).sum()), gradient
+
+
+def occupancies(scores: Array, tying: NDArray[np.intp], trigram: NDArray[np.float64]) -> Array:
+    """Frames × senones: the posteriors among all strings of phones, which is MMI's denominator."""
+    found = np.zeros_like(scores)
+    _add_denominator(_likelihoods(scores), tying, trigram, found)
+    return found
+
+
+def _likelihoods(scores: Array) -> Array:
+    return np.asarray(np.exp(np.maximum(scores - scores.max(axis=1, keepdims=True), -_DEEPEST)))
 
 
 @kernel

@@ -1,18 +1,22 @@
 """An acoustic model whose senones are scored by Gaussian mixtures, and its stored form."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from nevisa_fst.acoustic.acoustics import FirstPass, Scorer
+from nevisa_fst.acoustic.fmllr import FmllrStatistics, estimate_fmllr, speech_only, transformed
 from nevisa_fst.acoustic.gmm import Gmm, Scores
 from nevisa_fst.acoustic.hmms import Hmms
 from nevisa_fst.acoustic.origin import Origin
 from nevisa_fst.acoustic.voice import likeliest_warp
 from nevisa_fst.acoustic.weights import read_weights
 from nevisa_fst.audio import Audio
+from nevisa_fst.audio.enhancement import Enhancement
 from nevisa_fst.features import Affine, Analysis, FeatureMap, Features, FrontEnd, Projection
 from nevisa_fst.lexicon import Diction
 from nevisa_fst.store import Folder, with_table
@@ -20,6 +24,8 @@ from nevisa_fst.store import Folder, with_table
 
 @dataclass(frozen=True)
 class AcousticModel:
+    kind: ClassVar[str] = "gmm"
+
     front_end: FrontEnd
     hmms: Hmms
     gmm: Gmm
@@ -59,6 +65,23 @@ class AcousticModel:
     def score(self, features: Features, senones: NDArray[np.integer] | None = None) -> Scores:
         """The log-likelihood of each frame under every senone, or under those listed."""
         return self.gmm.score(features, senones)
+
+    def for_utterance(self, features: Features, first_pass: FirstPass) -> tuple[Features, Scorer]:
+        """After speaker-adaptive training, the frames as fMLLR moves them and the canonical mixtures."""
+        if not self.canonical or not ((senones := speech_only(self.hmms, first_pass())) >= 0).any():
+            return features, self.score
+        transform = estimate_fmllr(self.canonical, features, senones, self._fmllr_prior)
+        return transformed(features, transform), self.canonical.score
+
+    @cached_property
+    def _fmllr_prior(self) -> FmllrStatistics:
+        return FmllrStatistics.prior(self.hmms, self.canonical or self.gmm)
+
+    def warped(self, warp: float) -> "AcousticModel":
+        return replace(self, front_end=self.front_end.warped(warp), voice=None)
+
+    def enhancing(self, enhancement: Enhancement) -> "AcousticModel":
+        return replace(self, front_end=self.front_end.enhancing(enhancement))
 
     def header(self) -> dict[str, Any]:
         """The part of the model that goes into its folder's JSON header."""

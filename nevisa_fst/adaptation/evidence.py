@@ -1,6 +1,6 @@
 """What the methods that change mixtures share: the mixtures to start from, and what samples say of them."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,24 +8,16 @@ from numpy.typing import NDArray
 
 from nevisa_fst.acoustic import AcousticModel, Gmm
 from nevisa_fst.acoustic.gmm import quadratic
-from nevisa_fst.adaptation.samples import Acoustics, Aligned, Sample, aligned
+from nevisa_fst.adaptation.samples import Aligned, Sample, aligned, as_gmm
 from nevisa_fst.errors import NevisaError
 from nevisa_fst.model import Model
 
 _FRAMES_A_BLOCK = 1024
 
 
-def mixtures_obstacle(acoustic: Acoustics, method: str) -> str | None:
-    if isinstance(acoustic, AcousticModel):
-        return None
-    return f"{method} changes Gaussian mixtures, and this model is a network"
-
-
-def mixtures_of(model: Model, obstacle: Callable[[Acoustics], str | None]) -> AcousticModel:
+def mixtures_of(model: Model, method: str) -> AcousticModel:
     """The model without any canonical mixtures, which recognition would prefer to the adapted ones."""
-    if (reason := obstacle(model.acoustic)) or not isinstance(model.acoustic, AcousticModel):
-        raise NevisaError(reason)
-    return replace(model.acoustic, canonical=None)
+    return replace(as_gmm(model.acoustic, method), canonical=None)
 
 
 def aligned_frames(model: Model, acoustic: AcousticModel, samples: Sequence[Sample]) -> list[Aligned]:

@@ -1,11 +1,10 @@
 """Methods that only change a setting of the front end, and so need no speech."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import cast
 
-from nevisa_fst.acoustic import AcousticModel
-from nevisa_fst.adaptation.samples import Acoustics, Method, Sample
+from nevisa_fst.acoustic.acoustics import Acoustics
+from nevisa_fst.adaptation.samples import Method, Sample
 from nevisa_fst.audio.enhancement import ENHANCEMENTS, Enhancement
 from nevisa_fst.errors import NevisaError
 from nevisa_fst.model import Model
@@ -18,9 +17,6 @@ def enhancing(name: str) -> Method:
     enhancement = cast("Enhancement", name)
 
     def method(model: Model, _: Sequence[Sample]) -> Acoustics:
-        acoustic = model.acoustic
-        if isinstance(acoustic, AcousticModel):  # The two kinds differ only in their types.
-            return replace(acoustic, front_end=replace(acoustic.front_end, enhancement=enhancement))
-        return replace(acoustic, front_end=replace(acoustic.front_end, enhancement=enhancement))
+        return model.acoustic.enhancing(enhancement)
 
     return method

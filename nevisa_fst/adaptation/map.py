@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nevisa_fst.acoustic import AcousticModel, Gmm
-from nevisa_fst.adaptation.evidence import aligned_frames, mixtures_obstacle, mixtures_of, sum_moments
-from nevisa_fst.adaptation.samples import Acoustics, Sample
+from nevisa_fst.adaptation.evidence import aligned_frames, mixtures_of, sum_moments
+from nevisa_fst.adaptation.samples import Sample
 from nevisa_fst.model import Model
 
 _PASSES = 2
@@ -29,16 +29,11 @@ class MapSettings:
             raise ValueError("the prior must be worth more than 0 frames")
 
 
-def obstacle(acoustic: Acoustics) -> str | None:
-    """Why `map_adaptation` cannot adapt this model, if it cannot."""
-    return mixtures_obstacle(acoustic, "MAP")
-
-
 def map_adaptation(
     model: Model, samples: Sequence[Sample], settings: MapSettings | None = None
 ) -> AcousticModel:
     """Move each Gaussian that was heard towards its frames. Each pass aligns anew, and keeps the prior."""
-    given = acoustic = mixtures_of(model, obstacle)
+    given = acoustic = mixtures_of(model, "MAP")
     for _ in range(_PASSES):
         moments = sum_moments(acoustic.gmm, aligned_frames(model, acoustic, samples))
         acoustic = replace(given, gmm=estimate_map(given.gmm, moments, settings))

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from nevisa_fst.acoustic import AcousticModel
+from nevisa_fst.acoustic.acoustics import Acoustics
 from nevisa_fst.adaptation.regression import MappingSettings, fit_map
-from nevisa_fst.adaptation.samples import Acoustics, Sample
+from nevisa_fst.adaptation.samples import Sample, as_gmm
 from nevisa_fst.audio import Audio, Samples
 from nevisa_fst.audio.pairs import added_noise, in_step
 from nevisa_fst.errors import NevisaError
@@ -24,9 +25,8 @@ _WARPS = 0.9, 1.1
 
 def mapping(model: Model, samples: Sequence[Sample], settings: MappingSettings | None = None) -> Acoustics:
     """It needs no words. An earlier mapping or fMLLR transform is dropped, since it was for other frames."""
-    if not isinstance(model.acoustic, AcousticModel):
-        raise NevisaError("mapping needs a model of Gaussian mixtures, and this one is a network")
-    plain = replace(model.acoustic, mapping=None, transform=None)
+    given = as_gmm(model.acoustic, "mapping")
+    plain = replace(given, mapping=None, transform=None)
     rate = plain.front_end.mfcc.sample_rate
     pairs = [_in_step(sample, sample.clean, rate) for sample in samples if sample.clean]
     if not pairs:
@@ -35,7 +35,7 @@ def mapping(model: Model, samples: Sequence[Sample], settings: MappingSettings |
         raise NevisaError(f"mapping needs {_FEWEST_SECONDS:g} s of paired speech, and has {seconds:.1f} s")
     if len(pairs) < len(samples):
         log.warning("mapping leaves out %d samples that have no clean recording", len(samples) - len(pairs))
-    if model.acoustic.transform:
+    if given.transform:
         log.warning("mapping drops the earlier fMLLR transform; to keep both, put fmllr after it")
     settings = settings or MappingSettings()
     frames = [

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from itertools import combinations
 
 from nevisa_fst.acoustic import AcousticModel, HybridModel
+from nevisa_fst.acoustic.acoustics import Acoustics
 from nevisa_fst.adaptation.fmllr import fmllr
 from nevisa_fst.adaptation.front_ends import enhancing
 from nevisa_fst.adaptation.map import map_adaptation
@@ -12,7 +13,7 @@ from nevisa_fst.adaptation.mapping import mapping
 from nevisa_fst.adaptation.mllr import mllr
 from nevisa_fst.adaptation.network import adapt_network
 from nevisa_fst.adaptation.pmc import pc_pmc, pc_pmc_obstacle, pmc, pmc_obstacle
-from nevisa_fst.adaptation.samples import Acoustics, Method
+from nevisa_fst.adaptation.samples import Method, as_gmm
 from nevisa_fst.adaptation.vtln import vtln
 from nevisa_fst.audio.enhancement import ENHANCEMENTS
 from nevisa_fst.errors import NevisaError
@@ -34,6 +35,10 @@ METHODS: dict[str, Method] = {
 }
 """In the order of their work. PMC comes early, since it needs features that lead back to the spectrum."""
 
+_OTHER_KIND = {
+    AcousticModel.kind: "it has no network; try mllr",
+    HybridModel.kind: "it is a network, without Gaussians or cepstra; try the method network",
+}
 _IN_TRAINING = {"cms": "front_end.subtract_mean", "rcc": "front_end.root", "pca": "a stage's pca"}
 
 
@@ -62,8 +67,6 @@ def candidates(acoustic: Acoustics, paired: bool, *, simple: bool) -> list[Chain
     """What is worth trying when the user names nothing. The `simple` ones estimate a few values at most."""
     if simple:
         return [("vtln",)]
-    if isinstance(acoustic, HybridModel):
-        return [("vtln",), ("network",)]
     chains: list[Chain] = [
         ("vtln",),
         ("vtln", "mllr"),
@@ -71,7 +74,7 @@ def candidates(acoustic: Acoustics, paired: bool, *, simple: bool) -> list[Chain
         ("pc-pmc", "mllr"),
         ("pc-pmc", "mllr", "map"),
     ]
-    chains += [("fmllr",), *[("mapping",)] * paired]
+    chains += [("fmllr",), *[("mapping",)] * paired, ("network",)]
     return [chain for chain in chains if not any(_obstacle(name, acoustic) for name in chain)]
 
 
@@ -86,10 +89,8 @@ def _clash(first: str, second: str) -> str | None:
 def _obstacle(name: str, acoustic: Acoustics) -> str | None:
     if name in (*ENHANCEMENTS, "vtln"):
         return None
-    if name in _COMBINING and isinstance(acoustic, AcousticModel):
-        return (pmc_obstacle if name == "pmc" else pc_pmc_obstacle)(acoustic)
-    if isinstance(acoustic, AcousticModel):
-        return "it has no network; try mllr" if name == "network" else None
-    return (
-        None if name == "network" else "it is a network, without Gaussians or cepstra; try the method network"
-    )
+    if (name == "network") != (acoustic.kind == HybridModel.kind):
+        return _OTHER_KIND[acoustic.kind]
+    if name in _COMBINING:
+        return (pmc_obstacle if name == "pmc" else pc_pmc_obstacle)(as_gmm(acoustic, name))
+    return None

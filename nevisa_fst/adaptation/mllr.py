@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nevisa_fst.acoustic import AcousticModel, Gmm
-from nevisa_fst.adaptation.evidence import aligned_frames, mixtures_obstacle, mixtures_of, sum_moments
-from nevisa_fst.adaptation.samples import Acoustics, Sample
+from nevisa_fst.adaptation.evidence import aligned_frames, mixtures_of, sum_moments
+from nevisa_fst.adaptation.samples import Sample
 from nevisa_fst.model import Model
 from nevisa_fst.progress import log
 
@@ -57,14 +57,9 @@ class Mllr:
         return replace(gmm, means=means)
 
 
-def obstacle(acoustic: Acoustics) -> str | None:
-    """Why `mllr` cannot adapt this model, if it cannot."""
-    return mixtures_obstacle(acoustic, "MLLR")
-
-
 def mllr(model: Model, samples: Sequence[Sample], settings: MllrSettings | None = None) -> AcousticModel:
     """Move the means and scale the variances. Each pass aligns anew, and transforms the given mixtures."""
-    given, settings = mixtures_of(model, obstacle), settings or _FOR_A_SPEAKER
+    given, settings = mixtures_of(model, "MLLR"), settings or _FOR_A_SPEAKER
     classes = regression_tree(given.gmm, _LEAVES, given.hmms.is_filler)
     gmm = given.gmm
     for _ in range(_PASSES):

@@ -13,11 +13,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nevisa_fst.acoustic import FILLERS, Hmms, HybridModel
+from nevisa_fst.acoustic.acoustics import Acoustics
 from nevisa_fst.acoustic.gradients import Pass
 from nevisa_fst.acoustic.mmi import mmi
 from nevisa_fst.acoustic.network import Array, Network
 from nevisa_fst.acoustic.optimizer import step_by_adam
-from nevisa_fst.adaptation.samples import Acoustics, Sample, aligned
+from nevisa_fst.adaptation.samples import Sample, aligned, as_network
 from nevisa_fst.errors import NevisaError
 from nevisa_fst.model import Model
 from nevisa_fst.progress import log, track
@@ -47,9 +48,7 @@ def adapt_network(model: Model, samples: Sequence[Sample]) -> Acoustics:
     Raises:
         NevisaError: The model is one of mixtures, or no sample can hold its transcript.
     """
-    acoustic = model.acoustic
-    if not isinstance(acoustic, HybridModel):
-        raise NevisaError(f"{model.path}: has Gaussian mixtures, and this method adapts only a network")
+    acoustic = as_network(model.acoustic)
     frame_seconds = acoustic.front_end.frame_seconds
     pieces = [
         piece

@@ -7,8 +7,9 @@ import numpy as np
 from nevisa_fst.acoustic import AcousticModel
 from nevisa_fst.adaptation.combination import combine
 from nevisa_fst.adaptation.environment import FEWEST_PAUSE_FRAMES, Heard, aligned_pauses, from_pauses, refined
-from nevisa_fst.adaptation.evidence import aligned_frames, mixtures_obstacle, mixtures_of
-from nevisa_fst.adaptation.samples import Acoustics, Sample
+from nevisa_fst.adaptation.evidence import aligned_frames, mixtures_of
+from nevisa_fst.adaptation.samples import Sample
+from nevisa_fst.errors import NevisaError
 from nevisa_fst.model import Model
 from nevisa_fst.progress import log
 
@@ -17,36 +18,38 @@ _PASSES = 2
 
 def pmc(model: Model, samples: Sequence[Sample]) -> AcousticModel:
     """Add the samples' noise to a model whose front end neither subtracts a mean nor projects."""
-    return _in_noise(model, mixtures_of(model, pmc_obstacle), samples)
+    if reason := pmc_obstacle(acoustic := mixtures_of(model, "PMC")):
+        raise NevisaError(reason)
+    return _in_noise(model, acoustic, samples)
 
 
 def pc_pmc(model: Model, samples: Sequence[Sample]) -> AcousticModel:
     """Undo any PCA and mean subtraction, add the samples' noise, and do both again as the noise has them."""
-    return _in_noise(model, mixtures_of(model, pc_pmc_obstacle), samples)
+    if reason := pc_pmc_obstacle(acoustic := mixtures_of(model, "PC-PMC")):
+        raise NevisaError(reason)
+    return _in_noise(model, acoustic, samples)
 
 
-def pmc_obstacle(acoustic: Acoustics) -> str | None:
+def pmc_obstacle(acoustic: AcousticModel) -> str | None:
     """Why `pmc` cannot adapt this model, if it cannot."""
     if reason := _obstacle(acoustic, "PMC"):
         return reason
-    if isinstance(acoustic, AcousticModel) and (acoustic.front_end.subtract_mean or acoustic.projection):
+    if acoustic.front_end.subtract_mean or acoustic.projection:
         step = "cepstral mean subtraction" if acoustic.front_end.subtract_mean else "PCA"
         return f"PMC cannot undo this model's {step}; use pc-pmc"
     return None
 
 
-def pc_pmc_obstacle(acoustic: Acoustics) -> str | None:
+def pc_pmc_obstacle(acoustic: AcousticModel) -> str | None:
     """Why `pc_pmc` cannot adapt this model, if it cannot."""
     if reason := _obstacle(acoustic, "PC-PMC"):
         return reason
-    if isinstance(acoustic, AcousticModel) and acoustic.front_end.subtract_mean and not acoustic.origin:
+    if acoustic.front_end.subtract_mean and not acoustic.origin:
         return "PC-PMC needs the cepstral mean of the training speech, which this model lacks; train it again"
     return None
 
 
-def _obstacle(acoustic: Acoustics, method: str) -> str | None:
-    if not isinstance(acoustic, AcousticModel):
-        return mixtures_obstacle(acoustic, method)
+def _obstacle(acoustic: AcousticModel, method: str) -> str | None:
     if acoustic.front_end.divide_deviation:
         step = "variance normalisation"
     elif acoustic.front_end.root:

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from nevisa_fst.adaptation.samples import Acoustics
+from nevisa_fst.acoustic.acoustics import Acoustics
 from nevisa_fst.errors import ModelError
 from nevisa_fst.model import MODEL_FORMAT, Model
 from nevisa_fst.store import Folder, FolderFormat, fingerprint
+from nevisa_fst.store.named_models import EARLIER_DEFAULTS, NAMED_MODELS, named_folder
 
 PROFILE_FORMAT = FolderFormat("profile", 1)
 
@@ -45,16 +46,31 @@ def save_profile(path: Path, model: Model, adapted: Acoustics, methods: Sequence
 
 
 def with_profile(model: Model, path: Path) -> Model:
+    """A profile of an earlier default model brings that model back, in place of the present default."""
+
     def adapted(profile: Folder) -> Model:
-        if profile.header["model"] != _digest(model):
-            raise ModelError(f"{path}: was made for another model than {model.path}; adapt this one anew")
+        base = _made_for(model, profile)
         header, names = profile.header["acoustics"], profile.header["arrays"]
-        acoustic = type(model.acoustic).read(_Overlay(model.path, header, names, profile.arrays("changes")))
-        if acoustic.hmms.fingerprint != model.acoustic.hmms.fingerprint:
+        acoustic = type(base.acoustic).read(_Overlay(base.path, header, names, profile.arrays("changes")))
+        if acoustic.hmms.fingerprint != base.acoustic.hmms.fingerprint:
             raise ValueError("it changes the model's HMMs")
-        return replace(model, acoustic=acoustic)
+        return replace(base, acoustic=acoustic)
 
     return PROFILE_FORMAT.read(path, adapted)
+
+
+def _made_for(model: Model, profile: Folder) -> Model:
+    if _digest(model) == (digest := profile.header["model"]):
+        return model
+    for name in (*EARLIER_DEFAULTS, *NAMED_MODELS):
+        if _digest(other := Model.load(named_folder(name))) == digest:
+            if name in EARLIER_DEFAULTS and model.path.resolve() == named_folder():
+                return other
+            name = named_folder().name if name in EARLIER_DEFAULTS else name
+            raise ModelError(
+                f"{profile.path}: was made for the model {name}; give --model {name}, or adapt anew"
+            )
+    raise ModelError(f"{profile.path}: was made for another model than {model.path}; adapt this one anew")
 
 
 @dataclass(frozen=True)

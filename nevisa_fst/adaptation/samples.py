@@ -2,19 +2,19 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from nevisa_fst.acoustic import AcousticModel, HybridModel
+from nevisa_fst.acoustic.acoustics import Acoustics
 from nevisa_fst.audio import Audio
+from nevisa_fst.errors import NevisaError
 from nevisa_fst.features import Features
 from nevisa_fst.graph import Graph, Mark
 from nevisa_fst.model import Model
 from nevisa_fst.search import search
-
-Acoustics = AcousticModel | HybridModel
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +29,19 @@ class Sample:
 
 Method = Callable[[Model, Sequence[Sample]], Acoustics]
 """The HMMs stay as they are, so that no graph changes."""
+
+
+def as_gmm(acoustic: Acoustics, method: str) -> AcousticModel:
+    """For a method that works inside that kind of model."""
+    if acoustic.kind != AcousticModel.kind:
+        raise NevisaError(f"{method} needs a model of Gaussian mixtures, and this one is a {acoustic.kind}")
+    return cast("AcousticModel", acoustic)
+
+
+def as_network(acoustic: Acoustics) -> HybridModel:
+    if acoustic.kind != HybridModel.kind:
+        raise NevisaError("this method adapts only a network, and the model has Gaussian mixtures")
+    return cast("HybridModel", acoustic)
 
 
 class Aligned(NamedTuple):

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nevisa_fst.acoustic import AcousticModel, HybridModel
-from nevisa_fst.adaptation.fmllr import speech_only
-from nevisa_fst.adaptation.samples import Acoustics, Sample, aligned
+from nevisa_fst.acoustic.acoustics import Acoustics
+from nevisa_fst.acoustic.fmllr import speech_only
+from nevisa_fst.adaptation.samples import Sample, aligned, as_gmm
 from nevisa_fst.audio import Audio
 from nevisa_fst.errors import NevisaError
 from nevisa_fst.features.warping import best_warp, log_volume
@@ -39,7 +40,7 @@ def vtln(model: Model, samples: Sequence[Sample]) -> Acoustics:
                 break
         if not seconds:
             raise NevisaError("VTLN needs speech, and no sample could be aligned with its words")
-        before, acoustic = acoustic.front_end, _warped(acoustic, speaker_warp(acoustic, spoken))
+        before, acoustic = acoustic.front_end, acoustic.warped(speaker_warp(acoustic, spoken))
         if acoustic.front_end == before:
             break
     return acoustic
@@ -49,14 +50,13 @@ def speaker_warp(acoustic: Acoustics, spoken: Sequence[Spoken]) -> float:
     """At least one frame must be speech."""
     senones = np.concatenate([each.senones for each in spoken])
     kept = senones >= 0
-    if isinstance(acoustic, HybridModel):
-        return _network_warp(acoustic, [each.audio for each in spoken], kept, senones[kept])
-    return _mixture_warp(acoustic, [each.audio for each in spoken], kept, senones[kept])
+    return _WARP_BY_KIND[acoustic.kind](acoustic, [each.audio for each in spoken], kept, senones[kept])
 
 
 def _mixture_warp(
-    acoustic: AcousticModel, clips: Sequence[Audio], kept: NDArray[np.bool_], senones: NDArray[np.integer]
+    given: Acoustics, clips: Sequence[Audio], kept: NDArray[np.bool_], senones: NDArray[np.integer]
 ) -> float:
+    acoustic = as_gmm(given, "VTLN by likelihood")
     heard, cepstra = [acoustic.front_end.heard(clip) for clip in clips], acoustic.front_end.mfcc.cepstra
 
     def fit(warp: float) -> float:
@@ -70,7 +70,7 @@ def _mixture_warp(
 
 
 def _network_warp(
-    acoustic: HybridModel, clips: Sequence[Audio], kept: NDArray[np.bool_], senones: NDArray[np.integer]
+    acoustic: Acoustics, clips: Sequence[Audio], kept: NDArray[np.bool_], senones: NDArray[np.integer]
 ) -> float:
     """A network's scores lack a constant in each frame, so each is taken as a share of the frame's total.
 
@@ -78,7 +78,7 @@ def _network_warp(
     """
 
     def fit(warp: float) -> float:
-        warped = _warped(acoustic, warp)
+        warped = acoustic.warped(warp)
         scores = warped.score(np.concatenate([warped.analyse(clip).features for clip in clips])[kept])
         scores -= scores.max(axis=1, keepdims=True)
         return float((scores[np.arange(len(scores)), senones] - np.log(np.exp(scores).sum(axis=1))).mean())
@@ -86,8 +86,4 @@ def _network_warp(
     return best_warp(fit)
 
 
-def _warped(acoustic: Acoustics, warp: float) -> Acoustics:
-    if isinstance(acoustic, AcousticModel):
-        return replace(acoustic, front_end=acoustic.front_end.warped(warp), voice=None)
-    front_end = acoustic.front_end
-    return replace(acoustic, front_end=replace(front_end, mfcc=replace(front_end.mfcc, warp=warp)))
+_WARP_BY_KIND = {AcousticModel.kind: _mixture_warp, HybridModel.kind: _network_warp}

@@ -17,7 +17,7 @@ from nevisa_fst.search.phone_loop import follow_loop
 
 BLOCK_SECONDS = 24.0
 LEAST_SPEECH_SECONDS = 0.25  # Less than this between words is a breath or a click.
-_SECONDS_BEFORE, _SECONDS_AFTER = 6.6, 1.5  # Analysed with a block, as context for its first and last frames.
+_SECONDS_BEFORE, _SECONDS_AFTER = 0.6, 0.5  # A network's context, beyond that of the front end.
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,9 @@ class Ear:
     def listen(self, blocks: Iterable[Audio]) -> Iterator[tuple[Frames, float | None]]:
         """The frames of each block. With the last comes the length of the recording in seconds."""
         frame_seconds = self._acoustic.front_end.frame_seconds
-        size, before = round(BLOCK_SECONDS / frame_seconds), round(_SECONDS_BEFORE / frame_seconds)
+        past, future = self._acoustic.front_end.context_seconds
+        size, before = round(BLOCK_SECONDS / frame_seconds), round((past + _SECONDS_BEFORE) / frame_seconds)
+        after = min(future + _SECONDS_AFTER, BLOCK_SECONDS / 2) / frame_seconds
         held, dropped, first, rate = np.empty(0, np.float32), 0, 0, 1
 
         def analysed(count: int | None, samples: int | None) -> Frames:
@@ -78,7 +80,7 @@ class Ear:
             held, rate = np.concatenate([held, block.samples]), block.rate
             # Half a block is left for the last, since a front end normalises a short one badly.
             while len(held) > place(first + 1.5 * size):
-                yield analysed(size, place(first + size + _SECONDS_AFTER / frame_seconds)), None
+                yield analysed(size, place(first + size + after)), None
                 first += size
                 held, dropped = held[place(first - before) :], dropped + place(first - before)
         yield analysed(None, None), (dropped + len(held)) / rate

@@ -14,6 +14,7 @@ from nevisa_fst.cli import (
     align,
     compile,
     corpora,
+    download,
     filters,
     grammar,
     info,
@@ -58,6 +59,7 @@ app.command()(listen.listen)
 app.command()(serve.serve)
 app.command()(align.align)
 app.command("compile")(compile.compile_source)
+app.command()(download.download)
 app.command()(train.train)
 app.command()(adapt.adapt)
 app.command()(corpora.check)

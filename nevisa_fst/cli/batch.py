@@ -14,6 +14,7 @@ from nevisa_fst.corpus.lengths import whole_file
 from nevisa_fst.errors import AudioError
 from nevisa_fst.parallel import threads
 from nevisa_fst.recognizer import Recognizer, Result
+from nevisa_fst.store.named_models import NAMED_MODELS, model_folder, named_folder
 
 Outcome = tuple[Utterance, Result | AudioError]
 
@@ -37,6 +38,10 @@ class Transcriber:
             name: str(value) if isinstance(value, Path) and name in _NAMED and not value.is_file() else value
             for name, value in self.arguments.items()
         }
+        # A worker has its own package and its own environment.
+        folder = model_folder(self.arguments.get("model"))
+        shipped = folder == named_folder(folder.name) and folder.name in NAMED_MODELS
+        arguments["model"] = folder.name if shipped else folder
         return Transcriber, (arguments, self.options)
 
     def recognizer(self) -> Recognizer:

@@ -10,7 +10,8 @@ from nevisa_fst.cli.terminal import print_table
 
 def info(
     folder: Annotated[
-        Path | None, typer.Argument(help="A model, graph or profile; by default the Persian model.")
+        Path | None,
+        typer.Argument(help="A model's name or folder, a graph or a profile; by default the model in use."),
     ] = None,
 ) -> None:
     """Describe a model, a graph or a profile."""
@@ -55,8 +56,13 @@ def _describe_model(folder: Path | None) -> dict[str, object]:
         "model": f"{model.path} ({_size(model.path)})",
         "language": model.language.name,
         "phones": " ".join(hmms.phones),
-        "front end": f"{front_end.mfcc.sample_rate} Hz, {front_end.dimension} values "
-        f"every {1000 * front_end.frame_seconds:g} ms",
+        "front end": f"{front_end.sample_rate} Hz, {front_end.dimension} values "
+        f"every {1000 * front_end.frame_seconds:g} ms"
+        + (
+            f", from {len(encoder.digests) - 1} layers of {encoder.source}"
+            if (encoder := front_end.encoder)
+            else ""
+        ),
         "acoustics": f"{hmms.topology.states} states a phone, {hmms.senones:,} senones, "
         f"{model.acoustic.size}",
         "fingerprint": hmms.fingerprint,

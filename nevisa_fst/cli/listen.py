@@ -23,6 +23,7 @@ from nevisa_fst.cli.options import (
     RejectBelowOption,
     RuleOption,
     read_lists,
+    suggest_larger_model,
     threshold,
 )
 from nevisa_fst.errors import AudioError, NevisaError
@@ -71,6 +72,7 @@ def listen(
         lexicon=lexicon,
         reject_below=reject_below,
     )
+    suggest_larger_model(model, grammar, graph, profile)
     stream, count = recognizer.stream(rate, pause_seconds=pause), 0
 
     def show(result: "Result") -> None:

@@ -1,14 +1,21 @@
 """The options that several commands share."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from nevisa_fst.errors import NevisaError
+from nevisa_fst.progress import report
 
 ModelOption = Annotated[
-    Path | None, typer.Option("--model", metavar="DIR", help="A trained model, in place of the Persian one.")
+    Path | None,
+    typer.Option(
+        "--model",
+        metavar="NAME|DIR",
+        help="fa-large, fa-medium or a folder; by default $NEVISA_MODEL, or fa.",
+    ),
 ]
 OutputOption = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write.")]
 LexiconOption = Annotated[
@@ -78,6 +85,14 @@ def threshold(reject_below: float | None, no_reject: bool) -> float | None:
     if no_reject and reject_below:
         raise NevisaError("--no-reject undoes --reject-below; give one of them")
     return 0.0 if no_reject else reject_below
+
+
+def suggest_larger_model(model: Path | None, *tied: Path | None) -> None:
+    """For a person who dictates with no model named. `tied` are the options that make it another job."""
+    from nevisa_fst.store.named_models import asked_model
+
+    if sys.stderr.isatty() and not (asked_model(model) or any(tied)):
+        report("--model fa-large gets far more words right; `nevisa download` lists the models")
 
 
 def read_lists(options: list[str] | None) -> dict[str, dict[str, object] | list[str]] | None:

@@ -25,6 +25,12 @@ def train(
     lexicon: LexiconOption = None,
     language: LanguageOption = None,
     recipe: Annotated[Path | None, typer.Option(metavar="FILE.toml", help="Changes to the recipe.")] = None,
+    encoder: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME|DIR", help="Train a network over whisper-tiny, whisper-base or whisper-small."
+        ),
+    ] = None,
     lm: Annotated[
         Path | None,
         typer.Option(metavar="FILE.arpa", help="The LM for dictation, not one of the transcripts."),
@@ -51,9 +57,9 @@ def train(
     from nevisa_fst.languages import choose_language
     from nevisa_fst.lm import read_arpa
     from nevisa_fst.training import pipeline
-    from nevisa_fst.training.recipe import Recipe, read_recipe
+    from nevisa_fst.training.recipe import read_recipe
 
-    steps, ngrams = read_recipe(recipe) if recipe else Recipe(), read_arpa(lm) if lm else None
+    steps, ngrams = read_recipe(recipe, encoder), read_arpa(lm) if lm else None
     corpus = sum((read_corpus(path, allow_pipes=allow_pipes) for path in corpora), Corpus(()))
     if unpaired := [pair for pair in borrow or () if not all(pair.rpartition("="))]:
         raise NevisaError(f"--borrow {unpaired[0]}: expected CORPUS=LEXICON")

@@ -26,6 +26,7 @@ from nevisa_fst.cli.options import (
     SyntaxOption,
     SyntaxPenaltyOption,
     read_lists,
+    suggest_larger_model,
     threshold,
 )
 from nevisa_fst.cli.output import Output
@@ -94,6 +95,7 @@ def transcribe(
         log.warning(
             "several recordings have the id %s; give the folder above them, to tell them apart", repeated[0]
         )
+    suggest_larger_model(model, grammar, graph, profile)
     arguments = dict(  # noqa: C408
         model=model,
         profile=profile,

@@ -1,6 +1,7 @@
 """Front ends: audio to one feature vector a frame."""
 
-from nevisa_fst.features.front_end import Analysis, FrontEnd
+from nevisa_fst.features.extractor import Analysis
+from nevisa_fst.features.front_end import FrontEnd
 from nevisa_fst.features.log_mel import LogMel
 from nevisa_fst.features.maps import Affine, FeatureMap
 from nevisa_fst.features.mfcc import Features, Mfcc

@@ -1,21 +1,14 @@
 """The whole front end: cepstra, mean subtraction and deltas."""
 
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from nevisa_fst.audio import Audio, Samples, detect_speech
 from nevisa_fst.audio.enhancement import Enhancement, check_enhancement, enhanced
+from nevisa_fst.features.extractor import Analysis
 from nevisa_fst.features.mfcc import Features, Mfcc
-
-
-class Analysis(NamedTuple):
-    """An utterance's features, and which of its frames the voice activity detector calls speech."""
-
-    features: Features
-    speech: NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
@@ -48,6 +41,23 @@ class FrontEnd:
             raise ValueError("delta_orders must be 0 to 10, delta_reach 1 to 100, dynamic_range_db above 0")
 
     @property
+    def sample_rate(self) -> int:
+        return self.mfcc.sample_rate
+
+    @property
+    def encoder(self) -> None:
+        return None
+
+    @property
+    def lag_seconds(self) -> float:
+        return self.mfcc.lag_seconds
+
+    @property
+    def context_seconds(self) -> tuple[float, float]:
+        """The mean is that of all that is analysed, and this much steadies it."""
+        return 6.0, 1.0
+
+    @property
     def dimension(self) -> int:
         return self.mfcc.cepstra * (1 + self.delta_orders) - self.energy_deltas
 
@@ -62,6 +72,9 @@ class FrontEnd:
 
     def warped(self, warp: float) -> "FrontEnd":
         return replace(self, mfcc=replace(self.mfcc, warp=warp))
+
+    def enhancing(self, enhancement: Enhancement) -> "FrontEnd":
+        return replace(self, enhancement=enhancement)
 
     def heard(self, audio: Audio) -> tuple[Samples, NDArray[np.bool_]]:
         """What no warp changes: the samples to analyse, and which of their frames are speech."""

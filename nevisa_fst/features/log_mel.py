@@ -1,13 +1,14 @@
 """The network's front end: log-mel spectra, normalised over a moving window and stacked to a lower rate."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from nevisa_fst.audio import Audio, detect_speech
+from nevisa_fst.audio import Audio, Samples, detect_speech
 from nevisa_fst.audio.enhancement import Enhancement, check_enhancement, enhanced
-from nevisa_fst.features.front_end import Analysis
+from nevisa_fst.features.extractor import Analysis
 from nevisa_fst.features.mfcc import Features, Mfcc
 
 _FRAMES_A_BLOCK = 6000
@@ -17,6 +18,8 @@ _SPREAD = 3.0  # About the deviation of a log-mel value, so that the network's i
 @dataclass(frozen=True)
 class LogMel:
     """No frame depends on more than `future_seconds` of what follows it, so this can run on a stream."""
+
+    name: ClassVar[str] = "log_mel"
 
     mfcc: Mfcc = field(default_factory=lambda: Mfcc(power=True))
     """The frames and filters. No cepstra are taken."""
@@ -46,16 +49,48 @@ class LogMel:
         return self.stack * self.mfcc.filters
 
     @property
+    def sample_rate(self) -> int:
+        return self.mfcc.sample_rate
+
+    @property
+    def samples_a_frame(self) -> int:
+        return self.stack * self.mfcc.frame_shift
+
+    @property
     def frame_seconds(self) -> float:
-        return self.stack * self.mfcc.frame_shift / self.mfcc.sample_rate
+        return self.samples_a_frame / self.sample_rate
+
+    @property
+    def encoder(self) -> None:
+        return None
+
+    @property
+    def lag_seconds(self) -> float:
+        return self.mfcc.lag_seconds
+
+    @property
+    def context_seconds(self) -> tuple[float, float]:
+        return self.past_seconds, self.future_seconds
 
     def __call__(self, audio: Audio) -> Analysis:
         """Analyse one utterance, recorded at any rate."""
-        audio = enhanced(audio.resampled(self.mfcc.sample_rate), self.enhancement)
-        features = self.stacked(self.normalised(self.mfcc.mel_spectrum(audio.samples)))
+        audio = enhanced(audio.resampled(self.sample_rate), self.enhancement)
+        return Analysis(self.stacked(self.normalised(self.spectrum(audio.samples))), self.speech(audio))
+
+    def warped(self, warp: float) -> "LogMel":
+        return replace(self, mfcc=replace(self.mfcc, warp=warp))
+
+    def enhancing(self, enhancement: Enhancement) -> "LogMel":
+        return replace(self, enhancement=enhancement)
+
+    def speech(self, audio: Audio) -> NDArray[np.bool_]:
+        """Which frames hold speech, of audio at the front end's rate."""
         speech = detect_speech(audio, self.mfcc.frame_shift)[self.mfcc.shifts_to_centre :]
-        stacks = speech[: self.stack * len(features)].reshape(-1, self.stack)
-        return Analysis(features, np.asarray(stacks.any(axis=1)))
+        frames = self.mfcc.frames(len(audio.samples)) // self.stack
+        return np.asarray(speech[: self.stack * frames].reshape(-1, self.stack).any(axis=1))
+
+    def spectrum(self, samples: Samples) -> Features:
+        return self.mfcc.mel_spectrum(samples)
 
     def normalised(self, spectrum: Features) -> Features:
         """The logarithms of frames × filters, less the level and part of the shape of the speech nearby."""

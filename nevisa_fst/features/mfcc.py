@@ -68,6 +68,11 @@ class Mfcc:
         return int(self.sample_rate * self.frame_shift_ms / 1000)
 
     @property
+    def lag_seconds(self) -> float:
+        """From the start of a frame to that of the shift at its centre."""
+        return (self.frame_length - self.frame_shift) // 2 / self.sample_rate
+
+    @property
     def shifts_to_centre(self) -> int:
         """How many whole shifts lie before the middle one of a frame."""
         return (self.frame_length // self.frame_shift - 1) // 2

@@ -2,15 +2,14 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from nevisa_fst.acoustic import AcousticModel, Gmm, Scores
-from nevisa_fst.adaptation.fmllr import FmllrStatistics, estimate_fmllr, speech_only, transformed
+from nevisa_fst.acoustic import Scores
 from nevisa_fst.features import Analysis, Features
 from nevisa_fst.grammar import GARBAGE, Slots
 from nevisa_fst.graph import Graph, Mark
@@ -86,11 +85,9 @@ class Decoder:
         self, first_frame: int, features: Features, speech: NDArray[np.bool_], retries: int
     ) -> Stretch:
         acoustic, baselines = self.model.acoustic, list[Baseline]()
-        fillers, scorer = acoustic.hmms.is_filler, acoustic.score
-        scale, frame_seconds = self.model.decoding.grammar.lm_weight, acoustic.front_end.frame_seconds
-        canonical = acoustic.canonical if isinstance(acoustic, AcousticModel) else None
-        if canonical and (adapted := self._adapted(canonical, features)) is not None:
-            features, scorer = adapted, canonical.score
+        fillers, scale = acoustic.hmms.is_filler, self.model.decoding.grammar.lm_weight
+        frame_seconds = acoustic.front_end.frame_seconds
+        features, scorer = acoustic.for_utterance(features, partial(self._first_pass, features))
 
         def score(block: Features) -> Scores:
             scores = scorer(block)
@@ -111,22 +108,14 @@ class Decoder:
         evidence = weigh(lattice, path, self.settings.lm_weight, baseline, speech, frame_seconds)
         return Stretch(first_frame, lattice, path, evidence, float(baseline.loop.sum(dtype=float)))
 
-    def _adapted(self, canonical: Gmm, features: Features) -> Features | None:
-        """The frames as fMLLR moves them, given what a first, unadapted pass hears; `None` if no speech."""
-        acoustic = self.model.acoustic
+    def _first_pass(self, features: Features) -> NDArray[np.intp]:
         settings = replace(
             self.settings, lattice_beam=0.0, max_active=max(1, self.settings.max_active // _FIRST_PASS_SAVING)
         )
-        first = search(self.graph, features, settings, score=acoustic.score, trace=Mark.NONE, retries=0)
-        senones = speech_only(acoustic.hmms, first.best_path().alignment[0].astype(np.intp))
-        if not (senones >= 0).any():
-            return None
-        return transformed(features, estimate_fmllr(canonical, features, senones, self._fmllr_prior))
-
-    @cached_property
-    def _fmllr_prior(self) -> FmllrStatistics:
-        acoustic = cast("AcousticModel", self.model.acoustic)
-        return FmllrStatistics.prior(acoustic.hmms, acoustic.canonical or acoustic.gmm)
+        first = search(
+            self.graph, features, settings, score=self.model.acoustic.score, trace=Mark.NONE, retries=0
+        )
+        return first.best_path().alignment[0].astype(np.intp)
 
     @cached_property
     def _phone_loop(self) -> Graph:

@@ -37,7 +37,8 @@ class Recognizer:
     With no arguments it takes Persian dictation. A graph is compiled on first use and then cached.
 
     Args:
-        model: A folder that `nevisa train` wrote, in place of the default Persian model.
+        model: `fa-large`, `fa-medium` or a folder that `nevisa train` wrote. By default it is that of
+            `$NEVISA_MODEL`, or else the embedded `fa`. A model's encoder is downloaded when it is first used.
         profile: A folder that `adapt` wrote for this model.
         grammar: What may be said: a file, the name of a grammar in the package, or a list of phrases.
         rule: The rule of a JSGF grammar that is a sentence, in place of all its public rules.
@@ -167,6 +168,7 @@ class Recognizer:
         """
         check_nbest(nbest)
         segmenter = Segmenter(sample_rate, pause_seconds, longest_seconds)
+        self._model.prepare()
         return Stream(self._own_decoder(), segmenter, nbest)
 
     @property
@@ -179,7 +181,8 @@ class Recognizer:
         return self._model.decoding.reject_below
 
     def prepare(self) -> None:
-        """Load or compile the graph now. Dictation otherwise does that when it first hears speech."""
+        """Load or fetch any encoder, and load or compile the graph. Otherwise the first speech waits."""
+        self._model.prepare()
         self._own_decoder()
 
     def parse(self, text: str) -> dict[str, Any] | None:

@@ -8,7 +8,7 @@ from nevisa_fst.store import FolderFormat, discard, remove_leftovers
 
 CHECKPOINT_FORMAT = FolderFormat("checkpoint", 1)
 
-_NAME = re.compile(r"(features|warps|pass|labels|targets|round)-[0-9a-f]{24}$")
+_NAME = re.compile(r"(features|warps|pass|labels|scaling|encoded|taught|targets|round)-[0-9a-f]{24}$")
 
 
 def remove_checkpoints(work: Path) -> None:

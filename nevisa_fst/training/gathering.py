@@ -1,7 +1,7 @@
 """What each kind of estimate needs of one shard. These are the functions that workers run."""
 
 from nevisa_fst.acoustic import Gmm, Hmms
-from nevisa_fst.adaptation.fmllr import speech_only
+from nevisa_fst.acoustic.fmllr import speech_only
 from nevisa_fst.features import Projection
 from nevisa_fst.training.alignment import Alignment
 from nevisa_fst.training.mixtures import MixtureStatistics, accumulate

@@ -66,7 +66,7 @@ class Pipeline:
             recipe.front_end,
             self.work,
             self.executor,
-            keep_samples=recipe.network.hours > 0 or any(stage.vtln for stage in recipe.stages),
+            keep_samples=recipe.network.wanted or any(stage.vtln for stage in recipe.stages),
         )
         skipped = [*transcripts.corpus.problems, *unreadable]
         if not shards:
@@ -121,11 +121,13 @@ def train(
     if scratch.resolve().is_relative_to(output.resolve()):
         raise NevisaError(f"{scratch}: is inside the model's folder; keep the work beside it")
     _check_extras(extras := extras or Extras(), recipe)
+    if recipe.network.encoder.name:
+        recipe.network.encoder.front_end().weights.fetch()  # Before the mixtures take their time.
     pipeline = Pipeline(recipe, scratch, executor, jobs)
     mixtures = pipeline.mixtures(corpus, language)
     if language.name == GENERIC and any("no pronunciation" in cause for _, cause in mixtures.skipped):
         log.warning("the lexicon alone defines the language; to add it to Persian's own, pass --language fa")
-    if recipe.network.hours:
+    if recipe.network.wanted:
         trainer = pipeline.network_trainer(mixtures, extras)
         model = Model(output, language, trainer.run(recipe.network), recipe.network.decoding)
         # The mixtures' last stage may have seen only a part of the corpus, but all of it has been labelled.
@@ -143,9 +145,10 @@ def train(
 
 def _check_extras(extras: Extras, recipe: Recipe) -> None:
     """Before the mixtures are trained, so that a bad file is not found an hour later."""
-    if any(extras) and not recipe.network.hours:
+    if any(extras) and not recipe.network.wanted:
         raise NevisaError(
-            "only a network uses other languages, noises and rooms; set network.hours in a recipe"
+            "only a network uses other languages, noises and rooms; "
+            "give --encoder, or set network.hours in a recipe"
         )
     for number, (corpus, language) in enumerate(extras.borrowed, 1):
         check_phone_count(language.phones)

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nevisa_fst.acoustic import Gmm
+from nevisa_fst.acoustic.fmllr import FmllrStatistics
 from nevisa_fst.acoustic.origin import principal_axes
-from nevisa_fst.adaptation.fmllr import FmllrStatistics
 from nevisa_fst.features import Features
 from nevisa_fst.training.mixtures import accumulate
 

@@ -1,13 +1,16 @@
 """What to train, as settings that a TOML file can change."""
 
 import math
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from nevisa_fst.acoustic import Topology
+from nevisa_fst.errors import NevisaError
 from nevisa_fst.features import FrontEnd, LogMel, Mfcc
+from nevisa_fst.features.pretrained import Pretrained
 from nevisa_fst.model import Decoding
 from nevisa_fst.store import reading_toml, with_table
 from nevisa_fst.training.network.settings import NetworkRecipe
@@ -85,7 +88,7 @@ class Recipe:
     )
     decoding: Decoding = field(default_factory=Decoding)
     network: NetworkRecipe = field(default_factory=NetworkRecipe)
-    """Given any hours, the model is a network, and the mixtures of `stages` only align its speech."""
+    """Given any hours or an encoder, the model is a network, and `stages` only align its speech."""
     double_length: str = ""
     """Phones and classes of phones, between spaces, that the flat start gives twice the frames of others."""
 
@@ -100,7 +103,9 @@ class Recipe:
                 raise ValueError(
                     f'baum_welch keeps the senones of the stage before, so it needs tying = "{before.tying}"'
                 )
-        if self.network.hours and self.network.front_end.mfcc.sample_rate != self.front_end.mfcc.sample_rate:
+        if self.network.encoder.name and self.front_end.sample_rate != Pretrained.sample_rate:
+            raise ValueError("with an encoder, sample_rate must be 16000, to which audio is resampled")
+        if self.network.hours and self.network.front_end.sample_rate != self.front_end.sample_rate:
             raise ValueError("the network's front end must have the sample_rate of the mixtures'")
         for stage in self.stages:
             if stage.lda > (spliced := self.front_end.mfcc.cepstra * (2 * stage.splice + 1)):
@@ -109,10 +114,22 @@ class Recipe:
                 raise ValueError(f"pca is {stage.pca}, but the front end gives {values} values")
 
 
-def read_recipe(path: Path) -> Recipe:
-    """The default recipe with the file's changes. A sample rate brings its own MFCC defaults."""
-    with reading_toml(path) as table:
+def read_recipe(path: Path | None, encoder: str | None = None) -> Recipe:
+    """The default recipe with the file's changes. A sample rate and an encoder bring their own defaults.
+
+    `encoder` comes before any that the file names.
+    """
+    if encoder == "":
+        raise NevisaError("--encoder is empty; name whisper-small, whisper-base, whisper-tiny or a folder")
+    with reading_toml(path) if path else nullcontext(dict[str, Any]()) as table:
         rate = with_table(FrontEnd(), table.get("front_end", {}), "front_end.").mfcc.sample_rate
         mfcc = Mfcc.for_rate(rate)
-        network = NetworkRecipe(front_end=LogMel(replace(mfcc, power=True)))
+        network, changes = (
+            NetworkRecipe(front_end=LogMel(replace(mfcc, power=True))),
+            table.pop("network", {}),
+        )
+        if name := encoder or with_table(network, changes, "network.").encoder.name:
+            network = network.over(name)
+        network = with_table(network, changes, "network.")
+        network = replace(network, encoder=replace(network.encoder, name=name))
         return with_table(Recipe(front_end=FrontEnd(mfcc), network=network), table)

@@ -14,8 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nevisa_fst.acoustic import BREATH, NOISE, SILENCE
+from nevisa_fst.acoustic.fmllr import Transform, transformed
 from nevisa_fst.acoustic.origin import cepstral_mean
-from nevisa_fst.adaptation.fmllr import Transform, transformed
 from nevisa_fst.audio import Audio
 from nevisa_fst.corpus import Problem, Utterance, batches
 from nevisa_fst.corpus.checking import training_fault

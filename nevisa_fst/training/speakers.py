@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from nevisa_fst.acoustic import AcousticModel
-from nevisa_fst.adaptation.fmllr import FmllrStatistics, speech_only
+from nevisa_fst.acoustic.fmllr import FmllrStatistics, speech_only
 from nevisa_fst.graph import GraphSettings
 from nevisa_fst.progress import track
 from nevisa_fst.training.alignment import Alignment, align

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nevisa_fst.acoustic import AcousticModel, Gmm
-from nevisa_fst.adaptation.fmllr import speech_only
+from nevisa_fst.acoustic.fmllr import speech_only
 from nevisa_fst.adaptation.vtln import ENOUGH_SECONDS, Spoken, speaker_warp
 from nevisa_fst.graph import GraphSettings
 from nevisa_fst.progress import report, track

@@ -11,6 +11,7 @@ from nevisa_fst.progress import log
 from nevisa_fst.recognizer import Recognizer, Stream
 from nevisa_fst.recognizer import result as results
 from nevisa_fst.recognizer.joining import delayed, joined
+from nevisa_fst.store.named_models import NAMED_MODELS
 from nevisa_fst.vosk.messages import final_json, partial_json, with_phrases
 
 __all__ = ["KaldiRecognizer", "Model", "SetLogLevel", "final_json", "partial_json", "with_phrases"]
@@ -22,7 +23,7 @@ def SetLogLevel(level: int) -> None:
 
 
 class Model:
-    """A model's folder, or else the Persian one, for which `lang="fa"` and Vosk's Persian names stand."""
+    """A model's folder or name. `lang="fa"` and Vosk's Persian names stand for the default one."""
 
     def __init__(
         self,
@@ -33,7 +34,8 @@ class Model:
         asked = lang or model_name or "fa"
         if model_path is None and "fa" not in asked.lower().replace("_", "-").split("-"):
             raise ModelError(f"{asked}: only Persian ships in the package; give a folder from `nevisa train`")
-        self.recognizer = Recognizer(model_path)
+        named = model_name if model_name and model_name.lower().replace("_", "-") in NAMED_MODELS else None
+        self.recognizer = Recognizer(model_path or named)
 
     def vosk_model_find_word(self, word: str) -> int:
         """The word's number in the dictation vocabulary, or -1. A phrase list may have other words too."""

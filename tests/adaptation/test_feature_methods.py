@@ -7,8 +7,9 @@ import pytest
 import soundfile
 import soxr
 
+from nevisa_fst.acoustic.fmllr import FmllrStatistics
 from nevisa_fst.acoustic.voice import likeliest_warp
-from nevisa_fst.adaptation.fmllr import FmllrStatistics, fmllr
+from nevisa_fst.adaptation.fmllr import fmllr
 from nevisa_fst.adaptation.front_ends import enhancing
 from nevisa_fst.adaptation.mapping import gain, mapping
 from nevisa_fst.adaptation.regression import MappingSettings, error_and_gradients, fit_map

@@ -6,7 +6,7 @@ from scipy.optimize import minimize
 from scipy.stats import norm
 
 from nevisa_fst.acoustic import FILLERS, Gmm, Hmms, Topology
-from nevisa_fst.adaptation.fmllr import FmllrStatistics, estimate_fmllr, speech_only, transformed
+from nevisa_fst.acoustic.fmllr import FmllrStatistics, estimate_fmllr, speech_only, transformed
 
 SIZE = 4
 HMMS = Hmms.monophones("abcdef", Topology(3, 1))

@@ -1,20 +1,23 @@
 """From labelled speech to one example for the network, distorted as no other is."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import soxr
 from numpy.typing import NDArray
 
+from nevisa_fst.acoustic.front_ends import NetworkFrontEnd
 from nevisa_fst.audio import Audio, Samples
 from nevisa_fst.audio.distortion import reverberated, through_codec, with_noise
 from nevisa_fst.audio.enhancement import enhanced
-from nevisa_fst.features import Features, LogMel, Mfcc
+from nevisa_fst.features import Features
 from nevisa_fst.training.network.labelled import Clip, LabelledSpeech
 from nevisa_fst.training.network.settings import Augmentation
 from nevisa_fst.training.network.surroundings import Surroundings
+
+Value = TypeVar("Value", bound=np.generic)
 
 _SNR_DB = (5.0, 35.0)
 _DIRECT_TO_ECHO_DB = (0.0, 18.0)
@@ -28,6 +31,7 @@ _LONGEST_MASK, _SPECTRA_A_MASK = 6, 100
 _WANDER_DB, _SPECTRA_A_SYLLABLE = 4.5, 15
 _CONTRAST = (0.85, 1.25)
 _SUPPRESSED, _GATED = 0.5, 0.15  # Of the clips with other dynamics.
+_LONGEST_WINDOW_SECONDS = 0.1
 _JUMPS = 0.4  # Of the phones of a spliced clip.
 _NOISE_ALONE = 0.03  # The share of clips with no speech, where noise is on.
 
@@ -42,22 +46,27 @@ class Example(NamedTuple):
 @dataclass(frozen=True)
 class Augmenter:
     settings: Augmentation
-    front_end: LogMel
+    front_end: NetworkFrontEnd
     surroundings: Surroundings
 
     def example(self, speech: LabelledSpeech, rng: np.random.Generator) -> Example:
+        alone = rng.random() < self.settings.single_words
+        return self.distorted(speech.word(rng) if alone else speech.sentence(rng), alone, rng)
+
+    def distorted(self, clip: Clip, alone: bool, rng: np.random.Generator) -> Example:
+        """A word that is `alone` is also slowed. Now and then noise takes the place of the clip."""
         settings, front_end = self.settings, self.front_end
-        alone = rng.random() < settings.single_words
-        clip = speech.word(rng) if alone else speech.sentence(rng)
         if settings.noise and rng.random() < _NOISE_ALONE:
             noise = self.surroundings.noise(len(clip.samples), rng)
             clip = Clip(noise, np.zeros(1, np.intp), np.array([0.0, 1.0]))
 
-        mfcc = _warped(front_end.mfcc, round(_factor(settings.vocal_tract, rng), 2))
-        samples = self._recorded(clip, rng)
-        spectrum = mfcc.mel_spectrum(np.pad(samples, (0, max(0, mfcc.frame_length - len(samples)))))
+        warped = _warped(front_end, round(_factor(settings.vocal_tract, rng), 2))
+        samples, least = self._recorded(clip, rng), round(_LONGEST_WINDOW_SECONDS * front_end.sample_rate)
+        spectrum = warped.spectrum(samples)
+        if not len(spectrum):
+            spectrum = warped.spectrum(np.pad(samples, (0, least)))
         if rng.random() < settings.channel:
-            spectrum *= _channel(mfcc.filters, rng)
+            spectrum *= _channel(spectrum.shape[1], rng)
         if rng.random() < settings.dynamics:
             spectrum = _other_dynamics(spectrum, rng)
             if rng.random() < _GATED:
@@ -67,14 +76,14 @@ class Augmenter:
             spectrum, phones, bounds = spliced(spectrum, phones, bounds, rng)
         stretch = _factor(settings.tempo, rng) * (rng.uniform(1, _SLOWEST_WORD) if alone else 1)
         frames = max(round(stretch * len(spectrum) / front_end.stack), len(phones))
-        spectra = front_end.normalised(_stretched(spectrum, frames * front_end.stack))
+        spectra = front_end.normalised(stretched(spectrum, frames * front_end.stack))
         if rng.random() < settings.masking:
             _mask(spectra, rng)
         return Example(front_end.stacked(spectra), phones, frame_bounds(bounds, frames))
 
     def _recorded(self, clip: Clip, rng: np.random.Generator) -> Samples:
         """The clip as another speaker, room and line would deliver it."""
-        settings, samples, rate = self.settings, clip.samples, self.front_end.mfcc.sample_rate
+        settings, samples, rate = self.settings, clip.samples, self.front_end.sample_rate
         if settings.speed:
             samples = soxr.resample(samples, _factor(settings.speed, rng) * rate, rate, "QQ")
         if rng.random() < settings.room:
@@ -93,8 +102,8 @@ class Augmenter:
 
 
 def spliced(
-    spectrum: Features, phones: NDArray[np.intp], shares: NDArray[np.float64], rng: np.random.Generator
-) -> tuple[Features, NDArray[np.intp], NDArray[np.float64]]:
+    spectrum: NDArray[Value], phones: NDArray[np.intp], shares: NDArray[np.float64], rng: np.random.Generator
+) -> tuple[NDArray[Value], NDArray[np.intp], NDArray[np.float64]]:
     """A random walk through a clip. Each phone still follows one that it really followed."""
     if len(phones) > len(spectrum):
         return spectrum, phones, shares
@@ -123,8 +132,9 @@ def _factor(most: float, rng: np.random.Generator) -> float:
 
 
 @cache
-def _warped(mfcc: Mfcc, warp: float) -> Mfcc:
-    return replace(mfcc, warp=warp)
+def _warped(front_end: NetworkFrontEnd, warp: float) -> NetworkFrontEnd:
+    """Kept, since its filters take a while to make."""
+    return front_end.warped(warp)
 
 
 def _channel(filters: int, rng: np.random.Generator) -> NDArray[np.float32]:
@@ -153,7 +163,7 @@ def _gate(spectrum: Features, clip: Clip, rng: np.random.Generator) -> None:
     spectrum[: int(before)] = spectrum[len(spectrum) - int(after) :] = 0
 
 
-def _stretched(spectrum: Features, length: int) -> Features:
+def stretched(spectrum: NDArray[Value], length: int) -> NDArray[Value]:
     return spectrum[np.arange(length) * len(spectrum) // length]
 
 

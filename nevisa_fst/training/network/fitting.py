@@ -1,7 +1,7 @@
 """Stochastic gradient descent, with checkpoints. A step's clips depend on its number alone."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
@@ -14,9 +14,10 @@ from nevisa_fst.acoustic.optimizer import rate_at
 from nevisa_fst.errors import NevisaError
 from nevisa_fst.progress import report, track
 from nevisa_fst.training.checkpoints import CHECKPOINT_FORMAT
-from nevisa_fst.training.network.augmentation import Augmenter, Example
-from nevisa_fst.training.network.labelled import LabelledSpeech
-from nevisa_fst.training.network.learner import Learner, Weights
+from nevisa_fst.training.network.learner import AnyExample, Learner, Weights
+
+Source = Callable[[np.random.Generator], AnyExample]
+"""Draws an example of one language."""
 
 _STEPS_A_CHECKPOINT = 250
 _SECONDS_A_PART = 40  # A batch is shared among threads in parts, which do not depend on the threads' number.
@@ -25,15 +26,15 @@ _SECONDS_A_PART = 40  # A batch is shared among threads in parts, which do not d
 @dataclass(frozen=True)
 class Fitting:
     learner: Learner
-    augmenter: Augmenter
     shares: Sequence[float]
     """Of the clips, for each language."""
     threads: Executor
+    hours: float
 
-    def run(self, turn: int, speech: Sequence[LabelledSpeech], checkpoint: Path) -> None:
+    def run(self, turn: int, speech: Sequence[Source], checkpoint: Path) -> None:
         """Train the learner through one round, or from where `checkpoint` shows that round to have got."""
         recipe = self.learner.recipe
-        length = math.ceil(3600 * recipe.hours / recipe.batch_seconds / recipe.rounds)
+        length = math.ceil(3600 * self.hours / recipe.batch_seconds / recipe.rounds)
         name, parts = (
             f"network, round {turn + 1}/{recipe.rounds}",
             math.ceil(recipe.batch_seconds / _SECONDS_A_PART),
@@ -57,16 +58,19 @@ class Fitting:
                 losses[:] = 0
 
     def _part(
-        self, speech: Sequence[LabelledSpeech], step: int, parts: int, part: int
+        self, speech: Sequence[Source], step: int, parts: int, part: int
     ) -> tuple[NDArray[np.float64], Weights]:
         """The loss and the frames of each language, and the gradients."""
         recipe = self.learner.recipe
         rng = np.random.default_rng([recipe.seed, step, part])
-        examples: list[list[Example]] = [[] for _ in speech]
-        frames, wanted = np.zeros(len(speech)), recipe.batch_seconds / parts / recipe.front_end.frame_seconds
+        examples: list[list[AnyExample]] = [[] for _ in speech]
+        frames, wanted = (
+            np.zeros(len(speech)),
+            recipe.batch_seconds / parts / self.learner.front_end.frame_seconds,
+        )
         while frames.sum() < wanted:
             language = rng.choice(len(speech), p=self.shares)
-            examples[language].append(self.augmenter.example(speech[language], rng))
+            examples[language].append(speech[language](rng))
             frames[language] += len(examples[language][-1].features)
         losses, gradients = self.learner.gradients(examples, rng)
         return np.array([losses, frames]), gradients

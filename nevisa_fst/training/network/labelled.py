@@ -1,8 +1,9 @@
 """Speech on disk with the times of its phones, and the clips that are drawn from it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ SEGMENT = np.dtype([("phone", "u1"), ("opens", "?"), ("utterance", "<u4"), ("sta
 Segments = NDArray[np.void]
 
 _CLIP_SECONDS = (1.0, 6.0)
+_TILE_SECONDS = (4.0, 9.0)
 _LONGEST_MARGIN_SECONDS = 0.6
 _FADE_SECONDS = 0.008
 _SHORTEST_WORD = 2  # Phones. A shorter word is a clitic, which nobody says alone.
@@ -72,6 +74,20 @@ class LabelledSpeech:
             if np.count_nonzero(clip.phones) >= _SHORTEST_WORD:
                 break
         return clip
+
+    def tiles(self, rng: np.random.Generator) -> Iterator[Clip]:
+        """Every word once, in runs of some seconds."""
+        for shard in self.shards:
+            segments = _read_segments(shard.segments)[0]
+            for own in np.split(segments, np.flatnonzero(np.diff(segments["utterance"])) + 1):
+                if not len(words := np.flatnonzero(own["opens"] & (own["phone"] > 0))):
+                    continue
+                spoken, times = np.flatnonzero(own["phone"]), own["start"][words]
+                length = own["end"][spoken[-1]] - times[0]
+                count = int(length / self.rate / rng.uniform(*_TILE_SECONDS)) + 1
+                cuts = np.unique(np.searchsorted(times, np.linspace(times[0], times[0] + length, count + 1)))
+                for first, end in pairwise(cuts.tolist()):
+                    yield self._cut(shard, own, words[first], words[end - 1], rng)
 
     @cached_property
     def _cumulative(self) -> NDArray[np.intp]:

@@ -7,15 +7,18 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from nevisa_fst.acoustic.front_ends import NetworkFrontEnd
 from nevisa_fst.acoustic.gradients import Pass
 from nevisa_fst.acoustic.hybrid import HybridModel
-from nevisa_fst.acoustic.mmi import mmi
+from nevisa_fst.acoustic.mmi import mmi, occupancies
 from nevisa_fst.acoustic.network import TAPS, Array, Network
 from nevisa_fst.acoustic.optimizer import step_by_adam, step_by_muon
 from nevisa_fst.training.network.augmentation import Example
+from nevisa_fst.training.network.distillation import TaughtExample
 from nevisa_fst.training.network.settings import NetworkRecipe
 from nevisa_fst.training.network.targets import Targets, states
 
+AnyExample = Example | TaughtExample
 Weights = dict[str, Array]
 
 _SHARED = ("entry", "entry_bias", "expand", "expand_bias", "contract")
@@ -35,12 +38,19 @@ class Learner:
     weights: Weights
     moments: Weights
     """The optimiser's."""
+    front_end: NetworkFrontEnd
 
     @classmethod
     def untrained(
-        cls, recipe: NetworkRecipe, targets: Sequence[Targets], rng: np.random.Generator
+        cls,
+        recipe: NetworkRecipe,
+        targets: Sequence[Targets],
+        rng: np.random.Generator,
+        front_end: NetworkFrontEnd | None = None,
     ) -> "Learner":
-        blocks, width, units, inputs = recipe.blocks, recipe.width, recipe.units, recipe.front_end.dimension
+        """On the recipe's log-mel front end, unless another is given."""
+        front_end = front_end or recipe.front_end
+        blocks, width, units, inputs = recipe.blocks, recipe.width, recipe.units, front_end.dimension
         drawn = {
             "entry": rng.normal(0, inputs**-0.5, (inputs, width)),
             "entry_bias": np.zeros(width),
@@ -56,7 +66,15 @@ class Learner:
             f"{name}_moments": np.zeros((1 if name in _MATRICES else 2, *array.shape), np.float32)
             for name, array in weights.items()
         }
-        return cls(recipe, targets, weights, moments)
+        return cls(recipe, targets, weights, moments, front_end)
+
+    def start_from(self, model: HybridModel) -> None:
+        """Take a trained model's weights. Blocks and units that it lacks begin by adding nothing."""
+        self.weights["contract"][:] = 0
+        for name, array in model.network.weights.items():
+            self.weights[name][tuple(map(slice, array.shape))] = array
+        self.weights["output0"][:] = model.output
+        self.weights["output0_bias"] += model.output_bias
 
     @property
     def network(self) -> Network:
@@ -68,12 +86,10 @@ class Learner:
         own, shares = self.targets[0], np.array([_POSTERIOR_SCALE * frame_share, 1 - frame_share], np.float32)
         output = np.tensordot(shares, self.weights["output0"], 1)
         bias = shares @ self.weights["output0_bias"] - shares[0] * own.log_priors
-        return HybridModel(
-            self.recipe.front_end, own.hmms, self.network, output[own.stand_ins], bias[own.stand_ins]
-        )
+        return HybridModel(self.front_end, own.hmms, self.network, output[own.stand_ins], bias[own.stand_ins])
 
     def gradients(
-        self, examples: Sequence[Sequence[Example]], rng: np.random.Generator
+        self, examples: Sequence[Sequence[AnyExample]], rng: np.random.Generator
     ) -> tuple[NDArray[np.float64], Weights]:
         """The summed loss of each language's examples, and the gradients of their total."""
         network, clips = self.network, [example for own in examples for example in own]
@@ -94,21 +110,33 @@ class Learner:
             of_hidden[rows] = (scores @ output).sum(axis=0)
         return losses, found | way.gradients(of_hidden)
 
-    def _to_gradient(self, scores: Array, examples: Sequence[Example], targets: Targets) -> float:
+    def _to_gradient(self, scores: Array, examples: Sequence[AnyExample], targets: Targets) -> float:
         """Overwrite 2 × frames × senones scores with the gradient of the loss, which is returned."""
-        labels = np.concatenate([targets.tying[states(phones, bounds)] for _, phones, bounds in examples])
-        loss = _cross_entropy(scores[0], labels)
-        if self.recipe.objective == "frames":
-            scores[1] = 0
-            return loss
-        scores[0] *= _FRAME_LOSS_BESIDE_MMI
-        loss = _FRAME_LOSS_BESIDE_MMI * loss + _SCORE_PENALTY / 2 * float(np.vdot(scores[1], scores[1]))
         ends = np.cumsum([len(example.features) for example in examples])
-        for (_, phones, bounds), own in zip(examples, np.split(scores[1], ends[:-1]), strict=True):
-            clip_loss, gradient = mmi(own, phones, bounds, targets.tying, targets.trigram)
-            own[:] = gradient + _SCORE_PENALTY * own
-            loss += clip_loss
-        return loss
+        clips = zip(examples, np.split(scores, ends[:-1], axis=1), strict=True)
+        return sum(self._clip_to_gradient(own, example, targets) for example, own in clips)
+
+    def _clip_to_gradient(self, scores: Array, example: AnyExample, targets: Targets) -> float:
+        by_frames, by_mmi = scores
+        if isinstance(example, TaughtExample):
+            wanted = occupancies(example.scores, targets.tying, targets.trigram)
+        else:
+            wanted = np.zeros_like(by_frames)
+            wanted[np.arange(len(wanted)), targets.tying[states(example.phones, example.bounds)]] = 1
+        loss = _cross_entropy(by_frames, wanted)
+        if self.recipe.objective == "frames":
+            by_mmi[:] = 0
+            return loss
+        by_frames *= _FRAME_LOSS_BESIDE_MMI
+        loss = _FRAME_LOSS_BESIDE_MMI * loss + _SCORE_PENALTY / 2 * float(np.vdot(by_mmi, by_mmi))
+        if isinstance(example, TaughtExample):  # The loss that is shown has only its frames' part.
+            sequence_loss, gradient = 0.0, occupancies(by_mmi, targets.tying, targets.trigram) - wanted
+        else:
+            sequence_loss, gradient = mmi(
+                by_mmi, example.phones, example.bounds, targets.tying, targets.trigram
+            )
+        by_mmi[:] = gradient + _SCORE_PENALTY * by_mmi
+        return loss + sequence_loss
 
     def improve(self, parts: Sequence[Weights], rate: float, step: int, threads: Executor) -> None:
         """One step down the sum of the gradients in `parts`."""
@@ -128,13 +156,12 @@ class Learner:
         list(threads.map(move, *zip(*pieces, strict=True)))
 
 
-def _cross_entropy(scores: Array, labels: NDArray[np.intp]) -> float:
-    """Overwrites frames × senones scores with the gradient."""
-    right = np.arange(len(labels)), labels
+def _cross_entropy(scores: Array, wanted: Array) -> float:
+    """Overwrites frames × senones scores with the gradient. `wanted` has each frame's right posteriors."""
     scores -= scores.max(axis=1, keepdims=True)
-    own = scores[right]
+    own = float(np.vdot(scores, wanted))
     np.exp(np.maximum(scores, -40, out=scores), out=scores)
     totals = scores.sum(axis=1)
     scores /= totals[:, None]
-    scores[right] -= 1
-    return float((np.log(totals) - own).sum())
+    scores -= wanted
+    return float(np.log(totals).sum()) - own

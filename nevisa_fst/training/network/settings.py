@@ -1,10 +1,13 @@
 """The `[network]` table of a recipe."""
 
 import math
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import dataclass, field, fields, replace
+from itertools import pairwise
+from typing import Any, Literal
 
+from nevisa_fst.encoder.weights import EncoderWeights
 from nevisa_fst.features import LogMel
+from nevisa_fst.features.pretrained import Pretrained
 from nevisa_fst.graph import GraphSettings
 from nevisa_fst.model import Confidence, Decoding
 from nevisa_fst.search import SearchSettings
@@ -23,6 +26,7 @@ _DECODING = Decoding(
     ),
     reject_below=0.5,
 )
+_LAYERS = {4: (3, 4), 6: (3, 4, 5)}  # By the depth of an encoder that is too shallow for the rule.
 
 
 @dataclass(frozen=True)
@@ -55,11 +59,50 @@ class Augmentation:
             if not 0 <= value <= most:
                 raise ValueError(f"the augmentation's {name} must be from 0 to {most}")
 
+    @classmethod
+    def none(cls, **but: float) -> "Augmentation":
+        return cls(**{each.name: 0.0 for each in fields(cls)} | but)
+
+
+@dataclass(frozen=True)
+class EncoderRecipe:
+    name: str = ""
+    """A published encoder or a folder. With one, the network stands on that and not on `front_end`."""
+    layers: tuple[int, ...] = ()
+    """Whose outputs the network takes. By default, two from the upper middle."""
+    fine_layers: int = 1
+    copies: int = 3
+    """Of the speech, in each round. All but the first are distorted as `augmentation` says."""
+    epochs: float = 3.0
+    """Passes over all the copies, if the network's `hours` are not given."""
+    dropout: float = 0.2
+    """The share of the encoder's values that training hides."""
+    splicing: float = 0.0
+
+    def __post_init__(self) -> None:
+        if any(a >= b for a, b in pairwise((0, *self.layers))) or self.fine_layers < 0:
+            raise ValueError("the encoder's layers must rise from 1 or more, and fine_layers be 0 or more")
+        if not (1 <= self.copies <= 100 and 0 < self.epochs <= 1000):
+            raise ValueError(
+                "the encoder's copies must be from 1 to 100, and its epochs above 0 and at most 1000"
+            )
+        if not (0 <= self.dropout < 1 and 0 <= self.splicing <= 1):
+            raise ValueError(
+                "the encoder's dropout must be at least 0 and below 1, and its splicing from 0 to 1"
+            )
+
+    def front_end(self) -> Pretrained:
+        """Not yet standardised. The name is checked, but nothing is downloaded."""
+        if not (layers := self.layers):
+            depth = EncoderWeights.depth(self.name)
+            layers = _LAYERS.get(depth) or tuple(sorted({(depth + 1) // 2, (2 * depth + 2) // 3}))
+        return Pretrained(EncoderWeights.named(self.name, layers[-1]), layers, self.fine_layers)
+
 
 @dataclass(frozen=True)
 class NetworkRecipe:
     hours: float = 0.0
-    """Of augmented speech to train on, in all languages. With none there is no network."""
+    """Of augmented speech to train on, in all languages. With none, and no encoder, there is no network."""
     objective: Literal["mmi", "frames"] = "mmi"
     """Lattice-free MMI, or the cross-entropy of each frame alone."""
     frame_share: float = 0.25
@@ -80,6 +123,7 @@ class NetworkRecipe:
     front_end: LogMel = field(default_factory=LogMel)
     augmentation: Augmentation = field(default_factory=Augmentation)
     decoding: Decoding = _DECODING
+    encoder: EncoderRecipe = field(default_factory=EncoderRecipe)
 
     def __post_init__(self) -> None:
         limits = {"rounds": 100, "senones": 10_000, "blocks": 64, "width": 2048, "units": 8192}
@@ -93,3 +137,12 @@ class NetworkRecipe:
         for name in ("dropout", "weight_decay", "frame_share"):
             if not 0 <= getattr(self, name) < 1:
                 raise ValueError(f"the network's {name} must be at least 0 and below 1")
+
+    @property
+    def wanted(self) -> bool:
+        return self.hours > 0 or bool(self.encoder.name)
+
+    def over(self, encoder: str) -> "NetworkRecipe":
+        """With the defaults for a network over an encoder, which has less to learn."""
+        shape: dict[str, Any] = {"blocks": 3, "width": 192, "units": 384, "rounds": 1}
+        return replace(self, **shape, encoder=EncoderRecipe(encoder))

@@ -62,6 +62,19 @@ class Targets:
         )
         return cls(tied, smoothed(counts), np.log(frames / frames.sum()).astype(np.float32))
 
+    @classmethod
+    def for_hmms(cls, speech: LabelledSpeech, hmms: Hmms, rng: np.random.Generator) -> "Targets":
+        """With another network's senones, so that the two share their graphs."""
+        counts, seconds = np.zeros((len(hmms.phones),) * 3), np.full(hmms.senones, 0.1)
+        for _ in range(_CLIPS):
+            clip = speech.sentence(rng)
+            history = np.concatenate([[0, 0], clip.phones])
+            np.add.at(counts, (history[:-2], history[1:-1], clip.phones), 1)
+            bounds = np.round(clip.bounds * 100 * len(clip.samples) / speech.rate).astype(np.intp)
+            left, phone, state = states(clip.phones, bounds)
+            np.add.at(seconds, hmms.tying[phone, state, left, 0, 0], 0.01)
+        return cls(hmms, smoothed(counts), np.log(seconds / seconds.sum()).astype(np.float32))
+
     def save(self, path: Path) -> None:
         with CHECKPOINT_FORMAT.writing(path, self.hmms.header()) as folder:
             self.hmms.write_arrays(folder)
