@@ -12,6 +12,7 @@ from nevisa_fst.model import MODEL_FORMAT, Model
 from nevisa_fst.parallel import workers
 from nevisa_fst.persian import normalize
 from nevisa_fst.progress import report, track
+from nevisa_fst.store import DEFAULT_MODEL
 from nevisa_fst.training.pipeline import train
 from nevisa_fst.training.recipe import read_recipe
 from recipes.common_voice.download import divided, unpacked
@@ -20,7 +21,7 @@ from recipes.running import as_command
 
 def build(download: Path, output: Path, recipe: Path, work: Path, jobs: int | None) -> Corpus:
     """Train a model that dictates with the default model's n-grams. Returns the clips to test it on."""
-    steps, default = read_recipe(recipe), Model.load()
+    steps, default = read_recipe(recipe), Model.load(DEFAULT_MODEL)
     MODEL_FORMAT.check_replaceable(output)
     training, test = divided(unpacked(download, work))
     lm = default.language_model()
@@ -34,7 +35,7 @@ def build(download: Path, output: Path, recipe: Path, work: Path, jobs: int | No
 
 
 def compare(output: Path, test: Corpus) -> None:
-    for name, recognizer in ((output, Recognizer(output)), ("the default model", Recognizer())):
+    for name, recognizer in ((output, Recognizer(output)), ("the embedded model", Recognizer(DEFAULT_MODEL))):
         said, heard = {}, {}
         for utterance, audio in track(load_audio(test.utterances), "testing", len(test.utterances)):
             if isinstance(audio, Audio) and utterance.text:

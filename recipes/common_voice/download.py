@@ -1,5 +1,6 @@
 """A Common Voice download, divided into speech to train on and speech to measure with."""
 
+import shutil
 import tarfile
 import zlib
 from pathlib import Path
@@ -8,6 +9,7 @@ from nevisa_fst.corpus import Corpus, read_corpus
 from nevisa_fst.errors import FormatError
 from nevisa_fst.progress import track
 from nevisa_fst.store import fingerprint, replacing_folder
+from nevisa_fst.store.names import persian_letters
 
 _MOST_TESTED = 500
 
@@ -34,30 +36,38 @@ def _extract(archive: Path, folder: Path) -> None:
     try:
         with replacing_folder(folder) as draft, tarfile.open(archive, "r|*") as members:
             for member in track(members, "unpacking"):
-                members.extract(member, draft, filter="data")
+                # By hand, since extraction has no safe `filter` before Python 3.11.4.
+                if not (path := (draft / member.name).resolve()).is_relative_to(draft.resolve()):
+                    raise FormatError(f"{archive}: {member.name} would land outside the folder")
+                if member.isfile() and (source := members.extractfile(member)):
+                    path.parent.mkdir(parents=True, exist_ok=True)
+                    with path.open("wb") as file:
+                        shutil.copyfileobj(source, file)
     except (tarfile.TarError, EOFError, zlib.error) as error:
         raise FormatError(f"{archive}: is not a whole tar archive: {error}") from error
 
 
 def divided(folder: Path) -> tuple[Corpus, Corpus]:
-    """Training takes every validated clip that shares no speaker and no sentence with `dev` or `test`.
+    """Up to 500 clips of `test` are scored, and training takes every other validated clip that it fairly can.
 
-    That is often several times as much as `train.tsv`, which has one clip of each sentence.
+    Only the speakers and sentences of those clips are held out. `dev` and `test` have most speakers.
     """
     tables = [table for name in ("validated", "train") if (table := folder / f"{name}.tsv").is_file()]
     if not tables:
         raise FormatError(f"{folder}: has neither validated.tsv nor train.tsv")
-    held = [read_corpus(table) for name in ("test", "dev") if (table := folder / f"{name}.tsv").is_file()]
-    apart = [utterance for corpus in held for utterance in corpus.utterances]
-    speakers, sentences = (
-        {utterance.speaker for utterance in apart} - {None},
-        {utterance.text for utterance in apart},
-    )
+    held = [table for name in ("test", "dev") if (table := folder / f"{name}.tsv").is_file()]
+    offered = read_corpus(held[0]).utterances if held else ()
+    tested = offered[:: max(1, -(-len(offered) // _MOST_TESTED))]
+    speakers, sentences = {u.speaker for u in tested} - {None}, {_letters(u.text) for u in tested}
     whole = read_corpus(tables[0])
-    free = [u for u in whole.utterances if u.speaker not in speakers and u.text not in sentences]
+    free = [u for u in whole.utterances if u.speaker not in speakers and _letters(u.text) not in sentences]
     if not free:
-        raise FormatError(f"{tables[0]}: has no clip whose speaker and sentence are outside dev and test")
+        raise FormatError(f"{tables[0]}: has no clip whose speaker and sentence are outside the test")
     # Each stage takes whole shards from across the corpus, and must not get a few speakers only.
     free.sort(key=lambda utterance: zlib.crc32(utterance.id.encode()))
-    tested = held[0].utterances if held else ()
-    return Corpus(tuple(free), whole.problems), Corpus(tested[:: 1 + len(tested) // _MOST_TESTED])
+    return Corpus(tuple(free), whole.problems), Corpus(tested)
+
+
+def _letters(sentence: str | None) -> str:
+    """One prompt may be listed again with other spaces and punctuation."""
+    return "".join(filter(str.isalnum, persian_letters(sentence or "")))

@@ -47,6 +47,37 @@ def test_training_shares_no_speaker_or_sentence_with_the_test(archive, tmp_path,
     assert [u.id for u in test.utterances] == ["s3_2"]
 
 
+def test_only_what_is_scored_is_held_out(archive, tmp_path, monkeypatch):
+    """Of the test's two speakers one is scored, and nothing of `dev` is."""
+    folder = tmp_path / "unpacked/cv-corpus-1/fa"
+    header, *rows = (folder / "validated.tsv").read_text().splitlines()
+    (folder / "test.tsv").write_text("\n".join([header, rows[-1] + "!", rows[-5]]))
+    (folder / "dev.tsv").write_text("\n".join([header, rows[0]]))
+    monkeypatch.setattr("recipes.common_voice.download._MOST_TESTED", 1)
+    training, test = divided(folder)
+    assert [u.id for u in test.utterances] == ["s3_2"]
+    assert {u.id for u in training.utterances} == {f"s{s}_{n}" for s in range(3) for n in range(2)}
+
+
+def test_it_unpacks_without_tarfile_s_own_extraction(archive, tmp_path, monkeypatch):
+    """Its `filter` is missing from Debian 12's Python."""
+    monkeypatch.delattr(tarfile.TarFile, "extract")
+    monkeypatch.delattr(tarfile.TarFile, "extractall")
+    assert (unpacked(archive, tmp_path / "work") / "clips/s0_0.flac").read_bytes() == CLIPS[0].read_bytes()
+
+
+def test_a_member_that_would_land_outside_is_refused(tmp_path):
+    with tarfile.open(tmp_path / "odd.tar", "w") as file:
+        file.add(CLIPS[0], "../../beside.flac")
+    with pytest.raises(FormatError, match="outside the folder"):
+        unpacked(tmp_path / "odd.tar", tmp_path / "work")
+    assert not (tmp_path / "beside.flac").exists()
+
+
+def test_the_default_recipe_stands_on_an_encoder():
+    assert read_recipe(ROOT / "recipes/common_voice/recipe.toml").network.encoder.name == "whisper-small"
+
+
 def test_a_download_that_was_cut_off_leaves_nothing_behind(archive, tmp_path):
     archive.write_bytes(archive.read_bytes()[:20_000])
     with pytest.raises(FormatError, match="not a whole tar archive"):
