@@ -21,7 +21,9 @@ from benchmarks import (
     features,
     g2p,
     hot_words,
+    models,
     noise,
+    other_languages,
     processes,
     scaling,
     search,
@@ -34,7 +36,10 @@ from nevisa_fst.progress import report
 
 BENCHMARKS: dict[str, Callable[[Path], Iterator[Figure]]] = {
     "first-use": processes.first_use,
-    "dictation": accuracy.dictation,
+    **{model: partial(models.accuracy, model) for model in models.TARGETS},
+    "costs": models.costs,
+    "encoder": models.encoder,
+    "unrescored": accuracy.unrescored,
     "hot-words": hot_words.figures,
     "phrases": accuracy.phrases,
     "noise": noise.phrases,
@@ -47,8 +52,10 @@ BENCHMARKS: dict[str, Callable[[Path], Iterator[Figure]]] = {
     "classes": classes.figures,
     "syntax": syntax.coverage,
     "syntax-compiling": syntax.compiling,
-    "an4": accuracy.an4,
-    "an4-network": partial(accuracy.an4, recipe="network"),
+    "an4": other_languages.an4,
+    "an4-network": partial(other_languages.an4, recipe="network"),
+    "an4-encoder": other_languages.an4_over_an_encoder,
+    "arabic": other_languages.arabic_commands,
     "alignment": alignment.figures,
     "g2p": g2p.figures,
     "search": search.best_paths,
@@ -66,23 +73,24 @@ BENCHMARKS: dict[str, Callable[[Path], Iterator[Figure]]] = {
     "more-phrases": scaling.phrases,
     "batch": batch.figures,
     "cluster": cluster.figures,
-    "start-up": processes.start_up,
 }
+ON_REQUEST = {"fa-test": models.held_out}
 
 
 def main(data: Path, names: list[str]) -> None:
-    if unknown := set(names) - BENCHMARKS.keys():
-        sys.exit(f"no benchmark is called {', '.join(unknown)}; choose from {', '.join(BENCHMARKS)}")
+    if unknown := set(names) - (known := BENCHMARKS | ON_REQUEST).keys():
+        sys.exit(f"no benchmark is called {', '.join(unknown)}; choose from {', '.join(known)}")
     if not (data / "speech").is_dir():
         sys.exit(f"{data}: the benchmarks need real speech and text; set NEVISA_DATA to their folder")
     prepare_terminal()
     OUTPUT.mkdir(parents=True, exist_ok=True)
     os.environ["NEVISA_CACHE"] = str(OUTPUT.resolve() / "cache")
+    os.environ.pop("NEVISA_MODEL", None)
     print("| Measure | Result | Target |\n|---|---|---|")
     with threadpool_limits(1):
         for name in names or BENCHMARKS:
             report(f"benchmark: {name}")
-            for figure in BENCHMARKS[name](data):
+            for figure in known[name](data):
                 print(f"| {' | '.join(figure)} |", flush=True)
 
 

@@ -9,13 +9,9 @@ from benchmarks.figures import OUTPUT, Figure
 from nevisa_fst import Recognizer
 from nevisa_fst.corpus import read_corpus
 from nevisa_fst.corpus.scoring import Score, score
-from nevisa_fst.languages import choose_language
-from nevisa_fst.parallel import workers
 from nevisa_fst.persian import normalize
 from nevisa_fst.progress import track
 from nevisa_fst.store import write_lines
-from nevisa_fst.training.pipeline import train
-from nevisa_fst.training.recipe import read_recipe
 
 
 class Run(NamedTuple):
@@ -24,16 +20,14 @@ class Run(NamedTuple):
     """From file to text, on one core."""
 
 
-def dictation(data: Path) -> Iterator[Figure]:
-    run = recognize(Recognizer(), data / "speech/fa-dev")
-    yield Figure("`fa-dev` dictation WER", _error_rates(run.score), "55%")
+def unrescored(data: Path) -> Iterator[Figure]:
     run = recognize(Recognizer(rescore=False), data / "speech/fa-dev", "-unrescored")
-    yield Figure("The same without rescoring", _error_rates(run.score))
+    yield Figure("`fa-dev` dictation WER without rescoring", error_rates(run.score))
 
 
 def phrases(data: Path) -> Iterator[Figure]:
     run = recognize(Recognizer(grammar=data / "tasks/phrases-1000.txt"), data / "speech/fa-phrases")
-    yield Figure("`fa-phrases` among 1,000 phrases, right", _share_right(run.score), "97%")
+    yield Figure("`fa-phrases` among 1,000 phrases, right", share_right(run.score), "97%")
     yield Figure("1,000 phrases, audio to text, one core", f"{run.real_time_factor:.4f} × real time", "0.01")
 
 
@@ -56,21 +50,7 @@ def _forced_and_not(task: str, grammar: str | Path, corpus: Path) -> Figure:
     forced, rejecting = (
         recognize(Recognizer(grammar=grammar, reject_below=t), corpus).score for t in (0, None)
     )
-    return Figure(f"{task}, right", f"{_share_right(forced)} forced, {rejecting.right:.1f}% with rejection")
-
-
-def an4(data: Path, recipe: str = "recipe") -> Iterator[Figure]:
-    language = choose_language(None, data / "pronunciations/an4.dic")
-    steps, model = (
-        read_recipe(Path(__file__).parents[1] / f"recipes/an4/{recipe}.toml"),
-        OUTPUT / f"an4-{recipe}",
-    )
-    with workers() as pool:
-        train(
-            read_corpus(data / "speech/en-an4-train"), language, model, steps, pool, work=OUTPUT / "an4-work"
-        )
-    run = recognize(Recognizer(model, grammar=data / "tasks/an4.arpa"), data / "speech/en-an4-test")
-    yield Figure(f"AN4 WER with its own data, by `{recipe}.toml`", _error_rates(run.score), "6%")
+    return Figure(f"{task}, right", f"{share_right(forced)} forced, {rejecting.right:.1f}% with rejection")
 
 
 def recognize(recognizer: Recognizer, corpus: Path, variant: str = "") -> Run:
@@ -87,10 +67,10 @@ def recognize(recognizer: Recognizer, corpus: Path, variant: str = "") -> Run:
     return Run(score({u.id: u.text or "" for u in utterances}, heard, normalize), elapsed / seconds)
 
 
-def _error_rates(result: Score) -> str:
+def error_rates(result: Score) -> str:
     low, high = result.wer_interval()
     return f"{result.wer:.1f}% ({low:.1f} to {high:.1f}), CER {result.cer:.1f}%"
 
 
-def _share_right(result: Score) -> str:
+def share_right(result: Score) -> str:
     return f"{result.right:.1f}% of {len(result.utterances)}"

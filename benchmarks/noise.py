@@ -11,7 +11,7 @@ from nevisa_fst import Recognizer
 from nevisa_fst.corpus.scoring import score
 from nevisa_fst.persian import normalize
 from nevisa_fst.progress import track
-from recipes.robustness.conditions import CONDITIONS
+from recipes.robustness.conditions import CONDITIONS, Condition
 from recipes.robustness.models import PCA, clean_model
 from recipes.robustness.tasks import SPEECH_SETS, sessions, write_corpus
 
@@ -23,12 +23,16 @@ def phrases(data: Path) -> Iterator[Figure]:
         "with rejection": Recognizer(grammar=grammar),
     }
     for condition in (CONDITIONS["C"], CONDITIONS["D"]):
-        clips = [clip for session in sessions(data, "phrases", condition) for clip in session.test]
         task = f"`fa-phrases` among 1,000 phrases, {condition.description} at {condition.snr_db:g} dB"
         for manner, recognizer in recognizers.items():
-            heard = {clip.id: recognizer.transcribe(clip.audio).text for clip in track(clips, manner)}
-            right = score({clip.id: clip.text for clip in clips}, heard, normalize).right
-            yield Figure(f"{task}, {manner}, right", f"{right:.1f}% of {len(clips)}", "90%")
+            yield Figure(f"{task}, {manner}, right", f"{right_in(condition, recognizer, data):.1f}%", "90%")
+
+
+def right_in(condition: Condition, recognizer: Recognizer, data: Path) -> float:
+    """The percentage of `fa-phrases`."""
+    clips = [clip for session in sessions(data, "phrases", condition) for clip in session.test]
+    heard = {clip.id: recognizer.transcribe(clip.audio).text for clip in track(clips, condition.description)}
+    return score({clip.id: clip.text for clip in clips}, heard, normalize).right
 
 
 def adapting(data: Path) -> Iterator[Figure]:

@@ -2,20 +2,20 @@
 
 import os
 import shutil
-import statistics
 import subprocess
 import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import soundfile
 
 from benchmarks.figures import OUTPUT, Figure
 from nevisa_fst.corpus import read_corpus
 from nevisa_fst.model import Model
 from nevisa_fst.parallel import cores
-from nevisa_fst.store import DEFAULT_MODEL, cache_folder
+from nevisa_fst.store import cache_folder
 from recipes.fa.recordings import CORPORA
 
 # A process inherits its parent's peak memory, so a small one stands between.
@@ -35,18 +35,9 @@ class Cost(NamedTuple):
 def first_use(data: Path) -> Iterator[Figure]:
     """Neither the graph nor numba's machine code is cached."""
     shutil.rmtree(cache_folder(), ignore_errors=True)
-    cost = run_nevisa("transcribe", _five_second_clip(data), NUMBA_CACHE_DIR=str(cache_folder() / "numba"))
+    cost = run_nevisa("transcribe", five_second_clip(data), NUMBA_CACHE_DIR=str(cache_folder() / "numba"))
     result = f"{cost.seconds:.0f} s, {cost.megabytes / 1000:.1f} GB"
     yield Figure("The first `nevisa transcribe`, which compiles the graph", result, "90 s, 3 GB")
-    size = sum(file.stat().st_size for file in DEFAULT_MODEL.rglob("*") if file.is_file())
-    yield Figure("The default model", f"{size / 1e6:.1f} MB", "30 MB")
-
-
-def start_up(data: Path) -> Iterator[Figure]:
-    clip = _five_second_clip(data)
-    _, *costs = (run_nevisa("transcribe", clip) for _ in range(8))
-    seconds = statistics.median(cost.seconds for cost in costs)
-    yield Figure("A second `nevisa transcribe` of a 5 s clip, whole process", f"{seconds:.2f} s", "1 s")
 
 
 def training(data: Path) -> Iterator[Figure]:
@@ -58,10 +49,18 @@ def training(data: Path) -> Iterator[Figure]:
     yield Figure(measure, f"{cost.seconds:.0f} s", "100 s")
 
 
-def _five_second_clip(data: Path) -> Path:
+def five_second_clip(data: Path) -> Path:
     recordings = (utterance.recording.read() for utterance in read_corpus(data / "speech/fa-dev").utterances)
     audio = next(audio for audio in recordings if audio.seconds >= 5).cut(0, 5)
     soundfile.write(path := OUTPUT / "clip.wav", audio.samples, audio.rate)
+    return path
+
+
+def joined_clips(data: Path, seconds: int) -> Path:
+    clips = [it.recording.read().resampled(16000) for it in read_corpus(data / "speech/fa-dev").utterances]
+    soundfile.write(
+        path := OUTPUT / "joined.wav", np.concatenate([it.samples for it in clips])[: 16000 * seconds], 16000
+    )
     return path
 
 

@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from dataclasses import asdict, astuple, dataclass, field, replace
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from nevisa_fst.acoustic import FILLERS, AcousticModel, HybridModel
 from nevisa_fst.acoustic.acoustics import Acoustics
@@ -13,15 +15,17 @@ from nevisa_fst.errors import ModelError, NevisaError
 from nevisa_fst.graph import GraphSettings
 from nevisa_fst.languages import named_language
 from nevisa_fst.lexicon import Language, read_lexicon, write_lexicon
-from nevisa_fst.lm import NgramModel
+from nevisa_fst.lm import ClassModel, LanguageModel, Mixture, NgramModel
+from nevisa_fst.lm.mixture import weighted_parts
 from nevisa_fst.search import SearchSettings
 from nevisa_fst.search.confidence import Calibration
 from nevisa_fst.store import Folder, FolderFormat, fingerprint, with_table, write_lines
 from nevisa_fst.store.named_models import NAMED_MODELS, model_folder, named_folder
 
-_ARRAYS = "gmm network projection canonical origin voice mapping transform diction lm rescoring"
+_ARRAYS = "gmm network projection canonical origin voice mapping transform diction lm rescoring classes"
 MODEL_FORMAT = FolderFormat("model", 3, optional=tuple(f"{name}.npz" for name in _ARRAYS.split()))
 
+_NGRAM_FILES = ("lm", "rescoring", "classes")
 _KINDS: dict[str, type[Acoustics]] = {kind.kind: kind for kind in (AcousticModel, HybridModel)}
 _MOST_ORDER, _MOST_LOGARITHM = 1000, 1e4
 
@@ -106,23 +110,27 @@ class Model:
     def save(
         self,
         lm: NgramModel | None,
-        rescoring: NgramModel | None = None,
+        rescoring: LanguageModel | None = None,
         *,
         skipped: Sequence[str] | None = None,
     ) -> None:
         """Write the model to its path, with the n-gram model of its graph and perhaps a larger one.
 
-        With no `lm` it has those of its `base`. `skipped` is the list of what training left out.
+        That may be a mixture of one model of words and one of classes. With no `lm` it has those of its
+        `base`. `skipped` is the list of what training left out.
         """
-        language = self.language
+        language, parts = self.language, weighted_parts(rescoring) if rescoring else []
+        if [type(part) for part, _ in parts] != [NgramModel, ClassModel][: len(parts)]:
+            raise ValueError("a model rescores with n-grams of words, and perhaps then of classes")
         header = {"language": language.name, "lexicon": bool(language.lexicon), "rescoring": bool(rescoring)}
         header |= {"base": "" if lm else self.base, "decoding": asdict(self.decoding)}
+        header |= {"class_weight": parts[1][1] if parts[1:] else 0.0}
         header |= {"kind": self.acoustic.kind, **self.acoustic.header()}
         with MODEL_FORMAT.writing(self.path, header) as folder:
             self.acoustic.write_arrays(folder)
             with MODEL_FORMAT.checking(self.path):
                 type(self.acoustic).read(Folder(folder, header))
-            for name, ngrams in (("lm", lm), ("rescoring", rescoring)):
+            for name, ngrams in zip(_NGRAM_FILES, (lm, *(part for part, _ in parts)), strict=False):
                 if ngrams:
                     np.savez_compressed(folder / f"{name}.npz", allow_pickle=False, **ngrams.to_arrays())
             if language.lexicon:
@@ -140,10 +148,25 @@ class Model:
             lambda folder: _ngrams(folder, "rescoring") if folder.header["rescoring"] else None,
         )
 
+    def rescoring_mixture(self) -> LanguageModel | None:
+        """`rescoring_model`, mixed with the model's n-grams of word classes if it has any."""
+
+        def read(folder: Folder) -> LanguageModel | None:
+            if not (words := self.rescoring_model()) or not (weight := folder.header.get("class_weight")):
+                return words
+            if not 0 < weight < 1:
+                raise ValueError("its class_weight must be from 0 to 1")
+            return Mixture.of(
+                [words, ClassModel.from_arrays(_checked(folder, "classes"))], [1 - weight, weight]
+            )
+
+        return MODEL_FORMAT.read(self._ngram_folder, read)
+
     def language_model_digest(self) -> str:
         def digest(folder: Folder) -> str:
-            names = ("lm", "rescoring") if folder.header["rescoring"] else ("lm",)
-            return fingerprint(*(folder.path / f"{name}.npz" for name in names))
+            weight = folder.header.get("class_weight")
+            names = _NGRAM_FILES[: 1 + bool(folder.header["rescoring"]) + bool(weight)]
+            return fingerprint(*(folder.path / f"{name}.npz" for name in names), *[weight] * bool(weight))
 
         return MODEL_FORMAT.read(self._ngram_folder, digest)
 
@@ -158,9 +181,13 @@ def _named_acoustics(name: str) -> Acoustics:
 
 
 def _ngrams(folder: Folder, name: str) -> NgramModel:
+    return NgramModel.from_arrays(_checked(folder, name))
+
+
+def _checked(folder: Folder, name: str) -> dict[str, NDArray[Any]]:
     arrays = folder.arrays(name)
     if arrays["order"] > _MOST_ORDER:
         raise ValueError(f"{name}.npz gives an impossible order")
     if any(abs(arrays[key]).max(initial=0) > _MOST_LOGARITHM for key in ("log_probability", "log_backoff")):
         raise ValueError(f"{name}.npz holds impossible probabilities")
-    return NgramModel.from_arrays(arrays)
+    return arrays

@@ -40,6 +40,7 @@ from nevisa_fst.cli import app
 from nevisa_fst.graph import GRAPH_FORMAT
 from nevisa_fst.model import MODEL_FORMAT, Model
 from nevisa_fst.persian import sentences
+from nevisa_fst.store import DEFAULT_MODEL
 from nevisa_fst.store.text import DIRECTION_MARKS
 from nevisa_fst.syllables.settings import SyllableSettings, read_settings
 from nevisa_fst.training.recipe import Recipe, read_recipe
@@ -50,13 +51,16 @@ DEMO = ROOT / "demo"
 FOLDERS = ("benchmarks", "demo", "docs", "grammars", "lexicon", "nevisa_fst", "recipes", "tests")
 FILES = [*ROOT.glob("*"), *(file for folder in FOLDERS for file in (ROOT / folder).rglob("*"))]
 PAGES = sorted(file.relative_to(ROOT).as_posix() for file in FILES if file.suffix == ".md")
-MANUAL = "grammars dictation training adaptation streaming python formats architecture results"
+MANUAL = "models grammars dictation training adaptation streaming python formats architecture results"
 
 NOT_RUN = {
     r"^pip install |^\. \.venv/bin/activate": "installs, or needs the installation",
     r"^make test": "is this suite",
     r"^make (recipe|common-voice) ": "needs speech that is not in the repository, and minutes to days",
     r"^nevisa train .*network\.toml": "trains a network for twenty minutes",
+    r"^nevisa train .*--encoder": "trains a network for some minutes",
+    r"^nevisa download .*--from": "needs a copy of the encoder",
+    r"^make demo AUDIO": "compiles the whole graph for dictation",
     r"^nevisa listen [^<]*$|^arecord ": "needs a microphone",
     r"^dask |--scheduler ": "needs other machines",
     r"^nevisa transcribe .*--(syntax|grammar) persian": "compiles the Persian syntax, which takes a minute",
@@ -127,7 +131,9 @@ def clone(tmp_path_factory):
 @pytest.fixture(scope="module")
 def small_model(tmp_path_factory):
     """The default model with few words in its LM, since each graph for dictation takes a minute otherwise."""
-    model = dataclasses.replace(Model.load(), path=tmp_path_factory.mktemp("small") / "model")
+    model = dataclasses.replace(Model.load(), path=tmp_path_factory.mktemp("small").resolve() / "fa")
+    for other in DEFAULT_MODEL.parent.glob("fa-*"):
+        model.path.with_name(other.name).symlink_to(other)
     ngrams = lm.estimate(list(sentences(text_of("demo/phrases.txt"))))
     model.save(ngrams, ngrams)
     return model.path
@@ -230,7 +236,7 @@ def matches(shown, printed):
 def reader(clone, small_model, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(clone, tmp_path / "clone", symlinks=True))
     monkeypatch.setattr("nevisa_fst.parallel.cores", lambda: 1)  # Workers take longer to start than to work.
-    monkeypatch.setattr("nevisa_fst.model.DEFAULT_MODEL", small_model)
+    monkeypatch.setattr("nevisa_fst.store.named_models.DEFAULT_MODEL", small_model)
     monkeypatch.setattr(languages, "_LANGUAGES", dict(languages._LANGUAGES))
     with ExitStack() as stack:
         stack.callback(signal.signal, signal.SIGINT, signal.getsignal(signal.SIGINT))  # Commands change it.
@@ -238,7 +244,7 @@ def reader(clone, small_model, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)])
-def test_the_examples_work(page, reader):
+def test_the_examples_work(page, reader, downloaded):
     for block in blocks(page):
         assert block.label not in ("text", "bash", "shell", "console", "py"), f"never checked: {block.code}"
         if block.saved_as:
@@ -248,6 +254,8 @@ def test_the_examples_work(page, reader):
         printed = ""
         for code in commands(block):
             if is_run(code):
+                for name in re.findall(r"fa-(?:large|medium)", code):
+                    downloaded(name)
                 printed += reader.run(block.label, code)
             else:
                 check_without_running(block.label, code)
@@ -296,7 +304,7 @@ def test_options_named_in_prose_exist():
         assert set(re.findall(r"(?<=[` ])--[a-z][a-z-]*", prose(page))) <= known, page
 
 
-def test_the_manual_has_nine_pages_and_names_every_command():
+def test_the_manual_has_ten_pages_and_names_every_command():
     pages = [f"docs/{name}.md" for name in MANUAL.split()]
     assert [page for page in PAGES if page.startswith("docs/")] == sorted(pages)
     assert all(f"]({page})" in text_of(readme) for page in pages for readme in ("README.md", "README.fa.md"))

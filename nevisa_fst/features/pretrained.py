@@ -107,8 +107,9 @@ class Pretrained:
 
 def windows(frames: int) -> Iterator[tuple[slice, slice]]:
     """The frames that each window hears, and those that are kept of it. No kept frame is near a cut."""
-    count = max(1, -(-(frames - 2 * _OVERLAP) // (_WINDOW - 2 * _OVERLAP)))
-    joins = (_OVERLAP + number * (frames - 2 * _OVERLAP) // count for number in range(1, count))
+    count = max(1, -(-(frames - 2 * _OVERLAP) // (_WINDOW - 2 * _OVERLAP - 1)))
+    # Each begins on an even frame, where Whisper's frames and ours begin together.
+    joins = (_OVERLAP + number * (frames - 2 * _OVERLAP) // count // 2 * 2 for number in range(1, count))
     for start, end in pairwise((0, *joins, frames)) if frames else ():
         yield slice(max(0, start - _OVERLAP), min(frames, end + _OVERLAP)), slice(start, end)
 

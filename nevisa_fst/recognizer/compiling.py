@@ -162,7 +162,7 @@ def compile_task(model: Model, task: Task) -> tuple[Graph, tuple[Path, ...]]:
     if acceptor.closed:
         return replace(graph, matcher=grammar.matcher), files
     larger = read_model(task.rescore) if task.rescore else grammar.whole
-    if larger := larger or (None if task.grammar else model.rescoring_model()):
+    if larger := larger or (None if task.grammar else model.rescoring_mixture()):
         larger = rescoring_with_hot_words(larger, task.hot_words, language.normalize)
         graph = replace(graph, rescoring=Rescoring.of_grammar(grammar, larger, language.normalize))
     return graph, files

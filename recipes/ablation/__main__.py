@@ -88,7 +88,7 @@ def _with_synthetic(
 def _row(data: Path, title: str, trainer: NetworkTrainer, recipe: NetworkRecipe) -> str:
     default, folder = Model.load(), _BUILD / fingerprint(title)
     model = Model(folder, persian(), trainer.run(recipe), recipe.decoding)
-    model.save(default.language_model(), default.rescoring_model())
+    model.save(default.language_model(), default.rescoring_mixture())
     dictation = recognize(Recognizer(folder), data / "speech/fa-dev").score
     tasks: dict[str, Path | str | list[str]] = {
         "phrases": data / "tasks/phrases-1000.txt",

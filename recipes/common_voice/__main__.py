@@ -27,7 +27,7 @@ def build(download: Path, output: Path, recipe: Path, work: Path, jobs: int | No
     lm = default.language_model()
     with quiet_codecs(), workers(jobs) as pool:
         skipped = train(training, default.language, output, steps, pool, lm=lm, work=work, jobs=jobs)
-    Model.load(output).save(lm, default.rescoring_model())
+    Model.load(output).save(lm, default.rescoring_mixture())
     report(
         f"{output}: written, with the {len(skipped)} skipped clips in its skipped.txt; {work} may be deleted"
     )

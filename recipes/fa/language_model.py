@@ -18,20 +18,29 @@ import numpy as np
 
 from nevisa_fst import lm, persian
 from nevisa_fst.errors import FormatError
+from nevisa_fst.lm.clustering import cluster_words
 from nevisa_fst.progress import report, track
 from nevisa_fst.store import numbered_lines, read_text
 from recipes import markdown
 from recipes.fa.colloquial_text import Sentence, colloquial_spellings, respelled
+from recipes.fa.spacing import respaced, usually_apart
+from recipes.fa.word_lists import WordLists
 
-VOCABULARY_SIZE = 30_000
-NGRAMS = 270_000
+VOCABULARY_SIZE = 70_000
+NGRAMS = 320_000
+CLASSES, CLUSTERED_WORDS, CLASS_WEIGHT = 300, 30_000, 0.25
+EVEN_SHARE = 1 / 3  # Of the pools' weights. The held-out text is mostly read prompts, which speech is not.
 WEIGHT_STEP = 1 / 32  # Rounding the unpruned model's logarithms to this halves its file.
 
-CONVERSATIONAL = ("blog-mehdix", "commonvoice-prompts", "shekasteh", "tatoeba")
+CONVERSATIONAL = (
+    *("blog-mehdix", "commonvoice-prompts", "shekasteh", "tatoeba"),
+    *("bikezen", "chatterbot", "massive", "storybooks", "tatoeba-more"),
+)
 COLLOQUIAL = "shekasteh"
 PROSE = ("linuxandlife", "opensource-guide", "perdt-seraji-train")  # Near enough to speech to be respelled.
 CONVERSATIONAL_BOOST = 3.0
-POOLS = ("conversation", "all", "respelled")
+WORD_LIST_BOOST = 2.0  # The lists count as a corpus of a million words, with this boost.
+POOLS = ("conversation", "all", "respelled", "word lists")
 FOLDS = 20
 TUNING_FOLD, MEASURING_FOLD = 0, 1
 
@@ -43,6 +52,7 @@ class Corpora:
     """Normalised sentences, by the name of their corpus."""
 
     sentences: dict[str, list[Sentence]]
+    lists: WordLists
 
     @classmethod
     def read(cls, data: Path) -> "Corpora":
@@ -57,7 +67,14 @@ class Corpora:
             dropped += len(found) - len(kept)
             corpora[path.name.removesuffix(".txt.gz")] = list(dict.fromkeys(kept))
         report(f"Dropped {dropped} sentences that are also in a test set")
-        return cls(corpora)
+        return cls(corpora, WordLists.read(data)).spaced_one_way()
+
+    def spaced_one_way(self) -> "Corpora":
+        text = self.pooled()
+        apart = usually_apart(text, {*chain.from_iterable(text), *self.lists.words})
+        words = Counter({word: share for word, share in self.lists.words.items() if word not in apart})
+        corpora = {name: respaced(corpus, apart) for name, corpus in self.sentences.items()}
+        return Corpora(corpora, replace(self.lists, words=words))
 
     def hold_out(self, fold: int) -> tuple["Corpora", list[Sentence]]:
         """Corpora without a fold of the conversational sentences, wherever else they occur, and that fold."""
@@ -67,9 +84,8 @@ class Corpora:
             for sentence in self.sentences.get(name, [])
             if zlib.crc32(" ".join(sentence).encode()) % FOLDS == fold
         }
-        rest = Corpora(
-            {name: [s for s in text if s not in held_out] for name, text in self.sentences.items()}
-        )
+        kept = {name: [s for s in text if s not in held_out] for name, text in self.sentences.items()}
+        rest = Corpora(kept, self.lists)
         return rest, _without_near_copies(sorted(held_out), rest.pooled())
 
     def vocabulary(self, size: int = VOCABULARY_SIZE) -> list[str]:
@@ -79,16 +95,32 @@ class Corpora:
             boost = CONVERSATIONAL_BOOST if name in CONVERSATIONAL else 1.0
             for word, count in Counter(word for sentence in corpus for word in sentence).items():
                 merit[word] += boost * math.sqrt(count)
+        for word, share in self.lists.words.items():
+            merit[word] += WORD_LIST_BOOST * math.sqrt(1e6 * share)
         ranked = sorted(filter(PERSIAN_WORD.fullmatch, merit), key=lambda word: (-merit[word], word))
         return ranked[:size]
 
     def models(self, vocabulary: Sequence[str], smoothing: str) -> list[lm.NgramModel]:
-        """A trigram of each of `POOLS`. They overlap, since small corpora apart are smoothed poorly."""
+        """A model of each of `POOLS`. They overlap, since small corpora apart are smoothed poorly."""
+        pools = track(
+            [self.pooled(CONVERSATIONAL), self.pooled(), self.as_said(vocabulary)], "Counting n-grams"
+        )
+        trigrams = [lm.estimate(pool, smoothing=smoothing, vocabulary=vocabulary) for pool in pools]
+        return [*trigrams, self.lists.model(vocabulary)]
+
+    def as_said(self, vocabulary: Sequence[str]) -> list[Sentence]:
         conversation = self.pooled(CONVERSATIONAL)
         spellings = colloquial_spellings(vocabulary, conversation)
         colloquial = respelled(conversation + self.pooled(PROSE), spellings) + self.pooled([COLLOQUIAL])
-        pools = track([conversation, self.pooled(), list(dict.fromkeys(colloquial))], "Counting n-grams")
-        return [lm.estimate(pool, smoothing=smoothing, vocabulary=vocabulary) for pool in pools]
+        return list(dict.fromkeys(colloquial))
+
+    def class_model(self, vocabulary: Sequence[str]) -> lm.ClassModel:
+        """Words are clustered on all text, and the classes' trigram learns from what is near speech."""
+        colloquial = self.as_said(vocabulary)
+        classes = cluster_words(self.pooled() + colloquial, CLASSES, vocabulary=vocabulary[:CLUSTERED_WORDS])
+        return lm.estimate_classes(
+            self.pooled([*CONVERSATIONAL, *PROSE]) + colloquial, classes, vocabulary=vocabulary
+        )
 
     def pooled(self, names: Sequence[str] | None = None) -> list[Sentence]:
         return [sentence for name in names or self.sentences for sentence in self.sentences.get(name, [])]
@@ -97,7 +129,8 @@ class Corpora:
 def _test_sentences(data: Path) -> Iterator[list[str]]:
     """Each test line as a whole, and the sentences that it splits into."""
     lines = [line for _, line in numbered_lines(data / "tasks" / "phrases-1000.txt")]
-    lines += [line.split(maxsplit=1)[-1] for _, line in numbered_lines(data / "speech" / "fa-dev" / "text")]
+    for name in ("fa-dev", "fa-test"):
+        lines += [line.split(maxsplit=1)[-1] for _, line in numbered_lines(data / "speech" / name / "text")]
     for line in lines:
         yield persian.normalize(line).split()
         yield from persian.sentences(line)
@@ -123,14 +156,15 @@ def mixture(corpora: Corpora, smoothing: str, size: int = VOCABULARY_SIZE) -> lm
     """The pools interpolated to suit conversational text. Once the weights are fitted, all text is used."""
     vocabulary = corpora.vocabulary(size)
     rest, held_out = corpora.hold_out(TUNING_FOLD)
-    weights = lm.fit_weights(rest.models(vocabulary, smoothing), held_out)
+    fitted = lm.fit_weights(rest.models(vocabulary, smoothing), held_out)
+    weights = [(1 - EVEN_SHARE) * weight + EVEN_SHARE / len(POOLS) for weight in fitted]
     named = zip(POOLS, weights, strict=True)
     report("Weights: " + ", ".join(f"{name} {weight:.3f}" for name, weight in named))
     return lm.interpolate(corpora.models(vocabulary, smoothing), weights)
 
 
-def build(data: Path) -> tuple[lm.NgramModel, lm.NgramModel]:
-    """The pruned model that the graph is compiled from, and the unpruned one that rescores its lattices."""
+def build(data: Path) -> tuple[lm.NgramModel, lm.LanguageModel]:
+    """The pruned model that the graph is compiled from, and the whole one with classes, which rescores."""
     corpora = Corpora.read(data)
     whole = mixture(corpora, "kneser-ney")
     log_probability, log_backoff = (
@@ -138,7 +172,8 @@ def build(data: Path) -> tuple[lm.NgramModel, lm.NgramModel]:
         for weights in (whole.log_probability, whole.log_backoff)
     )
     rounded = replace(whole, log_probability=log_probability, log_backoff=log_backoff)
-    return lm.prune(whole, size=NGRAMS), rounded
+    parts = rounded, corpora.class_model(corpora.vocabulary())
+    return lm.prune(whole, size=NGRAMS), lm.Mixture.of(parts, (1 - CLASS_WEIGHT, CLASS_WEIGHT))
 
 
 def compare_smoothings(corpora: Corpora, held_out: list[Sentence]) -> Iterator[str]:

@@ -20,8 +20,10 @@ def given_corpora(data: Path) -> list[Corpus]:
 
 def extras(data: Path) -> Extras:
     arabic = choose_language(None, data / "pronunciations/ar-commands.tsv")
-    return Extras(
-        [english(data, ENGLISH), (read_corpus(data / "speech/ar-commands-train"), arabic)],
-        [data / "noise" / f"{name}.opus" for name in NOISES],
-        [data / "rooms" / f"{name}.flac" for name in ROOMS],
-    )
+    borrowed = [english(data, ENGLISH), (read_corpus(data / "speech/ar-commands-train"), arabic)]
+    return Extras(borrowed, *noises_and_rooms(data))
+
+
+def noises_and_rooms(data: Path) -> tuple[list[Path], list[Path]]:
+    noises = [data / "noise" / f"{name}.opus" for name in NOISES]
+    return noises, [data / "rooms" / f"{name}.flac" for name in ROOMS]

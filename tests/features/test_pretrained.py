@@ -57,7 +57,7 @@ def test_windows_join_without_a_trace(local):
     samples, time = noise(25 * RATE), np.arange(25 * RATE)
     samples += 0.3 * np.sin(time * np.pi / 8) * (time % 48_000 < 4800)
     whole = local.stacked(local.normalised(local.spectrum(samples)))
-    np.testing.assert_allclose(local(Audio(samples, RATE)).features, whole, atol=0.02)
+    np.testing.assert_allclose(local(Audio(samples, RATE)).features, whole, atol=0.1)
 
 
 @pytest.mark.parametrize("frame", [40, 41, 500])

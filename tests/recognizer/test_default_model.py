@@ -25,7 +25,7 @@ def scored(recognizer, corpus):
 def test_it_is_small_and_has_a_large_vocabulary():
     lm = Model.load().language_model()
     assert (lm.order, sum(not is_tag(word) for word in lm.words) >= 20_000) == (3, True)
-    assert sum(file.stat().st_size for file in DEFAULT_MODEL.rglob("*")) < 30e6
+    assert sum(file.stat().st_size for file in DEFAULT_MODEL.parent.rglob("*")) < 45e6
 
 
 def test_the_synthetic_demo_clips_are_decoded():

@@ -129,3 +129,21 @@ def test_nothing_of_another_kind_of_model_or_graph_outlives_it(folders):
     assert arrays == {"gmm", "hmms", "origin", "lm", "mine"}
     Graph.load(folders / "graph-grammar").save(folders / "graph-ngram")
     assert not list((folders / "graph-ngram").glob("rescoring*"))
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        (lambda it: it.update(layers=[2, 1]), "layers must rise"),
+        (lambda it: it.update(layers=[2]), "scaling does not fit"),
+        (lambda it: it["weights"].update(digests=["../../x"] * 3), "SHA-256"),
+        (lambda it: it["weights"].update(width=128), "scaling does not fit"),
+        (lambda it: it.update(warp="1"), "must be of type float"),
+    ],
+)
+def test_a_damaged_description_of_an_encoder_is_named(folders, change, reason):
+    header = json.loads((path := folders / "model-3-encoder/model.json").read_text())
+    change(header["encoder"])
+    path.write_text(json.dumps(header))
+    with pytest.raises(ModelError, match=reason):
+        Model.load(path.parent)

@@ -1,17 +1,20 @@
 """Folders of every format version, as the code of their time wrote them. Never write them again."""
 
+import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from nevisa_fst import Recognizer
+from nevisa_fst import ModelError, Recognizer
 from nevisa_fst.adaptation.profile import PROFILE_FORMAT
+from nevisa_fst.encoder.weights import PART_FORMAT
 from nevisa_fst.graph import GRAPH_FORMAT
 from nevisa_fst.model import MODEL_FORMAT
 from tests import hums
 
 HERE = Path(__file__).parent
+CLIP = HERE.parents[1] / "demo/synthetic/lights.flac"
 WORDS = ["Ab", "Cad", "Ceb", "Dace"]
 
 
@@ -20,16 +23,19 @@ def heard(model, **options):
     return Recognizer(HERE / model, **options).transcribe(samples, hums.RATE, nbest=1)
 
 
-@pytest.mark.parametrize("stored", [MODEL_FORMAT, GRAPH_FORMAT, PROFILE_FORMAT], ids=lambda it: it.kind)
+@pytest.mark.parametrize(
+    "stored", [MODEL_FORMAT, GRAPH_FORMAT, PROFILE_FORMAT, PART_FORMAT], ids=lambda it: it.kind
+)
 def test_every_version_has_a_folder(stored):
     assert {int(it.name.split("-")[1]) for it in HERE.glob(f"{stored.kind}-*")} == set(
         range(1, stored.version + 1)
     )
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_a_model_decodes_with_its_own_and_with_stored_graphs(version):
-    model, ngram = f"model-{version}", HERE / f"graph-{version}-ngram"
+    model, version = f"model-{version}", min(version, GRAPH_FORMAT.version)
+    ngram = HERE / f"graph-{version}-ngram"
     assert heard(model).text.split() == WORDS
     assert heard(model, graph=HERE / f"graph-{version}-grammar").slots == {"who": "Cad"}
     rescored, plain = heard(model, graph=ngram), heard(model, graph=ngram, rescore=False)
@@ -41,3 +47,25 @@ def test_a_profile_changes_the_scores():
     adapted, plain = heard("model-2", profile=HERE / "profile-1"), heard("model-2")
     assert adapted.text.split() == WORDS
     assert adapted.alternatives[0].acoustic_score != pytest.approx(plain.alternatives[0].acoustic_score)
+
+
+def test_a_model_over_an_encoder_decodes_with_the_stored_cache(tmp_path, monkeypatch):
+    """The encoder is one of `tests.random_whisper`."""
+    shutil.copytree(HERE / "encoder-1", tmp_path / "encoders")
+    monkeypatch.setenv("NEVISA_CACHE", str(tmp_path))
+    assert heard("model-3-encoder").text.split() == WORDS
+
+
+def test_a_graph_for_the_first_default_model_needs_no_flag():
+    assert Recognizer(graph=HERE / "graph-2-default").transcribe(CLIP).text == "چراغ آشپزخانه را روشن کنید"
+
+
+def test_a_profile_of_the_first_default_model_needs_no_flag_and_scores_as_it_did():
+    recognizer = Recognizer(graph=HERE / "graph-2-default", profile=HERE / "profile-1-default")
+    (best,) = recognizer.transcribe(CLIP, nbest=1).alternatives
+    assert (best.text, best.acoustic_score) == ("چراغ آشپزخانه را روشن کنید", pytest.approx(279.7, abs=0.05))
+
+
+def test_that_profile_names_its_model_to_another():
+    with pytest.raises(ModelError, match="was made for the model fa; give --model fa,"):
+        Recognizer("fa-large", profile=HERE / "profile-1-default")

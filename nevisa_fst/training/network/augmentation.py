@@ -25,6 +25,7 @@ _TELEPHONE_RATE = 8000
 _TELEPHONE_CODECS = (("WAV", "ULAW"), ("WAV", "ALAW"), ("WAV", "GSM610"))
 _WIDE_CODECS = (("OGG", "VORBIS"), ("WAV", "IMA_ADPCM"))
 _SLOWEST_WORD = 2.0  # A word said alone lasts this much longer than in a sentence, at most.
+_HURRIED = (0.6, 0.85)
 _RIPPLE_DB = np.array([5.0, 3.5, 2.5, 2.0, 1.5, 1.5])  # A channel's deviation, in ever finer cosines.
 _WIDEST_MASK = 0.13  # Of the filters.
 _LONGEST_MASK, _SPECTRA_A_MASK = 6, 100
@@ -75,6 +76,8 @@ class Augmenter:
         if not alone and rng.random() < settings.splicing:
             spectrum, phones, bounds = spliced(spectrum, phones, bounds, rng)
         stretch = _factor(settings.tempo, rng) * (rng.uniform(1, _SLOWEST_WORD) if alone else 1)
+        if settings.haste and not alone and rng.random() < settings.haste:
+            stretch = rng.uniform(*_HURRIED)
         frames = max(round(stretch * len(spectrum) / front_end.stack), len(phones))
         spectra = front_end.normalised(stretched(spectrum, frames * front_end.stack))
         if rng.random() < settings.masking:

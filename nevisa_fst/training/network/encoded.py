@@ -17,7 +17,7 @@ from nevisa_fst.features import Features
 from nevisa_fst.features.pretrained import MOST_DEVIATIONS, Pretrained
 from nevisa_fst.progress import track
 from nevisa_fst.store import FolderFormat, fingerprint, save_array
-from nevisa_fst.training.network.augmentation import Augmenter, Example, frame_bounds, spliced, stretched
+from nevisa_fst.training.network.augmentation import Augmenter, Example, frame_bounds, stretched
 from nevisa_fst.training.network.labelled import Clip, LabelledSpeech
 from nevisa_fst.training.network.settings import Augmentation, EncoderRecipe
 
@@ -26,7 +26,7 @@ _FRAMES = "frames.raw"
 _STEP = np.float32(MOST_DEVIATIONS / 127)  # A byte a value; the rounding is a seventieth of a deviation.
 _CLIPS_FOR_SCALING = 40
 _MOST_WORD_SHARE = 0.8
-_TEMPO = 0.1
+_TEMPO = (-0.2, 0.1)  # The logarithm of a clip's new length, against its own.
 _LONGEST_MASK, _FRAMES_A_MASK = 3, 30
 
 
@@ -70,7 +70,7 @@ class EncodedSpeech:
             for shard in speech.shards
             if shard.spoken
         ]
-        key = fingerprint(_FORMAT, key, augmenter.front_end, augmenter.settings)
+        key = fingerprint(_FORMAT, key, augmenter.front_end)
         done = executor.map(partial(_encode, augmenter, key, work), *zip(*jobs, strict=True))
         return cls(list(track(done, "encoding", len(jobs))), augmenter.front_end.dimension, recipe)
 
@@ -85,11 +85,9 @@ class EncodedSpeech:
         file, size = self.shards[shard] / _FRAMES, self.dimension
         stored = np.fromfile(file, np.int8, count * size, offset=start * size).reshape(count, size)
 
-        rows, shares = np.arange(count), (bounds - start) / count
-        if rng.random() < self.recipe.splicing:
-            rows, phones, shares = spliced(rows, phones, shares, rng)
-        rows = stretched(rows, max(round(len(rows) * np.exp(rng.uniform(-_TEMPO, _TEMPO))), len(phones)))
-        return Example(self._thinned(stored[rows], rng), phones, frame_bounds(shares, len(rows)))
+        length = max(round(count * np.exp(rng.uniform(*_TEMPO))), len(phones))
+        features = self._thinned(stretched(stored, length), rng)
+        return Example(features, phones, frame_bounds((bounds - start) / count, length))
 
     def _thinned(self, stored: NDArray[np.int8], rng: np.random.Generator) -> Features:
         """With some values dropped throughout the clip, some in single frames, and some frames whole."""
@@ -106,14 +104,10 @@ class EncodedSpeech:
 
 
 def _encode(augmenter: Augmenter, key: str, work: Path, speech: LabelledSpeech, copy: int) -> Path:
-    """The first copy only changes the voice and the pace."""
-    name = fingerprint(key, speech.shards[0].segments.parent.name, copy)
-    if _FORMAT.holds(path := work / f"encoded-{name}"):
+    if _FORMAT.holds(path := work / f"encoded-{(name := _name(augmenter, key, speech, copy))}"):
         return path
-    settings = replace(augmenter.settings, splicing=0.0, masking=0.0)
-    if copy == 0:
-        settings = Augmentation.none(speed=settings.speed / 2, vocal_tract=settings.vocal_tract / 2)
-    augmenter, rng = replace(augmenter, settings=settings), np.random.default_rng(int(name, 16))
+    settings, rng = _of_copy(augmenter.settings, copy), np.random.default_rng(int(name, 16))
+    augmenter = replace(augmenter, settings=settings)
     phones, bounds, frames = [], [], 0
     with _FORMAT.writing(path, {}) as folder, (folder / _FRAMES).open("wb") as file:
         for clip, alone in _clips(speech, settings.single_words, rng):
@@ -127,6 +121,18 @@ def _encode(augmenter: Augmenter, key: str, work: Path, speech: LabelledSpeech, 
         for part, array in index._asdict().items():
             save_array(folder / f"{part}.npy", array)
     return path
+
+
+def _name(augmenter: Augmenter, key: str, speech: LabelledSpeech, copy: int) -> str:
+    return fingerprint(key, _of_copy(augmenter.settings, copy), speech.shards[0].segments.parent.name, copy)
+
+
+def _of_copy(settings: Augmentation, copy: int) -> Augmentation:
+    """The first copy only changes the voice, and every third is hurried."""
+    if copy == 0:
+        return Augmentation.none(speed=settings.speed / 2, vocal_tract=settings.vocal_tract / 2)
+    settings = replace(settings, splicing=0.0, masking=0.0, haste=0.0)
+    return replace(settings, haste=1.0, single_words=0.0) if copy % 3 == 2 else settings
 
 
 def _clips(

@@ -52,6 +52,8 @@ class Augmentation:
     """Jumps from the middle of a phone to that of another like it, so that no word is learned by heart."""
     single_words: float = 0.4
     """The share of clips that are one word, cut out, slowed and set between pauses."""
+    haste: float = field(default=0.0, kw_only=True)
+    """The share of sentences squeezed to 60 to 85% of their length. People talk faster than they read."""
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
@@ -72,12 +74,11 @@ class EncoderRecipe:
     """Whose outputs the network takes. By default, two from the upper middle."""
     fine_layers: int = 1
     copies: int = 3
-    """Of the speech, in each round. All but the first are distorted as `augmentation` says."""
+    """Of the speech, in each round. All but the first are distorted, and every third is hurried."""
     epochs: float = 3.0
     """Passes over all the copies, if the network's `hours` are not given."""
     dropout: float = 0.2
     """The share of the encoder's values that training hides."""
-    splicing: float = 0.0
 
     def __post_init__(self) -> None:
         if any(a >= b for a, b in pairwise((0, *self.layers))) or self.fine_layers < 0:
@@ -86,10 +87,8 @@ class EncoderRecipe:
             raise ValueError(
                 "the encoder's copies must be from 1 to 100, and its epochs above 0 and at most 1000"
             )
-        if not (0 <= self.dropout < 1 and 0 <= self.splicing <= 1):
-            raise ValueError(
-                "the encoder's dropout must be at least 0 and below 1, and its splicing from 0 to 1"
-            )
+        if not 0 <= self.dropout < 1:
+            raise ValueError("the encoder's dropout must be at least 0 and below 1")
 
     def front_end(self) -> Pretrained:
         """Not yet standardised. The name is checked, but nothing is downloaded."""
