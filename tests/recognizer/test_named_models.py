@@ -15,6 +15,8 @@ from nevisa_fst import ModelError, Recognizer, vosk
 from nevisa_fst.audio import Audio, read_audio
 from nevisa_fst.corpus import read_corpus
 from nevisa_fst.corpus.scoring import score
+from nevisa_fst.encoder.quantized import quantized_encoder
+from nevisa_fst.encoder.weights import EncoderWeights
 from nevisa_fst.features.pretrained import WINDOW_SECONDS, Pretrained
 from nevisa_fst.model import Model
 from nevisa_fst.persian import normalize
@@ -44,6 +46,15 @@ def test_a_grammar_gives_slots_and_rejects_another_sentence(name):
     recognizer = Recognizer(name, grammar="smart_home")
     assert recognizer.transcribe(CLIP).slots == {"device": "light", "room": "kitchen", "intent": "turn_on"}
     assert recognizer.with_grammar("banking").transcribe(CLIP).rejected
+
+
+def test_a_processor_without_avx2_gets_the_same_features(name, monkeypatch):
+    front_end, clip = Model.load(Path(name)).acoustic.front_end, read_audio(CLIP)
+    as_integers = front_end(clip).features
+    monkeypatch.setattr("nevisa_fst.encoder.quantized.has_avx2", lambda: False)
+    as_floats = quantized_encoder(front_end.weights.fetch(), front_end.weights.width)
+    monkeypatch.setattr(EncoderWeights, "load", lambda _: as_floats)
+    assert (front_end(clip).features - as_integers).std() < 0.02
 
 
 def test_a_graph_of_the_first_default_model_serves_it(name):
