@@ -19,12 +19,15 @@ from nevisa_fst.training.network.surroundings import Surroundings
 
 Value = TypeVar("Value", bound=np.generic)
 
-_SNR_DB = (5.0, 35.0)
+_SNR_DB, _CROWD_SNR_DB = (5.0, 35.0), (4.0, 16.0)
 _DIRECT_TO_ECHO_DB = (0.0, 18.0)
 _TELEPHONE_RATE = 8000
 _TELEPHONE_CODECS = (("WAV", "ULAW"), ("WAV", "ALAW"), ("WAV", "GSM610"))
 _WIDE_CODECS = (("OGG", "VORBIS"), ("WAV", "IMA_ADPCM"))
-_SLOWEST_WORD = 2.0  # A word said alone lasts this much longer than in a sentence, at most.
+_SLOWEST_WORD = 1.8  # A word said alone lasts this much longer than in a sentence, at most,
+_SLOWEST_END, _END_PHONES = 3.0, 2  # and its last phones this much longer again,
+_LONGEST_PHONE_SECONDS = 0.36  # but none is drawn out beyond this.
+_FADE_DB = 24.0
 _HURRIED = (0.6, 0.85)
 _RIPPLE_DB = np.array([5.0, 3.5, 2.5, 2.0, 1.5, 1.5])  # A channel's deviation, in ever finer cosines.
 _WIDEST_MASK = 0.13  # Of the filters.
@@ -75,7 +78,10 @@ class Augmenter:
         phones, bounds = clip.phones, clip.bounds
         if not alone and rng.random() < settings.splicing:
             spectrum, phones, bounds = spliced(spectrum, phones, bounds, rng)
-        stretch = _factor(settings.tempo, rng) * (rng.uniform(1, _SLOWEST_WORD) if alone else 1)
+        if alone:
+            longest = _LONGEST_PHONE_SECONDS * front_end.stack / front_end.frame_seconds
+            spectrum, bounds = said_alone(spectrum, phones, bounds, longest, rng)
+        stretch = _factor(settings.tempo, rng)
         if settings.haste and not alone and rng.random() < settings.haste:
             stretch = rng.uniform(*_HURRIED)
         frames = max(round(stretch * len(spectrum) / front_end.stack), len(phones))
@@ -91,10 +97,12 @@ class Augmenter:
             samples = soxr.resample(samples, _factor(settings.speed, rng) * rate, rate, "QQ")
         if rng.random() < settings.room:
             samples = reverberated(samples, self.surroundings.room(rng.uniform(*_DIRECT_TO_ECHO_DB), rng))
-        if rng.random() < settings.noise:
+        crowded = bool(settings.crowd) and rng.random() < settings.crowd
+        if crowded or rng.random() < settings.noise:
             spoken = max(float(np.diff(clip.bounds) @ (clip.phones > 0)), 0.05) * len(samples)
-            noise = self.surroundings.noise(len(samples), rng)
-            samples = with_noise(samples, noise, rng.uniform(*_SNR_DB), float(samples @ samples) / spoken)
+            noise = self.surroundings.noise(len(samples), rng, babble=crowded)
+            snr_db = rng.uniform(*_CROWD_SNR_DB if crowded else _SNR_DB)
+            samples = with_noise(samples, noise, snr_db, float(samples @ samples) / spoken)
         audio, narrow = Audio(samples, rate), rng.random() < settings.telephone
         if narrow:
             audio = audio.resampled(_TELEPHONE_RATE)
@@ -121,6 +129,34 @@ def spliced(
         index = twin + 1
     ends = np.cumsum([0, *map(len, pieces)])
     return spectrum[np.concatenate(pieces)], np.array(walked), ends / ends[-1]
+
+
+def said_alone(
+    spectrum: Features,
+    phones: NDArray[np.intp],
+    shares: NDArray[np.float64],
+    longest: float,
+    rng: np.random.Generator,
+) -> tuple[Features, NDArray[np.float64]]:
+    """A word from a sentence, as it is before a pause: slower, with its end drawn out and dying away.
+
+    Of the last phones the longest, which is mostly the vowel, grows most. `longest` is in spectra.
+    """
+    if not len(end := np.flatnonzero(phones)[-_END_PHONES:]):
+        return spectrum, shares
+    old = np.diff(shares) * len(spectrum)
+    new = old * np.where(phones > 0, rng.uniform(1, _SLOWEST_WORD), 1)
+    new[end] *= rng.uniform(1, _SLOWEST_END) ** (old[end] / old[end].max())
+    edges = np.cumsum([0, *np.maximum(old, np.minimum(new, longest))])
+    times = np.arange(round(edges[-1])) + 0.5
+    slowed = spectrum[
+        np.minimum(np.interp(times, edges, shares) * len(spectrum), len(spectrum) - 1).astype(int)
+    ]
+    last = edges[end[-1] : end[-1] + 2]
+    decibels = np.interp(times, last, [0, -rng.uniform(0, _FADE_DB)], right=0)
+    background = np.minimum(slowed, np.sort(spectrum, axis=0)[len(spectrum) // 6])
+    faded = background + (slowed - background) * (10 ** (decibels[:, None] / 10)).astype(np.float32)
+    return faded, edges / edges[-1]
 
 
 def frame_bounds(shares: NDArray[np.float64], frames: int) -> NDArray[np.intp]:

@@ -25,7 +25,7 @@ _FORMAT = FolderFormat("encoded", 1)
 _FRAMES = "frames.raw"
 _STEP = np.float32(MOST_DEVIATIONS / 127)  # A byte a value; the rounding is a seventieth of a deviation.
 _CLIPS_FOR_SCALING = 40
-_MOST_WORD_SHARE = 0.8
+_MOST_WORD_SHARE, _CROWDED = 0.8, 0.7
 _TEMPO = (-0.2, 0.1)  # The logarithm of a clip's new length, against its own.
 _LONGEST_MASK, _FRAMES_A_MASK = 3, 30
 
@@ -128,11 +128,13 @@ def _name(augmenter: Augmenter, key: str, speech: LabelledSpeech, copy: int) -> 
 
 
 def _of_copy(settings: Augmentation, copy: int) -> Augmentation:
-    """The first copy only changes the voice, and every third is hurried."""
+    """The first copy only changes the voice, and of every four the third is hurried and the last in a crowd."""
     if copy == 0:
         return Augmentation.none(speed=settings.speed / 2, vocal_tract=settings.vocal_tract / 2)
     settings = replace(settings, splicing=0.0, masking=0.0, haste=0.0)
-    return replace(settings, haste=1.0, single_words=0.0) if copy % 3 == 2 else settings
+    if copy % 4 == 2:
+        return replace(settings, haste=1.0, single_words=0.0)
+    return replace(settings, crowd=_CROWDED) if copy % 4 == 3 and settings.noise else settings
 
 
 def _clips(

@@ -22,6 +22,7 @@ _TILE_SECONDS = (4.0, 9.0)
 _LONGEST_MARGIN_SECONDS = 0.6
 _FADE_SECONDS = 0.008
 _SHORTEST_WORD = 2  # Phones. A shorter word is a clitic, which nobody says alone.
+_SHORT_WORD = 3
 
 
 class Clip(NamedTuple):
@@ -67,11 +68,11 @@ class LabelledSpeech:
         return self._cut(shard, segments, min(int(near[0]), middle), int(near[1]) - 1, rng)
 
     def word(self, rng: np.random.Generator) -> Clip:
-        """One word, a long one more likely than a short one."""
-        for _ in range(5):
+        """One word. A moment of speech more often falls in a long one, so those are often drawn again."""
+        for _ in range(8):
             shard, segments, middle = self._draw(rng)
             clip = self._cut(shard, segments, middle, middle, rng)
-            if np.count_nonzero(clip.phones) >= _SHORTEST_WORD:
+            if _SHORTEST_WORD <= np.count_nonzero(clip.phones) <= _SHORT_WORD / (1 - rng.random()):
                 break
         return clip
 

@@ -54,6 +54,8 @@ class Augmentation:
     """The share of clips that are one word, cut out, slowed and set between pauses."""
     haste: float = field(default=0.0, kw_only=True)
     """The share of sentences squeezed to 60 to 85% of their length. People talk faster than they read."""
+    crowd: float = field(default=0.0, kw_only=True)
+    """The share of clips in loud babble, in place of any other noise."""
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
@@ -74,7 +76,7 @@ class EncoderRecipe:
     """Whose outputs the network takes. By default, two from the upper middle."""
     fine_layers: int = 1
     copies: int = 3
-    """Of the speech, in each round. All but the first are distorted, and every third is hurried."""
+    """Of the speech, in each round. All but the first are distorted; the third is hurried, the fourth in babble."""
     epochs: float = 3.0
     """Passes over all the copies, if the network's `hours` are not given."""
     dropout: float = 0.2

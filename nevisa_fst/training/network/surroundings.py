@@ -11,7 +11,7 @@ from nevisa_fst.errors import AudioError
 from nevisa_fst.training.network.labelled import LabelledSpeech
 
 _TRACK_SECONDS = 20
-_COLOURED_NOISES, _BABBLES, _MADE_UP_ROOMS = 4, 4, 24
+_COLOURED_NOISES, _BABBLES, _MADE_UP_ROOMS = 4, 6, 24
 _RESPONSE_SECONDS = 0.5
 _DIRECT_SECONDS = 0.002
 
@@ -19,6 +19,7 @@ _DIRECT_SECONDS = 0.002
 @dataclass(frozen=True)
 class Surroundings:
     noises: Sequence[Samples]
+    """The babbles are last."""
     echoes: Sequence[Samples]
     """Impulse responses without their direct sound, of unit energy."""
 
@@ -35,14 +36,15 @@ class Surroundings:
         tracks += [
             _coloured(_TRACK_SECONDS * rate, slope, rng) for slope in np.linspace(0, 1, _COLOURED_NOISES)
         ]
-        tracks += [_babble(talkers, 6 + 2 * crowd, rng) for crowd in range(_BABBLES)]
+        tracks += [_babble(talkers, 4 + 2 * crowd, rng) for crowd in range(_BABBLES)]
         responses = [room.resampled(rate).samples for room in rooms]
         responses *= _MADE_UP_ROOMS // max(len(rooms), 1) or 1  # So that half the draws are of real rooms.
         responses += [_made_up_room(rate, rng) for _ in range(_MADE_UP_ROOMS)]
         return cls(tracks, [echo_of(response, rate) for response in responses])
 
-    def noise(self, length: int, rng: np.random.Generator) -> Samples:
-        track = self.noises[int(rng.integers(len(self.noises)))]
+    def noise(self, length: int, rng: np.random.Generator, *, babble: bool = False) -> Samples:
+        tracks = self.noises[-_BABBLES:] if babble else self.noises
+        track = tracks[int(rng.integers(len(tracks)))]
         start = rng.integers(max(1, len(track) - length))
         return np.resize(track[start : start + length], length)
 
