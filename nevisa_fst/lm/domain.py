@@ -7,7 +7,7 @@ from nevisa_fst.lm.model import NgramModel
 from nevisa_fst.lm.vocabulary import frequent_words
 
 MOST_NGRAMS = 300_000
-"""A mixture is pruned to this, which compiles about as fast as the default model's dictation."""
+"""A mixture is pruned to this, which compiles about as fast as the shipped dictation graph."""
 
 MOST_NEW_WORDS = 20_000
 
