@@ -128,7 +128,7 @@ def _name(augmenter: Augmenter, key: str, speech: LabelledSpeech, copy: int) -> 
 
 
 def _of_copy(settings: Augmentation, copy: int) -> Augmentation:
-    """The first copy only changes the voice, and of every four the third is hurried and the last in a crowd."""
+    """The first copy only changes the voice. Of every four, the third is hurried and the last in babble."""
     if copy == 0:
         return Augmentation.none(speed=settings.speed / 2, vocal_tract=settings.vocal_tract / 2)
     settings = replace(settings, splicing=0.0, masking=0.0, haste=0.0)

@@ -76,7 +76,7 @@ class EncoderRecipe:
     """Whose outputs the network takes. By default, two from the upper middle."""
     fine_layers: int = 1
     copies: int = 3
-    """Of the speech, in each round. All but the first are distorted; the third is hurried, the fourth in babble."""
+    """Of the speech, in each round. The second is distorted, the third also hurried, the fourth in babble."""
     epochs: float = 3.0
     """Passes over all the copies, if the network's `hours` are not given."""
     dropout: float = 0.2
