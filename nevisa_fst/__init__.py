@@ -10,7 +10,7 @@ from nevisa_fst.errors import AudioError, FormatError, ModelError, NevisaError
 
 if TYPE_CHECKING:
     from nevisa_fst.alignment import Alignment
-    from nevisa_fst.recognizer import Alternative, Link, Recognizer, Result, Stream, Word
+    from nevisa_fst.recognizer import Alternative, Link, Recognizer, Rejection, Result, Stream, Word
 
 __all__ = [
     "Alignment",
@@ -21,6 +21,7 @@ __all__ = [
     "ModelError",
     "NevisaError",
     "Recognizer",
+    "Rejection",
     "Result",
     "Stream",
     "Word",

@@ -27,6 +27,7 @@ MODEL_FORMAT = FolderFormat("model", 3, optional=tuple(f"{name}.npz" for name in
 
 _NGRAM_FILES = ("lm", "rescoring", "classes")
 _KINDS: dict[str, type[Acoustics]] = {kind.kind: kind for kind in (AcousticModel, HybridModel)}
+_CERTAIN = Calibration(20.0, 0.0)
 _MOST_ORDER, _MOST_LOGARITHM = 1000, 1e4
 
 
@@ -37,6 +38,13 @@ class Confidence:
     ngram_word: Calibration = field(default=Calibration(-1.0, 0.4, -0.2, 0.3, -0.5))
     grammar_word: Calibration = field(default=Calibration(-1.7, 0.2, 0.9, 1.2, 7.4, -5.9, -0.2, 1.3))
     sentence: Calibration = field(default=Calibration(-2.8, 0.3, 0.0, 2.1, 9.1, -5.4, -0.4, 1.0))
+    """That a sentence of the grammar was said. A sentence's confidence is this times the next three."""
+    speech: Calibration = _CERTAIN
+    """That there was speech at all."""
+    choice: Calibration = _CERTAIN
+    """That of the grammar's sentences it was this one."""
+    rival: Calibration = field(default=Calibration(0.0, 0.5))
+    """That it was none of the sentence's rivals. The log-odds are the margin over the best of those."""
 
     def __post_init__(self) -> None:
         if not np.isfinite(astuple(self)).all():

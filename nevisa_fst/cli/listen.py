@@ -81,7 +81,7 @@ def listen(
         for warning in result.warnings:
             log.warning("the utterance %s", warning)
         if result.rejected:
-            report("not understood")
+            report(f"not understood: {result.rejection}")
         if result.words or (as_json and result.rejected):
             count += 1
             print(*format_result(str(count), result, Format.JSON if as_json else Format.TEXT), flush=True)

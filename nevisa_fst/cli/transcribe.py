@@ -124,7 +124,7 @@ def transcribe(
                 for warning in result.warnings:
                     log.warning("%s: %s", utterance.id, warning)
                 if result.rejected:
-                    report(f"{utterance.id}: not understood")
+                    report(f"{utterance.id}: not understood: {result.rejection}")
                 elif missed := sum(it.result.rejected for it in result.utterances):
                     report(f"{utterance.id}: {missed} of {len(result.utterances)} utterances not understood")
                 output.write(utterance.id, result.with_digits() if digits else result)

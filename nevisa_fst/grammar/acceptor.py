@@ -17,6 +17,11 @@ EPSILON = -1
 GARBAGE = "<garbage>"
 """The word that stands for any speech at all."""
 
+ASIDE = "<aside>"
+"""The word that stands for politeness or hesitation at either end of a sentence. No grammar holds it."""
+
+UNWRITTEN = (GARBAGE, ASIDE)
+
 MOST_WORDS = 150_000
 """The limit on a closed grammar's word arcs. Compiling that many takes about 2.5 GB."""
 

@@ -3,20 +3,22 @@
 import json
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from nevisa_fst.errors import FormatError
-from nevisa_fst.grammar.acceptor import EPSILON, GARBAGE, WordAcceptor
-from nevisa_fst.grammar.tags import Action, Slots, Step, interpret
+from nevisa_fst.grammar.acceptor import ASIDE, EPSILON, GARBAGE, WordAcceptor
+from nevisa_fst.grammar.tags import Action, Slots, Step, interpret, slots_and_sources
 
 _HALF_SPACE = "\u200c"
 _GARBAGE_COST = 20.0  # For each word, so that a keyword is never swallowed by the garbage beside it.
+_MOST_ASIDES = 4  # At each end.
 _ARRAYS = ("source", "word", "target", "cost", "final_cost")
 
 
@@ -48,6 +50,31 @@ class Matcher:
 
     def match(self, words: Sequence[str]) -> Match:
         """Follow the cheapest path. A half-space in the sentence may also divide two words of the grammar."""
+        match, path = self._follow(words)
+        return match if path is None else match._replace(slots=interpret(path))
+
+    def match_between(self, words: Sequence[str], asides: Collection[str]) -> Match:
+        """As `match`, passing over as few phrases of `asides` at the two ends as will make it match."""
+        whole = self.match(words)
+        if whole.slots is not None:
+            return whole
+        firsts = _after_phrases(words, [phrase.split() for phrase in asides])
+        lasts = _after_phrases(words[::-1], [phrase.split()[::-1] for phrase in asides])
+        cuts = sorted((cut for cut in product(firsts, lasts) if 0 < sum(cut) < len(words)), key=sum)
+        matches = (self.match(words[first : len(words) - last]) for first, last in cuts)
+        return next((match for match in matches if match.slots is not None), whole)
+
+    def sources(self, words: Sequence[str]) -> dict[str, set[int]]:
+        """For each slot of a recognized sentence, which of its written words it came from."""
+        path = self._follow(words)[1] or []
+        read = [item for item in path if isinstance(item, str) and item != GARBAGE]
+        written = [word for word in words if word not in (ASIDE, GARBAGE)]
+        slots, sources = slots_and_sources(path)
+        return sources if read == written else {name: set(range(len(written))) for name in slots}
+
+    def _follow(self, words: Sequence[str]) -> tuple[Match, list[str | Step] | None]:
+        """The match without its slots, and the words and steps of its path."""
+        words = [word for word in words if word != ASIDE]
         pieces = [piece for word in words for piece in word.replace(_HALF_SPACE, f"{_HALF_SPACE} ").split()]
         columns: list[dict[int, _Token]] = [{} for _ in range(len(pieces) + 1)]
         columns[0][self.acceptor.start] = _Token(0.0, None, EPSILON)
@@ -63,14 +90,14 @@ class Matcher:
             state: token.cost + self.acceptor.final_cost[state] for state, token in columns[-1].items()
         }
         if not math.isfinite(min(endings.values(), default=math.inf)):
-            return Match(None, _joined(pieces[:furthest]), expected)
+            return Match(None, _joined(pieces[:furthest]), expected), None
         path: list[str | Step] = []
         link: _Token | None = columns[-1][min(endings, key=endings.__getitem__)]
         while link:
             if not isinstance(link.item, int):
                 path.append(link.item)
             link = link.previous
-        return Match(interpret(reversed(path)), _joined(pieces), expected, float(min(endings.values())))
+        return Match(None, _joined(pieces), expected, float(min(endings.values()))), path[::-1]
 
     @cached_property
     def _most_pieces(self) -> int:
@@ -123,6 +150,14 @@ class Matcher:
             WordAcceptor(tuple(words), start, source, word, target, cost, final_cost),
             {arc: None if step is None else tuple(Action(*action) for action in step) for arc, step in steps},
         )
+
+
+def _after_phrases(words: Sequence[str], phrases: Sequence[list[str]]) -> set[int]:
+    """How many words can be taken from the beginning, a phrase at a time."""
+    ends = {0}
+    for _ in range(_MOST_ASIDES):
+        ends |= {end + len(it) for end in ends for it in phrases if list(words[end : end + len(it)]) == it}
+    return ends
 
 
 def _offer(column: dict[int, _Token], state: int, token: _Token) -> bool:

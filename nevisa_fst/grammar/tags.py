@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from itertools import count
 from typing import Any, NamedTuple
 
 from nevisa_fst.grammar.acceptor import GARBAGE
@@ -75,6 +76,10 @@ class _Scope:
     slots: Slots = field(default_factory=dict)
     """The slot with the empty name is the scope's own value."""
     inner_values: list[Any] = field(default_factory=list)
+    places: list[int] = field(default_factory=list)
+    """Of its words in the sentence."""
+    sources: dict[str, set[int]] = field(default_factory=dict)
+    """The places of the words that each named slot came from."""
 
     @property
     def value(self) -> Any:
@@ -83,6 +88,8 @@ class _Scope:
 
     def absorb(self, inner: "_Scope", actions: tuple[Action, ...]) -> None:
         self.words += inner.words
+        self.places += inner.places
+        own = set(inner.places)
         named = {name: value for name, value in inner.slots.items() if name}
         taking = [action for action in actions if action.constant is None]
         operand = inner.value
@@ -91,6 +98,8 @@ class _Scope:
         else:
             for name, value in named.items():
                 self.slots[name] = self.slots.get(name, []) + value if name.endswith("[]") else value
+                self.sources.setdefault(name, set()).update(inner.sources[name])
+            own = own.difference(*(inner.sources[name] for name in named))
         if not taking and operand is not None:
             self.inner_values.append(operand)
         if operand is None and inner.words:
@@ -98,6 +107,7 @@ class _Scope:
         for action in actions:
             if (value := operand if action.constant is None else action.constant) is not None:
                 self._apply(action, _finished(value) if value is named else value)
+                self.sources.setdefault(action.name, set()).update(own)
 
     def _apply(self, action: Action, value: Any) -> None:
         if not self.budget.allows(action.name):
@@ -131,7 +141,12 @@ def _finished(slots: Slots) -> Slots:
 
 def interpret(path: Iterable[str | Step]) -> Slots:
     """The slots of a path, given as its words and the steps between them."""
-    items = list(path)
+    return slots_and_sources(path)[0]
+
+
+def slots_and_sources(path: Iterable[str | Step]) -> tuple[Slots, dict[str, set[int]]]:
+    """Also the places of the words that each slot's tags enclose, less those of the slots within them."""
+    items, places = list(path), count()
     budget = _Budget(100_000 + 100 * sum(isinstance(item, str) for item in items) ** 2)
     scopes = [_Scope(budget)]
     for item in items:
@@ -142,5 +157,7 @@ def interpret(path: Iterable[str | Step]) -> Slots:
             scopes[-1].absorb(inner, item)
         elif item != GARBAGE:
             scopes[-1].words.append(item)
+            scopes[-1].places.append(next(places))
     (whole,) = scopes
-    return _finished(whole.slots or ({} if whole.value is None else {"": whole.value}))
+    slots = whole.slots or ({} if whole.value is None else {"": whole.value})
+    return _finished(slots), _finished({name: whole.sources.get(name, set(whole.places)) for name in slots})

@@ -1,6 +1,7 @@
 """A compiled graph as the flat arrays that the search reads, and its stored form."""
 
 import io
+import json
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -12,10 +13,11 @@ from numpy.typing import NDArray
 from nevisa_fst.grammar import Matcher
 from nevisa_fst.graph.checking import check_contents, check_indices
 from nevisa_fst.graph.rescoring import Rescoring
+from nevisa_fst.lexicon.rivals import Rivals
 from nevisa_fst.store import Folder, FolderFormat, save_array
 
 _RESCORING = ("states", "arcs", "members")
-GRAPH_FORMAT = FolderFormat("graph", 2, ("matcher.npz", *(f"rescoring-{name}.npy" for name in _RESCORING)))
+GRAPH_FORMAT = FolderFormat("graph", 3, ("matcher.npz", "rivals.json", *(f"rescoring-{name}.npy" for name in _RESCORING)))
 
 _HEADER_FIELDS = ("start", "senones", "hmms", "closed", "sources")
 
@@ -41,6 +43,8 @@ class Graph:
     rescoring: Rescoring | None = None
     sources: Mapping[str, str | None] = field(default_factory=dict)
     """In the cache: the digest of each file that it depends on, or `None` for one that did not exist."""
+    rivals: Rivals | None = None
+    """Of a closed grammar. A graph of an earlier format has none, and takes its language's."""
 
     @property
     def states(self) -> int:
@@ -57,6 +61,8 @@ class Graph:
             np.savez_compressed(matcher, allow_pickle=False, **self.matcher.to_arrays())
         header = {name: getattr(self, name) for name in _HEADER_FIELDS}
         header["matcher"] = self.matcher is not None
+        rivals = json.dumps(vars(self.rivals), ensure_ascii=False).encode() if self.rivals else b""
+        header["rivals"] = zlib.crc32(rivals) if rivals else None
         header["rescoring"] = self.rescoring and list(self.rescoring.starts)
         header["rescoring_weights"] = self.rescoring and list(self.rescoring.weights)
         with GRAPH_FORMAT.checking(path):
@@ -68,6 +74,8 @@ class Graph:
                 save_array(folder / f"{name}.npy", getattr(self, name))
             if self.matcher:
                 (folder / "matcher.npz").write_bytes(matcher.getvalue())
+            if rivals:
+                (folder / "rivals.json").write_bytes(rivals)
             for name in _RESCORING if self.rescoring else ():
                 save_array(folder / f"rescoring-{name}.npy", getattr(self.rescoring, name))
 
@@ -86,6 +94,7 @@ class Graph:
             final_cost=folder.mapped("final_cost"),
             matcher=Matcher.from_arrays(folder.arrays("matcher")) if header["matcher"] else None,
             rescoring=_read_rescoring(folder) if header["rescoring"] else None,
+            rivals=_read_rivals(folder) if header["version"] >= 3 and header["rivals"] is not None else None,
             **{name: header[name] for name in _HEADER_FIELDS},
         )
         if not (isinstance(graph.closed, bool) and isinstance(graph.sources, dict)):
@@ -97,6 +106,12 @@ class Graph:
         elif changed := [name for name in found if found[name] != header["checksums"][name]]:
             raise ValueError(f"these parts are not what was saved: {', '.join(changed)}")
         return graph
+
+
+def _read_rivals(folder: Folder) -> Rivals:
+    if zlib.crc32(data := (folder.path / "rivals.json").read_bytes()) != folder.header["rivals"]:
+        raise ValueError("these parts are not what was saved: rivals")
+    return Rivals.from_json(json.loads(data))
 
 
 def _read_rescoring(folder: Folder) -> Rescoring:

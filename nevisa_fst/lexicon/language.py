@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from nevisa_fst.errors import NevisaError
 from nevisa_fst.lexicon.dictionary import Lexicon, Pronunciation
+from nevisa_fst.lexicon.rivals import Rivals
 
 GENERIC = "generic"
 
@@ -23,6 +24,10 @@ def _lists_nothing(word: str) -> bool:
 
 def _no_categories(word: str) -> Mapping[str, float]:
     return {}
+
+
+def _no_rivals(words: Sequence[str], pronounce: Callable[[Iterable[str]], Lexicon]) -> Rivals:
+    return Rivals()
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,8 @@ class Language:
     """A normalised word's syntactic categories, such as `N[PLU+]`, with costs; the likeliest has 0."""
     syllabify: Callable[[Sequence[str]], tuple[str, ...]] = tuple
     """The names of the syllables in one word's phones. By default the lexicon is written in syllables."""
+    rivals: Callable[[Sequence[str], Callable[[Iterable[str]], Lexicon]], Rivals] = _no_rivals
+    """The near misses of a grammar with these words. It is handed `pronounce`."""
 
     @classmethod
     def from_lexicon(cls, lexicon: Lexicon) -> "Language":

@@ -1,12 +1,13 @@
 """Persian as the value that the core is handed."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from nevisa_fst.lexicon import Language, Lexicon
+from nevisa_fst.lexicon.rivals import Rivals
 from nevisa_fst.persian.diphthong import DIPHTHONG
 from nevisa_fst.persian.syllables import syllabify
 from nevisa_fst.persian.tables import phone_set, table_folder
@@ -36,6 +37,7 @@ def persian() -> Language:
         revision=revision,
         categories=_categories,
         syllabify=syllabify,
+        rivals=_rivals,
     )
 
 
@@ -92,6 +94,12 @@ def _categories(word: str) -> Mapping[str, float]:
     from nevisa_fst.persian.syntax import categories
 
     return categories(word)
+
+
+def _rivals(words: Sequence[str], pronounce: Callable[[Iterable[str]], Lexicon]) -> Rivals:
+    from nevisa_fst.persian.rivals import rivals
+
+    return rivals(words, pronounce)
 
 
 def _lists(word: str) -> bool:

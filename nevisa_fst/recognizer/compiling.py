@@ -19,12 +19,14 @@ from nevisa_fst.grammar import (
 )
 from nevisa_fst.grammar.gpsg import read_syntax
 from nevisa_fst.grammar.ngram import unigram_acceptor
+from nevisa_fst.grammar.rivals import SUFFIX, grammar_rivals
 from nevisa_fst.grammar.sources import is_arpa, is_syntax
 from nevisa_fst.graph import Graph
 from nevisa_fst.graph.rescoring import Rescoring
 from nevisa_fst.languages import with_user_lexicon
 from nevisa_fst.lexicon import Diction, Language, Lexicon
 from nevisa_fst.lexicon.dictionary import spelled_as_said
+from nevisa_fst.lexicon.rivals import Rivals
 from nevisa_fst.lm import NgramModel, read_arpa, read_model
 from nevisa_fst.model import Model
 from nevisa_fst.progress import log, report
@@ -67,6 +69,14 @@ class ReadTask(NamedTuple):
     files: tuple[Path, ...]
     """Those that were read, and those that would have been if they existed."""
 
+    def rivals(self) -> Rivals:
+        """The language's, as changed by the `.rivals` file beside the grammar."""
+        return grammar_rivals(self.language, self.grammar.acceptor.words, self._rivals_file)
+
+    @property
+    def _rivals_file(self) -> Path | None:
+        return next((file for file in self.files if file.suffix == SUFFIX and file.is_file()), None)
+
 
 def read_task(model: Model, task: Task) -> ReadTask:
     """A grammar file, or an imported one, brings the lexicon that has its name and the suffix `.dic`."""
@@ -90,6 +100,8 @@ def read_task(model: Model, task: Task) -> ReadTask:
     for lexicon in [*filter(Path.is_file, reversed(beside)), task.lexicon]:
         language = with_user_lexicon(language, lexicon)
     named = filter(None, (task.lexicon, task.rescore, task.syntax))
+    if isinstance(task.grammar, Path) and grammar.acceptor.closed:
+        beside.append(task.grammar.with_suffix(SUFFIX))
     return ReadTask(grammar, language, (*grammar.files, *beside, *named))
 
 
@@ -140,7 +152,7 @@ def compile_task(model: Model, task: Task) -> tuple[Graph, tuple[Path, ...]]:
     require_pynini()
     from nevisa_fst.graph.compiler import compiler_for
 
-    grammar, language, files = read_task(model, task)
+    grammar, language, files = read = read_task(model, task)
     acceptor = grammar.acceptor
     if acceptor.closed and task.rescore:
         raise NevisaError("rescoring replaces an n-gram model's scores, and this grammar is not one")
@@ -160,7 +172,7 @@ def compile_task(model: Model, task: Task) -> tuple[Graph, tuple[Path, ...]]:
     compiler = compiler_for(model.acoustic.hmms, model.decoding.graph, diction)
     graph = compiler.decoding_graph(acceptor, lexicon, lambda step: tell(f"  {step}"))
     if acceptor.closed:
-        return replace(graph, matcher=grammar.matcher), files
+        return replace(graph, matcher=grammar.matcher, rivals=read.rivals()), files
     larger = read_model(task.rescore) if task.rescore else grammar.whole
     if larger := larger or (None if task.grammar else model.rescoring_mixture()):
         larger = rescoring_with_hot_words(larger, task.hot_words, language.normalize)

@@ -11,16 +11,21 @@ from numpy.typing import NDArray
 
 from nevisa_fst.acoustic import Scores
 from nevisa_fst.features import Analysis, Features
-from nevisa_fst.grammar import GARBAGE, Slots
+from nevisa_fst.grammar import Slots
+from nevisa_fst.grammar.acceptor import UNWRITTEN
 from nevisa_fst.graph import Graph, Mark
+from nevisa_fst.graph.asides import with_asides
+from nevisa_fst.graph.expansion import Expander
 from nevisa_fst.graph.splicing import Parts
 from nevisa_fst.model import Model
 from nevisa_fst.progress import track
 from nevisa_fst.recognizer.joining import best_in_a_row
-from nevisa_fst.recognizer.result import Alternative, Link, Result, Word
+from nevisa_fst.recognizer.result import Alternative, Link, Rejection, Result, Word
+from nevisa_fst.recognizer.verification import Verdict, verify
 from nevisa_fst.search import BestPath, Lattice, SearchSettings, search
-from nevisa_fst.search.confidence import Baseline, Evidence, weigh
+from nevisa_fst.search.confidence import Baseline, Evidence
 from nevisa_fst.search.rescoring import rescored
+from nevisa_fst.search.rivals import Contest, RivalSearch
 
 _MARGIN_SECONDS = 0.5  # What is searched beyond the end points that the voice activity detector finds.
 _LONGEST_SECONDS = 30  # Longer dictation is cut at pauses, since a lattice takes memory for every frame.
@@ -36,6 +41,7 @@ class Stretch(NamedTuple):
     evidence: Evidence
     loop_score: float
     """The phone loop's log-likelihood, which the acoustic costs are relative to."""
+    contest: Contest
 
 
 @dataclass(frozen=True)
@@ -55,22 +61,21 @@ class Decoder:
         if not stretches:
             return Result()
         if self.graph.closed and not stretches[0].path.complete:
-            return Result(rejected=True)
+            reason = "outside_grammar" if stretches[0].evidence.has_speech else "no_speech"
+            return Result(rejected=True, rejection=Rejection(reason))
 
         words = tuple(word for stretch in stretches for word in self._words(stretch))
-        if self.graph.closed:
-            confidence = float(self.model.decoding.confidence.sentence(stretches[0].evidence.sentence))
-        else:
-            confidence = sum(word.confidence for word in words) / max(len(words), 1)
-        rejected = rejecting and (confidence < reject_below or not words)
-        return Result(
-            words=() if rejected else words,
-            confidence=round(confidence, 4) if words else 0.0,
-            slots={} if rejected else self._slots(stretches[0].path),
-            rejected=rejected,
+        result = Result(
+            words,
+            round(sum(word.confidence for word in words) / max(len(words), 1), 4),
             alternatives=self._alternatives(stretches, nbest),
             lattice=tuple(self._links(stretches)) if lattice else (),
         )
+        return self.verdict(stretches[0]).applied(result, reject_below) if self.graph.closed else result
+
+    def verdict(self, stretch: Stretch) -> Verdict:
+        """For a complete path through a closed grammar."""
+        return verify(stretch.evidence, stretch.contest, self.model.decoding.confidence)
 
     def stretches(self, analysis: Analysis, retries: int) -> Iterator[Stretch]:
         """Search the speech in a recording. Under a closed grammar that is one stretch, however long."""
@@ -97,7 +102,7 @@ class Decoder:
 
         trace = Mark.PHONE if self.graph.closed else Mark.WORD
         lattice = search(
-            self.graph, features, self.settings, score=score, trace=trace, retries=retries
+            self.searched, features, self.settings, score=score, trace=trace, retries=retries
         ).lattice()
         if self.graph.rescoring:
             lattice = rescored(lattice, self.graph.rescoring, self.settings.lattice_beam)
@@ -105,8 +110,10 @@ class Decoder:
             lattice = self.prefer(lattice)
         path = lattice.path(next(lattice.sentences()))
         baseline = Baseline(*np.concatenate(baselines, axis=1)[:, -len(features) :])  # Of the last attempt.
-        evidence = weigh(lattice, path, self.settings.lm_weight, baseline, speech, frame_seconds)
-        return Stretch(first_frame, lattice, path, evidence, float(baseline.loop.sum(dtype=float)))
+        evidence = Evidence(lattice, path, self.settings.lm_weight, baseline, speech, frame_seconds)
+        rivals = self._rival_search if path.complete else None
+        contest = rivals.contest(path, features, scorer, self.settings) if rivals else Contest()
+        return Stretch(first_frame, lattice, path, evidence, float(baseline.loop.sum(dtype=float)), contest)
 
     def _first_pass(self, features: Features) -> NDArray[np.intp]:
         settings = replace(
@@ -116,6 +123,19 @@ class Decoder:
             self.graph, features, settings, score=self.model.acoustic.score, trace=Mark.NONE, retries=0
         )
         return first.best_path().alignment[0].astype(np.intp)
+
+    @cached_property
+    def searched(self) -> Graph:
+        """The graph with its asides."""
+        rivals = self._rival_search
+        return with_asides(self.graph, rivals.rivals.asides, rivals.expander) if rivals else self.graph
+
+    @cached_property
+    def _rival_search(self) -> RivalSearch | None:
+        rivals, matcher, hmms = self.graph.rivals, self.graph.matcher, self.model.acoustic.hmms
+        if not (matcher and rivals and rivals.phones() and rivals.phones() <= set(hmms.phones)):
+            return None
+        return RivalSearch(rivals, matcher, hmms, Expander(hmms, self.model.decoding.graph))
 
     @cached_property
     def _phone_loop(self) -> Graph:
@@ -142,7 +162,7 @@ class Decoder:
     def _alternative(self, path: BestPath, stretch: Stretch) -> Alternative:
         acoustic_cost = float(path.acoustic[-1])
         return Alternative(
-            " ".join(word for word in path.words if word != GARBAGE),
+            " ".join(word for word in path.words if word not in UNWRITTEN),
             stretch.loop_score - self.settings.lm_weight * acoustic_cost,
             acoustic_cost - path.cost,
             self._slots(path),
@@ -151,8 +171,8 @@ class Decoder:
 
     def _links(self, stretches: Sequence[Stretch]) -> Iterator[Link]:
         """The lattices one after another. What all paths of one share is put on its last links."""
-        weight, words, offset = self.settings.lm_weight, ("", *self.graph.words), 0
-        for _, lattice, _, _, loop_score in stretches:
+        weight, words, offset = self.settings.lm_weight, ("", *self.graph.words, ""), 0
+        for _, lattice, _, _, loop_score, _ in stretches:
             last = len(lattice.nodes) - 1
             for source, target, cost, acoustic, _ in lattice.links.tolist():
                 if target == last:
@@ -169,12 +189,12 @@ class Decoder:
 
 
 def timed_words(path: BestPath, first_frame: int, frame_seconds: float) -> tuple[Word, ...]:
-    """Without garbage, and without confidence."""
+    """Without garbage and asides, and without confidence."""
 
     def seconds(frame: int) -> float:
         return round((first_frame + frame) * frame_seconds, 3)
 
-    spoken = (timed for timed in path.timed_words if timed.word != GARBAGE)
+    spoken = (timed for timed in path.timed_words if timed.word not in UNWRITTEN)
     return tuple(Word(word, seconds(start), seconds(end), 0.0) for word, start, end in spoken)
 
 

@@ -33,6 +33,7 @@ def joined(first: Result, second: Result) -> Result:
         first.slots | second.slots,
         alternatives=tuple(_in_a_row(*pair) for pair in product(first.alternatives[:1], second.alternatives)),
         warnings=warnings,
+        slot_confidence=first.slot_confidence | second.slot_confidence,
     )
 
 

@@ -17,6 +17,7 @@ from nevisa_fst.audio.segmenter import Segmenter
 from nevisa_fst.errors import AudioError, NevisaError
 from nevisa_fst.grammar import Lists
 from nevisa_fst.grammar.phrases import spoken_words
+from nevisa_fst.grammar.rivals import grammar_rivals
 from nevisa_fst.graph import Graph
 from nevisa_fst.languages import with_user_lexicon
 from nevisa_fst.model import Model
@@ -189,7 +190,8 @@ class Recognizer:
         """The slots of a typed sentence, or `None` if the grammar does not allow it."""
         if self._decoder is None or self._decoder.graph.matcher is None:
             raise NevisaError("an n-gram model has no slots; give the recognizer a grammar")
-        return self._decoder.graph.matcher.match(spoken_words(text, self._language.normalize)).slots
+        graph, words = self._decoder.graph, spoken_words(text, self._language.normalize)
+        return self._decoder.graph.matcher.match_between(words, graph.rivals.asides if graph.rivals else ()).slots
 
     def align(self, audio: File | ArrayLike | Audio, text: str, sample_rate: int | None = None) -> Result:
         """Find when each word of `text` is said in one utterance. The words come back normalised.
@@ -269,6 +271,8 @@ class Recognizer:
             return self._decoder
 
     def _task_decoder(self, graph: Graph) -> Decoder:
+        if graph.matcher and not graph.rivals:
+            graph = replace(graph, rivals=grammar_rivals(self._language, graph.words))
         decoder = self._decoder_for(graph)
         prefer = self._syntax.preference(self._language, graph, decoder.settings.lattice_beam)
         return replace(decoder, prefer=prefer)

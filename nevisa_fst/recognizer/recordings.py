@@ -70,7 +70,8 @@ def _joined(results: Sequence[Result], closed: bool, lm_weight: float, nbest: in
     """The utterances that were understood, one after another."""
     understood = [result for result in results if not result.rejected]
     if len(understood) <= 1:
-        return understood[0] if understood else Result(rejected=bool(results))
+        why = results[0].rejection if results else None
+        return understood[0] if understood else Result(rejected=bool(results), rejection=why)
     words = tuple(word for result in understood for word in result.words)
     if closed:
         confidence = math.prod(result.confidence for result in understood)

@@ -1,7 +1,7 @@
 """What recognition returns."""
 
 from dataclasses import asdict, dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,27 @@ class Link(NamedTuple):
     lm_score: float
 
 
+@dataclass(frozen=True)
+class Rejection:
+    """Why speech was not understood."""
+
+    reason: Literal["no_speech", "outside_grammar", "rival", "unsure_slot"]
+    rival: str = ""
+    """For the reason `rival`: the sentence that may have been said instead."""
+    unsure: tuple[str, ...] = ()
+    """For `unsure_slot`: the slots to ask for again."""
+    slots: dict[str, Any] = field(default_factory=dict)
+    """For `unsure_slot`: the other slots, which are sure."""
+
+    def __str__(self) -> str:
+        return {
+            "no_speech": "it does not sound like speech",
+            "outside_grammar": "it is outside the grammar",
+            "rival": f"it may have been «{self.rival}»",
+            "unsure_slot": f"unsure of {', '.join(self.unsure)}",
+        }[self.reason]
+
+
 class Passage(NamedTuple):
     """One utterance of a long file. Its times, and those of its words, are from the start of the file."""
 
@@ -53,7 +74,7 @@ class Result:
 
     words: tuple[Word, ...] = ()
     confidence: float = 0.0
-    """Under a grammar, the probability that the whole sentence is right. In dictation, the words' mean."""
+    """Under a grammar, the probability that the sentence, or its meaning, is right. In dictation, the words' mean."""
     slots: dict[str, Any] = field(default_factory=dict)
     rejected: bool = False
     """There was speech, but it was not understood."""
@@ -66,6 +87,10 @@ class Result:
     """The length of the audio that `transcribe` was given."""
     warnings: tuple[str, ...] = field(default=(), compare=False)
     """What is wrong with the audio, which was recognized all the same: it is clipped, or too short."""
+    slot_confidence: dict[str, float] = field(default_factory=dict, compare=False)
+    """The probability that each slot is right. A rejection for an unsure slot has them too."""
+    rejection: Rejection | None = field(default=None, compare=False)
+    """Why it was `rejected`."""
 
     @property
     def text(self) -> str:
@@ -87,6 +112,8 @@ class Result:
 def result_json(result: Result) -> dict[str, Any]:
     """As the commands print it and the server sends it."""
     optional = {
+        "slot_confidence": result.slot_confidence,
+        "rejection": result.rejection and {name: it for name, it in asdict(result.rejection).items() if it},
         "warnings": list(result.warnings),
         "alternatives": [
             {name: value for name, value in vars(it).items() if name != "words"} for it in result.alternatives

@@ -97,7 +97,7 @@ class _Draft:
 
     def __init__(self, decoder: Decoder, start_seconds: float) -> None:
         most = max(decoder.settings.min_active, decoder.settings.max_active // _DRAFT_SAVING, 1)
-        self._search = Search(decoder.graph, replace(decoder.settings, lattice_beam=0.0, max_active=most))
+        self._search = Search(decoder.searched, replace(decoder.settings, lattice_beam=0.0, max_active=most))
         self._acoustic, self._start, self._frames = decoder.model.drafting(), start_seconds, 0
         self.result = Result()
 

@@ -4,26 +4,32 @@ A posterior only compares what the grammar allows. So the evidence also has the 
 path explains the sound than a free loop of phones does, which is what gives away speech outside the grammar.
 """
 
-from dataclasses import astuple, dataclass
+import math
+from collections.abc import Collection
+from dataclasses import astuple, dataclass, fields
+from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from nevisa_fst.acoustic import Scores
-from nevisa_fst.grammar import GARBAGE
+from nevisa_fst.grammar import GARBAGE, Slots
+from nevisa_fst.grammar.acceptor import UNWRITTEN
 from nevisa_fst.graph import MARK_MASK, Graph, Mark
 from nevisa_fst.search.lattice import Lattice
 from nevisa_fst.search.paths import BestPath
 from nevisa_fst.search.phone_loop import follow_loop
 
-_RIVALS = 8
+_SENTENCES, _NEGLIGIBLE = 12, 6.5  # How many are compared, and the extra cost past which one is not.
 _SUREST = 0.998  # A lattice is pruned, so a posterior near one says no more than this.
 _MOST_SURPRISE = 7.0  # One in a thousand. Beyond that it is a long sentence's, which its fit makes up for.
 _MOST_PRESENCE = 1.5  # Past this it is plainly speech, which does not make it the right speech.
 _MOST_CONTRAST = 60  # Above any in speech. Where sounds are more distinct still, a misfit counts in full.
 _SPARE_SECONDS = 0.2  # A fit is shrunk as if it had this much more sound that fits perfectly.
+_ALLOWANCE = 0.5  # How far the right phones may fall behind the loop in each frame.
+_LEAST_SPEECH_SECONDS, _UNLIKE_A_FILLER = 0.15, -2.0
 _MOST_CHATTER = 0.5  # Of log-likelihood a frame. More than this is the speaker's own voice in the pauses.
 
 
@@ -39,23 +45,23 @@ class Calibration:
     unevenness: float = 0.0
     surprise: float = 0.0
     presence: float = 0.0
+    shortfall: float = 0.0
+    phones: float = 0.0
+    garbage: float = 0.0
+    x1: float = 0.0
+    x2: float = 0.0
+    x3: float = 0.0
+    x4: float = 0.0
+    x5: float = 0.0
 
     def __call__(self, evidence: NDArray[np.float64]) -> NDArray[np.float64]:
         return np.asarray(0.5 + 0.5 * np.tanh(0.5 * (evidence @ astuple(self))))
 
-
-class Evidence(NamedTuple):
-    """Columns in the order of `Calibration`.
-
-    A forced sentence also shows in its phones, some squeezed and some stretched: `unevenness` is the spread
-    of their log durations. `surprise` is the sentence's cost in the grammar, since among more sentences one
-    is likelier to fit by chance. `presence` is how much better the words fit than silence and noise do.
-    """
-
-    words: NDArray[np.float64]
-    """A row for each of the path's words that is not garbage."""
-    sentence: NDArray[np.float64]
-    """Only a closed grammar's sentence has any."""
+    @classmethod
+    def columns(cls, **values: ArrayLike) -> NDArray[np.float64]:
+        """Evidence in the order of the weights: one row, or one for each item of the arrays given."""
+        given = (({"bias": 1.0} | values).get(it.name, 0.0) for it in fields(cls))
+        return np.stack(np.broadcast_arrays(*given), axis=-1, dtype=float)
 
 
 class Baseline(NamedTuple):
@@ -81,66 +87,169 @@ class Baseline(NamedTuple):
         return cls(best, best - ranked[:, ranked.shape[1] // 2], scores[:, fillers].max(axis=1) - best)
 
 
-def weigh(
-    lattice: Lattice,
-    path: BestPath,
-    lm_weight: float,
-    baseline: Baseline,
-    speech: NDArray[np.bool_],
-    frame_seconds: float,
-) -> Evidence:
-    """The evidence for the best path of a search whose scores had `baseline.loop` taken off."""
-    timed, spare = path.timed_words, _SPARE_SECONDS / frame_seconds
-    spoken = np.array([word != GARBAGE for word, _, _ in timed], bool)
-    spans = np.array([span for _, *span in timed], int).reshape(-1, 2)[spoken]
-    frames, ratios = spans[:, 1] - spans[:, 0], -lm_weight * path.word_acoustic_costs
-    # Speech that the grammar has no words for ends up in the pauses, so they count, but only against it.
-    pauses = min(0.0, -lm_weight * path.acoustic[-1] - ratios.sum())
-    ratios, scale = ratios[spoken], 10 / np.clip(baseline.contrast[speech].mean(), 1, _MOST_CONTRAST)
-    fit = scale * (ratios.sum() + pauses) / (frames.sum() + spare)
-    # A mean over n frames is as sure as the root of n.
-    lengths, length = np.sqrt(frames * frame_seconds), np.sqrt(frames.sum() * frame_seconds)
-    word_fits = scale * lengths * ratios / (frames + spare)
-    posteriors = _log_odds(lattice.word_posteriors(path)[spoken])
-    if not lattice.graph.closed:
-        words = np.column_stack(np.broadcast_arrays(1, posteriors, word_fits, fit, lengths, 0, 0, 0))
-        return Evidence(words, np.zeros(words.shape[1]))
+class Candidate(NamedTuple):
+    """One of the best sentences of a closed grammar."""
 
-    costs = np.array([lattice.links["cost"][links].sum() for links in islice(lattice.sentences(), _RIVALS)])
-    unevenness, surprise = _signs_of_force(path, spoken)
-    over_fillers = ratios.sum() - sum(baseline.filler[start:end].sum() for start, end in spans)
-    presence = np.clip(scale * over_fillers / (frames.sum() + spare), -_MOST_PRESENCE, _MOST_PRESENCE)
-    fit += scale * _chatter(path, baseline, spare) * frames.sum() / (frames.sum() + spare)
-    whole = [fit * length, length, unevenness * length, surprise, presence * length]
-    sentence = np.array([1, _log_odds(1 / np.exp(costs[0] - costs).sum()), 0, *whole])
-    return Evidence(np.column_stack(np.broadcast_arrays(1, posteriors, word_fits, *whole)), sentence)
+    words: list[str]
+    slots: Slots
+    posterior: float
 
 
-def _chatter(path: BestPath, baseline: Baseline, least_frames: float) -> float:
-    """What the loop gains in a typical frame of the pauses, by following voices in the background.
+class _Segments(NamedTuple):
+    """The phones and pauses of a path that was traced by its phones."""
 
-    It gains that behind the words too, which is no fault of theirs.
-    """
-    paused = np.ones(len(baseline.filler), bool)
-    for _, start, end in path.timed_words:
-        paused[start:end] = False
-    if paused.sum() < least_frames:
-        return 0.0
-    return float(np.clip(-np.median(baseline.filler[paused]), 0, _MOST_CHATTER))
-
-
-def _signs_of_force(path: BestPath, spoken: NDArray[np.bool_]) -> tuple[float, float]:
-    """Unevenness and surprise, from a search that traced the phones."""
-    if not spoken.any():
-        return 0.0, 0.0
-    marks = path.arcs["event"] & MARK_MASK
-    durations = np.diff(path.consumed[marks > 0], append=path.frames + 1)
-    marks = marks[marks > 0]
-    counted = (marks != Mark.FILLER) & np.append(spoken, False)[np.cumsum(marks == Mark.WORD).clip(1) - 1]
-    cost = path.graph.matcher.match(path.words).cost if path.graph.matcher else 0.0
-    return float(np.log(durations[counted]).std()), min(cost, _MOST_SURPRISE)
+    frames: NDArray[np.intp]
+    ratios: NDArray[np.float64]
+    """Their log-likelihoods less the loop's."""
+    word: NDArray[np.intp]
+    """Which of the written words each belongs to, or -1."""
+    in_garbage: NDArray[np.bool_]
+    pause: NDArray[np.bool_]
 
 
-def _log_odds(probability: NDArray[np.float64]) -> NDArray[np.float64]:
+@dataclass(frozen=True)
+class Evidence:
+    """For the best path of a search whose scores had `baseline.loop` taken off."""
+
+    lattice: Lattice
+    path: BestPath
+    lm_weight: float
+    baseline: Baseline
+    speech: NDArray[np.bool_]
+    frame_seconds: float
+
+    @cached_property
+    def words(self) -> NDArray[np.float64]:
+        """A row for each written word."""
+        frames = self._spans[:, 1] - self._spans[:, 0]
+        lengths = np.sqrt(frames * self.frame_seconds)  # A mean over n frames is as sure as the root of n.
+        own = {
+            "posterior": log_odds(self.lattice.word_posteriors(self.path)[self._written]),
+            "word_fit": self._scale * lengths * self._ratios[self._written] / (frames + self._spare),
+        }
+        if self.lattice.graph.closed:
+            return Calibration.columns(**self._whole | own)
+        return Calibration.columns(**own, sentence_fit=self._fit, length=lengths)
+
+    def sentence(self, posterior: float, without: Collection[int] = ()) -> NDArray[np.float64]:
+        """The row of a closed grammar's sentence, or of what is left without some of its written words."""
+        own = {"shortfall": self.shortfall(without)} if without else {}
+        return Calibration.columns(**self._whole | own, posterior=log_odds(np.array(posterior)))
+
+    @cached_property
+    def candidates(self) -> list[Candidate]:
+        """The best first."""
+        lattice, matcher = self.lattice, self.lattice.graph.matcher
+        sentences = list(islice(lattice.sentences(), _SENTENCES))
+        costs = np.array([lattice.links["cost"][links].sum() for links in sentences], float)
+        costs = costs[costs < costs[0] + _NEGLIGIBLE]
+        posteriors = np.exp(costs[0] - costs) / np.exp(costs[0] - costs).sum()
+        return [
+            Candidate(
+                lattice.words(links),
+                matcher.match(lattice.path(links).words).slots or {} if matcher and matcher.steps else {},
+                posterior,
+            )
+            for links, posterior in zip(sentences, posteriors.tolist(), strict=False)
+        ]
+
+    @property
+    def has_speech(self) -> bool:
+        """Whether the phone loop heard any."""
+        return bool(np.sum(self.baseline.filler < _UNLIKE_A_FILLER) * self.frame_seconds > _LEAST_SPEECH_SECONDS)
+
+    @cached_property
+    def _whole(self) -> dict[str, float]:
+        """What every word of a closed grammar's sentence shares.
+
+        A forced sentence also shows in its phones, some squeezed and some stretched: `unevenness` is the
+        spread of their log durations. `surprise` is the sentence's cost in the grammar, since among more
+        sentences one is likelier to fit by chance. `presence` is how much better the words fit than silence
+        and noise do.
+        """
+        segments, matcher = self._segments, self.path.graph.matcher
+        durations = segments.frames[segments.word >= 0]
+        frames = int(durations.sum())
+        length, share = math.sqrt(frames * self.frame_seconds), 1 / (frames + self._spare)
+        fillers = sum(self.baseline.filler[start:end].sum() for start, end in self._spans)
+        presence = self._scale * share * (self._ratios[self._written].sum() - fillers)
+        return {
+            "sentence_fit": (self._fit + self._scale * self._chatter * frames * share) * length,
+            "length": length,
+            "unevenness": float(np.log(durations).std()) * length if frames else 0.0,
+            "surprise": min(matcher.match(self.path.words).cost, _MOST_SURPRISE) if matcher and frames else 0.0,
+            "presence": float(np.clip(presence, -_MOST_PRESENCE, _MOST_PRESENCE)) * length,
+            "phones": math.log1p(len(durations)),
+            "garbage": math.log1p(segments.frames[segments.in_garbage].sum() * self.frame_seconds),
+            "shortfall": self.shortfall(),
+        }
+
+    def shortfall(self, without: Collection[int] = ()) -> float:
+        """The root of the most by which any run of phones and pauses falls behind the loop."""
+        segments = self._segments
+        counted = ~np.isin(segments.word, list(without)) & ~segments.in_garbage
+        losses = -segments.ratios * counted - (_ALLOWANCE + self._chatter) * segments.frames
+        sums = np.cumsum(np.append(0, losses))
+        return math.sqrt(np.max(sums - np.minimum.accumulate(sums)))
+
+    @cached_property
+    def _segments(self) -> _Segments:
+        path = self.path
+        marks = path.arcs["event"] & MARK_MASK
+        begins = np.flatnonzero(marks)
+        pause, word = marks[begins] == Mark.FILLER, np.cumsum(marks[begins] == Mark.WORD) - 1
+        places = np.append(np.where(self._written, np.cumsum(self._written) - 1, -1), -1)
+        garbage = np.array([*(it == GARBAGE for it in path.words), False])
+        word = np.where(pause | (word >= len(self._written)), -1, word)
+        return _Segments(
+            np.diff(path.consumed[begins], append=path.frames + 1),
+            -self.lm_weight * np.diff(path.acoustic[begins], append=path.acoustic[-1]).astype(float),
+            places[word],
+            garbage[word],
+            pause,
+        )
+
+    @cached_property
+    def _written(self) -> NDArray[np.bool_]:
+        return np.array([word not in UNWRITTEN for word, _, _ in self.path.timed_words], bool)
+
+    @cached_property
+    def _spans(self) -> NDArray[np.intp]:
+        return np.array([span for _, *span in self.path.timed_words], np.intp).reshape(-1, 2)[self._written]
+
+    @cached_property
+    def _ratios(self) -> NDArray[np.floating]:
+        return -self.lm_weight * self.path.word_acoustic_costs
+
+    @cached_property
+    def _scale(self) -> float:
+        return float(10 / np.clip(self.baseline.contrast[self.speech].mean(), 1, _MOST_CONTRAST))
+
+    @property
+    def _spare(self) -> float:
+        return _SPARE_SECONDS / self.frame_seconds
+
+    @cached_property
+    def _fit(self) -> float:
+        """Speech that the grammar has no words for ends up in the pauses, so they count, but only against it."""
+        pauses = min(0.0, -self.lm_weight * self.path.acoustic[-1] - self._ratios.sum())
+        frames = np.diff(self._spans).sum()
+        return float(self._scale * (self._ratios[self._written].sum() + pauses) / (frames + self._spare))
+
+    @cached_property
+    def _chatter(self) -> float:
+        """What the loop gains in a typical frame of the pauses, by following voices in the background.
+
+        It gains that behind the words too, which is no fault of theirs.
+        """
+        paused = np.ones(len(self.baseline.filler), bool)
+        for _, start, end in self.path.timed_words:
+            paused[start:end] = False
+        if paused.sum() < self._spare:
+            return 0.0
+        return float(np.clip(-np.median(self.baseline.filler[paused]), 0, _MOST_CHATTER))
+
+
+def log_odds(probability: NDArray[np.float64]) -> NDArray[np.float64]:
     probability = np.clip(probability, 1 - _SUREST, _SUREST)
     return np.log(probability / (1 - probability))

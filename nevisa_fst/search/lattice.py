@@ -9,7 +9,7 @@ from itertools import count
 import numpy as np
 from numpy.typing import NDArray
 
-from nevisa_fst.grammar import GARBAGE
+from nevisa_fst.grammar.acceptor import UNWRITTEN
 from nevisa_fst.graph import MARK_BITS, MARK_MASK, Graph
 from nevisa_fst.jit import kernel
 from nevisa_fst.search.linking import WAY, link_words
@@ -100,7 +100,7 @@ class Lattice:
                 offer(so_far, place + 1, prefix, trail)
             if (label := self.nodes["word"].item(target)) and (
                 word := self.graph.words[label - 1]
-            ) != GARBAGE:
+            ) not in UNWRITTEN:
                 prefix = prefixes.setdefault((prefix, word), len(prefixes) + 1)
             if (target, prefix) not in expanded:
                 expanded.add((target, prefix))
@@ -108,6 +108,11 @@ class Lattice:
                     yield _unwound((link, trail))
                 elif bounds[target] < bounds[target + 1]:
                     offer(so_far + cost, bounds.item(target), prefix, (link, trail))
+
+    def words(self, links: Sequence[int]) -> list[str]:
+        """The written words along these links."""
+        labels = self.nodes["word"][self.links["target"][list(links)]].tolist()
+        return [word for label in labels if label and (word := self.graph.words[label - 1]) not in UNWRITTEN]
 
     def path(self, links: Sequence[int]) -> BestPath:
         """The arcs, times and costs along these links."""

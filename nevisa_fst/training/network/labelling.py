@@ -1,6 +1,6 @@
 """The times of each phone of a corpus: from the mixtures' alignment at first, then from the network's."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
@@ -93,7 +93,7 @@ class AlignedCorpus:
         done = executor.map(partial(_realign, model), self.shards, self.labels, labels)
         return replace(self, labels=list(track(done, "realigning", len(labels))))
 
-    def without(self, ids: set[str]) -> "AlignedCorpus":
+    def without(self, ids: Set[str]) -> "AlignedCorpus":
         """Less every shard that holds one of these utterances."""
         kept = [number for number, shard in enumerate(self.shards) if ids.isdisjoint(shard.ids)]
         return replace(self, shards=[self.shards[n] for n in kept], labels=[self.labels[n] for n in kept])

@@ -48,6 +48,8 @@ class NetworkTrainer:
     """A network with those HMMs to train on from. The recipe must have its width and front end."""
     taught: TaughtSpeech | None = None
     """Scored by a teacher with those HMMs. It has the clips that `own_share` leaves."""
+    held_out: frozenset[str] = frozenset()
+    """Utterances whose shards are not learned from. What an earlier run encoded of the others is used again."""
 
     def run(self, recipe: NetworkRecipe) -> HybridModel:
         """Train, going on from any checkpoint in `work` that the same data and settings have left."""
@@ -73,6 +75,9 @@ class NetworkTrainer:
             key = fingerprint(
                 key, self.start and self.start.output.tobytes(), self.taught and self.taught.key
             )
+        if self.held_out:
+            own = own.without(self.held_out)
+            key, speech[0] = fingerprint(key, own.key), own.speech()
         for turn in range(recipe.rounds):
             if turn:
                 aligner = replace(learner.model(frame_share=1.0), diction=own.diction)
