@@ -10,12 +10,16 @@ from nevisa_fst.cli.terminal import complain, standard_input
 from nevisa_fst.errors import NevisaError
 
 
-def normalize(lines: Lines = None) -> None:
+def normalize(
+    lines: Lines = None,
+    digits: Annotated[bool, typer.Option("--digits", help="Write numbers in Persian digits instead.")] = False,
+) -> None:
     """Write each line of Persian as the recognizer spells it, with numbers read out."""
     from nevisa_fst.persian import normalize
+    from nevisa_fst.persian.text.digits import with_digits
 
     for line in lines or standard_input():
-        print(normalize(line))
+        print(with_digits(normalize(line)) if digits else normalize(line))
 
 
 def pronounce(lines: Lines = None, model: ModelOption = None, lexicon: LexiconOption = None) -> None:

@@ -3,11 +3,12 @@
 import json
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 from itertools import product
 from typing import Any, NamedTuple
+from weakref import proxy
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +20,7 @@ from nevisa_fst.grammar.tags import Action, Slots, Step, interpret, slots_and_so
 _HALF_SPACE = "\u200c"
 _GARBAGE_COST = 20.0  # For each word, so that a keyword is never swallowed by the garbage beside it.
 _MOST_ASIDES = 4  # At each end.
+_SENTENCES_KEPT = 64
 _ARRAYS = ("source", "word", "target", "cost", "final_cost")
 
 
@@ -74,7 +76,14 @@ class Matcher:
 
     def _follow(self, words: Sequence[str]) -> tuple[Match, list[str | Step] | None]:
         """The match without its slots, and the words and steps of its path."""
-        words = [word for word in words if word != ASIDE]
+        return self._remembered(tuple(word for word in words if word != ASIDE))
+
+    @cached_property
+    def _remembered(self) -> Callable[[tuple[str, ...]], tuple[Match, list[str | Step] | None]]:
+        """Verifying a result asks for the same few sentences again and again."""
+        return lru_cache(maxsize=_SENTENCES_KEPT)(partial(Matcher._cheapest, proxy(self)))
+
+    def _cheapest(self, words: Sequence[str]) -> tuple[Match, list[str | Step] | None]:
         pieces = [piece for word in words for piece in word.replace(_HALF_SPACE, f"{_HALF_SPACE} ").split()]
         columns: list[dict[int, _Token]] = [{} for _ in range(len(pieces) + 1)]
         columns[0][self.acceptor.start] = _Token(0.0, None, EPSILON)

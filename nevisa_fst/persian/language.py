@@ -10,14 +10,14 @@ from nevisa_fst.lexicon import Language, Lexicon
 from nevisa_fst.lexicon.rivals import Rivals
 from nevisa_fst.persian.diphthong import DIPHTHONG
 from nevisa_fst.persian.syllables import syllabify
-from nevisa_fst.persian.tables import phone_set, table_folder
+from nevisa_fst.persian.tables import number_source, phone_set, table_folder
 from nevisa_fst.store import DEFAULT_MODEL, fingerprint
 
 if TYPE_CHECKING:
     from nevisa_fst.persian.morphology import Analyser
 
 # Raise it with any change to the code that makes words' spellings, phones or categories differ.
-_RULES_VERSION = 1
+_RULES_VERSION = 2
 _G2P_FOLDER = DEFAULT_MODEL / "g2p"
 _G2P_HEADER = _G2P_FOLDER / "g2p.json"
 _TAGGER = DEFAULT_MODEL / "tagger" / "weights.npz"
@@ -26,7 +26,7 @@ _TAGGER = DEFAULT_MODEL / "tagger" / "weights.npz"
 def persian() -> Language:
     """The Persian normaliser, phone set and pronouncer. Their tables load when they are first needed."""
     phones, classes = phone_set()
-    revision = fingerprint(_RULES_VERSION, table_folder(), _g2p_revision(), _revision(_TAGGER))
+    revision = fingerprint(_RULES_VERSION, table_folder(), number_source(), _g2p_revision(), _revision(_TAGGER))
     return Language(
         "fa",
         phones,

@@ -10,19 +10,13 @@ from nevisa_fst.persian.conjugation import PREVERBS, Form, forms_by_spelling
 from nevisa_fst.persian.core import core_lexicon
 from nevisa_fst.persian.phonology import ZWNJ
 from nevisa_fst.persian.tables import rows
+from nevisa_fst.persian.text.number_words import CARDINAL_SPELLINGS, ORDINAL_SPELLINGS, WORDS
 
 Pronounce = Callable[[Iterable[str]], Lexicon]
 
-_CARDINALS = (
-    "صفر یک دو سه چهار پنج شش هفت هشت نه ده یازده دوازده سیزده چهارده پانزده شانزده هفده هجده نوزده "
-    "بیست سی چهل پنجاه شصت هفتاد هشتاد نود صد یکصد دویست سیصد چهارصد پانصد ششصد هفتصد هشتصد نهصد "
-    "هزار میلیون میلیارد نیم منفی"
-).split()
-_COLLOQUIAL = "یه چار شیش چارده پونزده شونزده هیفده هیجده چل چارصد پونصد شیشصد ملیون ملیارد".split()
-_ORDINALS = (
-    "اول یکم دوم سوم چهارم پنجم ششم هفتم هشتم نهم دهم یازدهم دوازدهم سیزدهم چهاردهم پانزدهم شانزدهم "
-    "هفدهم هجدهم نوزدهم بیستم سی‌ام چهلم پنجاهم شصتم صدم"
-).split()
+_CARDINALS = (*WORDS.values(), "نیم", "منفی")
+_COLLOQUIAL = tuple(it for _, *others in CARDINAL_SPELLINGS.values() for it in others)
+_ORDINALS = ("اول", *(spellings[0] for value, spellings in ORDINAL_SPELLINGS.items() if 0 < value <= 100))
 _NINE_OR_NO = "نه"
 
 _OTHER_PREFIXES = {"": ("na",), "be": ("na",), "mi": ("nemi",), "nemi": ("mi",), "na": ("", "be")}

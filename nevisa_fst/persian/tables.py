@@ -13,6 +13,11 @@ def table_folder() -> Path:
     return shipped("lexicon")
 
 
+def number_source() -> Path:
+    """The grammar that lists the words of numbers."""
+    return shipped("grammars") / "std" / "number_words.jsgf"
+
+
 def rows(name: str) -> Iterator[list[str]]:
     """The tab-separated fields of each line of a table that is not a comment."""
     return (line.split("\t") for line, _ in uncommented_lines(table_folder() / name))

@@ -123,8 +123,7 @@ def test_mobile_numbers_in_any_grouping(meaning):
                 groups.append(number[start : start + size])
                 start += size
         text = " ".join(groups)
-        if "2 0" not in text:  # Said as «دو صفر», which is read as 00.
-            assert meaning("std.phones", "mobile", text) == number, text
+        assert meaning("std.phones", "mobile", text) == number, text
 
 
 def test_provinces_and_capitals_name_each_other(grammar, meaning):

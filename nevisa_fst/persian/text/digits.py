@@ -1,21 +1,26 @@
-"""Spoken numbers, dates and amounts written in digits: the normaliser's way back. It needs no pynini."""
+"""Spoken numbers, dates and amounts written in digits: the normaliser's way back."""
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
 from nevisa_fst.persian.text.characters import ZWNJ
-from nevisa_fst.persian.text.number_words import CALENDARS, DECIMAL_PLACES, ZERO
-from nevisa_fst.persian.text.spoken_numbers import ORDINAL_STEMS, SCALE_VALUES, VALUES, Number, SpokenNumbers
+from nevisa_fst.persian.text.number_words import CALENDARS, COUNTED, CURRENCIES, DECIMAL_PLACES, LABELS, ZERO
+from nevisa_fst.persian.text.spoken_codes import SpokenCodes
+from nevisa_fst.persian.text.spoken_numbers import ORDINAL_STEMS, SCALE_VALUES, VALUES, Number
 
 _AMBIGUOUS = frozenset({"یک", "یه", "نه", "چل", "هف", "هش"})
 """Alone, these are more often the article, "no" and other words than they are numbers."""
-_MEASURES = frozenset({"درصد", "تومان", "تومن", "ریال", "دلار", "یورو"})
+_MEASURES = CURRENCIES | {"درصد"}
+_COMPOUNDING = frozenset("شنبه راه سین پایه چرخه باره ستون پا چوب".split())
+"""After a number of one word, these make a word with it: سه شنبه, چهار راه."""
+_LETTERS = frozenset("ای بی سی دی اف جی اچ آی کی ال ام ان او پی کیو آر اس تی یو وی ایکس".split())
+"""سی beside one of these is the letter C."""
 _VAGUE = frozenset({"چند", "چندین", "صدها", "دهها", f"ده{ZWNJ}ها", "هزاران"})
-_IDIOMS = re.compile("(?:صد در صد|سی دی|دو و میدانی|هزار و یک شب)(?= |$)")
+_IDIOMS = re.compile("(?:صد در صد|دو و میدانی|هزار و یک شب|سی و سه پل|هفت تیر)(?= |$)")
 _PERSIAN = str.maketrans("0123456789.,%", "۰۱۲۳۴۵۶۷۸۹٫٬٪")
 _GROUPED_FROM = 10_000  # Years have no separator.
-_MOST_WORDS = 64
 
 
 class Numeral(NamedTuple):
@@ -48,19 +53,30 @@ _Reading = tuple[int, str]
 """Where it ends, and its text; none for words that stay as they are."""
 
 
-class _Reader(SpokenNumbers):
+class _Reader(SpokenCodes):
     """Tells from their neighbours what numbers stand for, and whether they are better left as words."""
 
     def read(self, at: int) -> _Reading:
-        if reading := self._date(at) or self._time(at) or self._telephone(at):
+        if reading := self._date(at) or self._time(at) or self._code(at):
             return reading
         if idiom := _IDIOMS.match(" ".join(self.words[at : at + 4])):
             return at + len(idiom[0].split()), ""
-        if reading := self._decimal(at) or self._whole(at):
+        if reading := self._vague(at) or self._decimal(at) or self._whole(at):
             end, text = reading
-            is_percentage = text[-1:].isdigit() and self.word(end) == "درصد"
-            return (end + 1, text + "%") if is_percentage else reading
+            return (end + self._percent(end), text + "%") if text[-1:].isdigit() and self._percent(end) else reading
         return at + 1, ""
+
+    def _percent(self, at: int) -> int:
+        """How many words say it here. در صد و ده is "by 110"."""
+        apart = self.word(at) == "در" and self.number(at + 1) == Number(100, at + 2)
+        return 2 if apart else int(self.word(at) == "درصد")
+
+    def _vague(self, at: int) -> _Reading | None:
+        """A word and a slightly larger number are a rough amount: دو سه میلیون, ده پانزده نفر."""
+        first, second = self.number(at), self.number(at + 1)
+        if not (first and second and first.end == at + 1 and not first.suffix):
+            return None
+        return (second.end, "") if first.value < VALUES.get(self.stem(at + 1), 0) <= 2 * first.value else None
 
     def _date(self, at: int) -> _Reading | None:
         day = Number(1, at + 1, "ام") if self.word(at) == "اول" else self.number(at)
@@ -75,7 +91,7 @@ class _Reader(SpokenNumbers):
                 year
                 and year.value // 100 in centuries
                 and not year.suffix
-                and self.word(year.end) not in _MEASURES
+                and (self.word(after) == "سال" or (self.word(year.end) not in COUNTED and year.value >= 1300))
             ):
                 return year.end, f"{year.value}/{months.index(month) + 1:02}/{day.value:02}"
             if day.suffix and day.value > 1:
@@ -84,8 +100,11 @@ class _Reader(SpokenNumbers):
 
     def _time(self, at: int) -> _Reading | None:
         """Only after ساعت, since بین ده و بیست دقیقه is no time of day."""
-        hour = self.number(at) if self.word(at - 1) == "ساعت" else None
-        if not (hour and hour.value <= 24 and not hour.suffix and self.word(hour.end) == "و"):
+        hours = self.numbers(at) if self.word(at - 1) == "ساعت" else []
+        return next(filter(None, map(self._minutes_past, hours)), None)
+
+    def _minutes_past(self, hour: Number) -> _Reading | None:
+        if not (hour.value <= 24 and not hour.suffix and self.word(hour.end) == "و"):
             return None
         if minutes := {"نیم": 30, "ربع": 15}.get(self.word(hour.end + 1)):
             return hour.end + 2, f"{hour.value}:{minutes}"
@@ -97,11 +116,24 @@ class _Reader(SpokenNumbers):
             end, text = part.end + 1, f"{text}:{part.value:02}"
         return (end, text) if end > hour.end else None
 
-    def _telephone(self, at: int) -> _Reading | None:
-        if self.word(at) != ZERO:
+    def _code(self, at: int) -> _Reading | None:
+        """Known by a first zero, by the word before it, or by being four or more single digits."""
+        if not (groups := self.groups(at)):
             return None
-        end, digits = self._groups(at)
-        return (end, digits) if len(digits) >= 3 else None
+        if self.stem(groups[-1].end) in SCALE_VALUES and len(groups) > 1:
+            groups.pop()
+        singles = list(takewhile(lambda it: len(it.digits) == 1, groups))
+        labelled = self.word(at - 1) in LABELS and len(groups) > 1 and self.word(groups[-1].end) not in COUNTED
+        if labelled or self.word(at) == ZERO or self.words[at : at + 2] == ["دو", ZERO] or len(groups) > 3:
+            digits, end = self.code(groups)
+        elif len(singles) == len(self.words):
+            digits, end = self.code(singles)
+        else:
+            return None
+        if len(digits) < 3 or _AMBIGUOUS.issuperset(self.words[at:end]):
+            return None
+        is_known = labelled or digits[0] == "0" or len(singles) == len(groups)
+        return end, digits if is_known else ""
 
     def _decimal(self, at: int) -> _Reading | None:
         if places := self._named_places(at):
@@ -136,6 +168,8 @@ class _Reader(SpokenNumbers):
             return end, ""
         if self.word(at - 1) == "نه" and self.words[at + 1 : end][-2:] == ["و", "نه"] and self.number(end):
             return end - 2, _written(value - 9)  # Neither this nor that.
+        if self.words[at:end] == ["نه", "صد"]:  # 900, or "no, 100".
+            return end, ""
         if end == at + 1 and self._stays_a_word(at, number):
             return end, ""
         return end, _written(value) + suffix
@@ -144,25 +178,13 @@ class _Reader(SpokenNumbers):
         """For a number of one word."""
         if number.suffix:
             return number.suffix != "تا" or self.stem(at) in _AMBIGUOUS
-        if self._is_among_digits(at):
-            return False
-        if number.value <= 10:
-            before, after = (VALUES.get(self.stem(at + step), -9) for step in (-1, 1))
-            if after == number.value + 1 or before == number.value - 1:  # دو سه روز is a few days.
-                return True
-            if self.word(at + 1) in ORDINAL_STEMS:  # A fraction.
-                return True
-        return self.word(at) in _AMBIGUOUS and self.word(at + 1) not in _MEASURES
-
-    def _is_among_digits(self, at: int) -> bool:
-        """In a run of four or more, or in a text of nothing else, as when a code is read out."""
-        first, end = at, at
-        while first > at - _MOST_WORDS and VALUES.get(self.stem(first - 1), 10) < 10:
-            first -= 1
-        while end < at + _MOST_WORDS and VALUES.get(self.stem(end), 10) < 10:
-            end += 1
-        run = self.words[first:end]
-        return (len(run) >= 4 or len(run) == len(self.words) == 3) and not _AMBIGUOUS.issuperset(run)
+        if number.value <= 10 and self.word(at + 1) in ORDINAL_STEMS:  # A fraction.
+            return True
+        if self.word(at + 1) in _COMPOUNDING and number.value in (*range(1, 8), 40):
+            return True
+        if self.word(at) == "سی" and _LETTERS & {self.word(at - 1), self.word(at + 1)}:
+            return True
+        return self.word(at) in _AMBIGUOUS and self.word(at + 1) not in _MEASURES and not self._percent(at + 1)
 
     def _groups(self, at: int) -> _Reading:
         """Digits that are read out in ones, twos or threes."""

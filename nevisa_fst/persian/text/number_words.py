@@ -3,23 +3,32 @@
 import re
 from collections.abc import Iterable
 
+from nevisa_fst.persian.tables import number_source
 from nevisa_fst.persian.text.characters import ZWNJ
+from nevisa_fst.store import read_text
 
 
-def _valued(values: Iterable[int], words: str) -> dict[int, str]:
-    return dict(zip(values, words.split(), strict=True))
+def _spellings(rule: str) -> dict[int, list[str]]:
+    """Of each value in the grammar library's rules, the standard spelling first."""
+    rules = re.findall(rf"^public <{rule}(\d+)> = (.+);", read_text(number_source()), re.M)
+    return {int(value): re.sub(r"/[\d.]+/ ", "", body).split(" | ") for value, body in rules}
 
 
-ZERO = "صفر"
-UNITS = _valued(range(1, 10), "یک دو سه چهار پنج شش هفت هشت نه")
-TEENS = _valued(range(10, 20), "ده یازده دوازده سیزده چهارده پانزده شانزده هفده هجده نوزده")
-TENS = _valued(range(20, 100, 10), "بیست سی چهل پنجاه شصت هفتاد هشتاد نود")
-HUNDREDS = _valued(range(100, 1000, 100), "صد دویست سیصد چهارصد پانصد ششصد هفتصد هشتصد نهصد")
-SCALES = _valued((10**3, 10**6, 10**9, 10**12), "هزار میلیون میلیارد تریلیون")
-
-WORDS = (ZERO, *UNITS.values(), *TEENS.values(), *TENS.values(), *HUNDREDS.values(), *SCALES.values())
-ORDINALS = {word: word + "م" for word in WORDS} | {"سه": "سوم", "سی": f"سی{ZWNJ}ام"}
+CARDINAL_SPELLINGS, ORDINAL_SPELLINGS = _spellings("n"), _spellings("nth")
+WORDS = {value: spellings[0] for value, spellings in CARDINAL_SPELLINGS.items()}
+ORDINALS = {WORDS[value]: spellings[0] for value, spellings in ORDINAL_SPELLINGS.items()}
 """The form that each word takes at the end of an ordinal."""
+ZERO = WORDS[0]
+SCALES = {value: word for value, word in WORDS.items() if value >= 1000}
+
+CURRENCIES = frozenset({"تومان", "تومن", "ریال", "دلار", "یورو", "تومانی", "تومنی", "ریالی", "دلاری"})
+COUNTED = CURRENCIES | frozenset(
+    "درصد نفر تن تا عدد دستگاه واحد مورد بار نسخه جلد قطعه رأس خانوار دانشجو سرباز کارگر خودرو "
+    "متر کیلومتر کیلو کیلوگرم گرم لیتر هکتار ساعت روز صفحه کلمه".split()
+)
+"""After a number, these show that it is an amount."""
+LABELS = frozenset("رمز کد ملی پستی پیگیری شماره تلفن موبایل همراه کارت حساب شبا داخلی".split())
+"""Before digits, these show that they are a code."""
 
 _SOLAR_MONTHS = "فروردین اردیبهشت خرداد تیر مرداد شهریور مهر آبان آذر دی بهمن اسفند"
 _GREGORIAN_MONTHS = "ژانویه فوریه مارس آوریل مه ژوئن ژوئیه اوت سپتامبر اکتبر نوامبر دسامبر"
@@ -32,10 +41,10 @@ def _any_of(words: Iterable[str]) -> str:
     return "(?:" + "|".join(sorted(words, key=len, reverse=True)) + ")"
 
 
-_ANY = _any_of([*WORDS, "یکصد"])
+_ANY = _any_of([*WORDS.values(), "یکصد"])
 _SCALE = _any_of(SCALES.values())
 # Only these come before و, which keeps دهونه from being read as ده و نه. A bare سیو is a word too.
-_ROUND = _any_of([*TENS.values(), *HUNDREDS.values(), *SCALES.values(), "یکصد"])
+_ROUND = _any_of([*(word for value, word in WORDS.items() if value >= 20), "یکصد"])
 _LAST = rf"(?:{_ANY}|{_any_of(ORDINALS.values())}(?:ین|ی)?)(?:{ZWNJ}|$)"
 _LINK = re.compile(rf"({_ROUND}){ZWNJ}?و(?={_ANY}|سوم|(?<!سیو)$)|({_ANY}){ZWNJ}?(?={_SCALE})")
 _RUN = re.compile(rf"(?:{_LINK.pattern})+(?={_LAST}|$)")

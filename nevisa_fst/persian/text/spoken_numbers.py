@@ -1,23 +1,15 @@
-"""The whole numbers that normalised words spell out, formally or colloquially. It needs no pynini."""
+"""The whole numbers that normalised words spell out, formally or colloquially."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from nevisa_fst.persian.text.characters import ZWNJ
-from nevisa_fst.persian.text.number_words import HUNDREDS, ORDINALS, SCALES, TEENS, TENS, UNITS, ZERO
+from nevisa_fst.persian.text.number_words import CARDINAL_SPELLINGS, ORDINAL_SPELLINGS, SCALES, WORDS, ZERO
 
-VALUES = {word: value for value, word in ({0: ZERO} | UNITS | TEENS | TENS | HUNDREDS).items()}
+VALUES = {word: value for value, word in WORDS.items() if value not in SCALES}
 SCALE_VALUES = {word: value for value, word in SCALES.items()}
-_COLLOQUIAL = {
-    "یه": "یک", "چار": "چهار", "شیش": "شش", "هف": "هفت", "هش": "هشت", "چارده": "چهارده", "پونزده": "پانزده",
-    "شونزده": "شانزده", "هیفده": "هفده", "هیجده": "هجده", "هیژده": "هجده", "هژده": "هجده", "چل": "چهل",
-    "یکصد": "صد", "چارصد": "چهارصد", "پونصد": "پانصد", "شیشصد": "ششصد", "هفصد": "هفتصد", "هشصد": "هشتصد",
-    "ملیون": "میلیون", "ملیارد": "میلیارد",
-}  # fmt: skip
-_SPELLINGS = {word: word for word in (*VALUES, *SCALE_VALUES)} | _COLLOQUIAL
-ORDINAL_STEMS = {
-    ORDINALS.get(word, word + "م"): standard for word, standard in _SPELLINGS.items() if word != "یه"
-}
+_SPELLINGS = {it: WORDS[value] for value, spellings in CARDINAL_SPELLINGS.items() for it in spellings}
+ORDINAL_STEMS = {it: WORDS[value] for value, spellings in ORDINAL_SPELLINGS.items() for it in spellings}
 _FORMS = (
     {word: (standard, "") for word, standard in _SPELLINGS.items()}
     | {word + joint + "تا": (it, "تا") for word, it in _SPELLINGS.items() for joint in ("", ZWNJ)}
@@ -74,9 +66,10 @@ class SpokenNumbers:
 
     def below_thousand(self, at: int) -> Iterator[Number]:
         total, room = 0, 1000
-        if (self.word(at), self.stem(at + 1)) == ("یک", "صد") and not self._suffix(at + 1):
+        apart = "" if self._suffix(at) else f"{self.stem(at)} {self.word(at + 1)}"  # As چهار صد is.
+        if hundreds := _SPELLINGS.get(apart):
             at += 1
-        while 0 < (value := VALUES.get(self.stem(at), 0)) < room:
+        while 0 < (value := VALUES.get(hundreds if hundreds and not total else self.stem(at), 0)) < room:
             total, room = total + value, 100 if value >= 100 else 10 if value >= 20 else 0
             yield Number(total, at + 1, self._suffix(at))
             if self._suffix(at) or self.word(at + 1) != "و":

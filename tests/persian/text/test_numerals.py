@@ -2,11 +2,9 @@ import random
 import subprocess
 import sys
 
-import pynini
 import pytest
 
 from nevisa_fst.persian.text import ZWNJ, normalize
-from nevisa_fst.persian.text.transducers import cardinal
 
 SMALL = "صفر یک دو سه چهار پنج شش هفت هشت نه ده یازده دوازده سیزده چهارده پانزده شانزده هفده هجده نوزده"
 TENS = "- - بیست سی چهل پنجاه شصت هفتاد هشتاد نود"
@@ -15,7 +13,7 @@ SCALES = [(10**12, "تریلیون"), (10**9, "میلیارد"), (10**6, "میل
 
 
 def spell(n):
-    """A plain speller that shares nothing with the transducer."""
+    """A plain speller that shares nothing with the normaliser."""
     if n < 20:
         return SMALL.split()[n]
     if n < 100:
@@ -44,12 +42,6 @@ def test_numbers_in_words_are_spaced_however_they_were_joined():
     for n in sample():
         for gap in (" ", ZWNJ, ""):
             assert normalize(spell(n).replace(" ", gap)) == spell(n)
-
-
-def test_the_inverse_cardinal_gives_exactly_one_value():
-    value_of = pynini.invert(cardinal()).arcsort("ilabel")
-    for n in sample():
-        assert list((spell(n) @ value_of).paths().ostrings()) == [str(n)]
 
 
 @pytest.mark.parametrize(
@@ -84,6 +76,25 @@ def test_the_inverse_cardinal_gives_exactly_one_value():
         ("1400/13/1", "هزار و چهارصد سیزده یک"),
         ("021", "صفر دو یک"),
         ("1" * 16, " ".join(["یک"] * 16)),
+        ("۱۲.۵۰۰ تومان|۱۲/۵۰۰ تومان|۱۲.۵۰۰تومان|۱۲٫۵ هزار تومان", "دوازده هزار و پانصد تومان"),
+        ("۱.۲۵۵ ریال", "هزار و دویست و پنجاه و پنج ریال"),
+        ("۱.۵۰۰ کیلو", "یک و پانصد هزارم کیلو"),
+        ("۲.۵ میلیون|۲/۵ میلیون", "دو و نیم میلیون"),
+        ("۲.۲۵ میلیون", "دو میلیون و دویست و پنجاه هزار"),
+        ("۰.۵ میلیارد", "نیم میلیارد"),
+        ("ساعت ۸.۳۰|ساعت ۸/۳۰|ساعت ۸:۳۰ دقیقه|ساعت ۸.۳۰ دقیقه", "ساعت هشت و سی دقیقه"),
+        ("ساعت ۸.۳۰-۹.۱۵", "ساعت هشت و سی دقیقه نه و پانزده دقیقه"),
+        ("۳۰ دقیقه", "سی دقیقه"),
+        ("۵- درجه|-۵ درجه|۵-درجه", "منفی پنج درجه"),
+        ("۵- درخت", "پنج درخت"),
+        ("۹۸/۷/۱۵|۱۵/۷/۹۸|98/07/15", "پانزدهم مهر نود و هشت"),
+        ("۰۳/۰۷/۱۵", "پانزدهم مهر چهارصد و سه"),
+        ("۰۲۱-۸۸۷۷۶۶۵۵|(021) 8877 6655|021 88776655", "صفر دو یک هشت هشت هفت هفت شش شش پنج پنج"),
+        ("0912 345 6789|0912-345-67-89", "صفر نه یک دو سه چهار پنج شش هفت هشت نه"),
+        ("+989123456789|+98 912 345 6789", "مثبت نه هشت نه یک دو سه چهار پنج شش هفت هشت نه"),
+        ("کد ملی ۱۲۳۴۵۶۷۸۹۰|کد ملی: 123-456789-0", "کد ملی یک دو سه چهار پنج شش هفت هشت نه صفر"),
+        ("رمز ۱۲۳۴", "رمز یک دو سه چهار"),
+        ("حساب ۲۰۰۰۰۰۰ ریال", "حساب دو میلیون ریال"),
         ("2½", "دو یک دوم"),
         ("10²", "ده دو"),
         ("۵نفر|۵~نفر", "پنج نفر"),
@@ -97,17 +108,7 @@ def test_readings(numerals, expected):
         assert normalize(numeral) == expected.replace("~", ZWNJ), numeral
 
 
-def test_only_digits_need_pynini():
-    script = """
-import sys
-sys.modules["pynini"] = None
-from nevisa_fst.errors import NevisaError
-from nevisa_fst.persian.text import normalize
-assert normalize("Salām!") == "salām"
-try:
-    normalize("25")
-except NevisaError as error:
-    print(error)
-"""
-    result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
-    assert "25 needs pynini" in result.stdout
+def test_numerals_need_no_pynini():
+    script = "import sys; sys.modules['pynini'] = None; from nevisa_fst.persian import normalize as n; print(n('25'))"
+    result = subprocess.run([sys.executable, "-c", script], capture_output=True, encoding="utf-8", check=True)
+    assert result.stdout == "بیست و پنج\n"
