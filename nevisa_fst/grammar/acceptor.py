@@ -33,9 +33,9 @@ MOST_BYTES, MOST_LINES = 16_000_000, 450_000
 
 @dataclass(frozen=True, eq=False)
 class WordAcceptor:
-    """Costs are negative natural logarithms. To be compiled it must be deterministic, epsilon included.
+    """Costs are negative natural logarithms. To be compiled it must be deterministic in its words.
 
-    An open one may have several epsilon arcs out of a state, as long as they form no cycle.
+    It may have several epsilon arcs out of a state, as long as they form no cycle.
     """
 
     words: tuple[str, ...]
@@ -50,6 +50,8 @@ class WordAcceptor:
     """A closed grammar lists what may be said. An n-gram model is open: it allows its words in any order."""
     places: Mapping[str, str] = field(default_factory=dict)
     """The `file:line` where each word was first met, for messages."""
+    loops: frozenset[int] = frozenset()
+    """The states at which a repetition begins or ends, where its source tells."""
 
     @property
     def states(self) -> int:

@@ -11,6 +11,7 @@ Subset = tuple[tuple[int, float], ...]
 """States, each with the cost that is still owed on the way to it."""
 
 _DIGITS = 4  # Owed costs that agree this far count as equal.
+_FEWEST_WORDS_SHARED = 60
 _MOST_STEPS = 15 * MOST_WORDS
 
 
@@ -18,7 +19,8 @@ def determinized(acceptor: WordAcceptor, name: str) -> WordAcceptor:
     """The same sentences, each at its lowest cost, with no dead ends.
 
     Some ambiguous grammars have no deterministic form, or only a huge one. These keep their ambiguity, and
-    arcs that read the same word are told apart by the number of epsilon arcs before them.
+    arcs that read the same word are told apart by the number of epsilon arcs before them. A loop over many
+    words is entered by an epsilon arc too, where its words would be copied to every state that leads to it.
     """
     construction = _SubsetConstruction(acceptor, name)
     try:
@@ -53,6 +55,15 @@ class _SubsetConstruction:
                 self._epsilons[source].append((target, cost))
             elif target in useful:
                 self._arcs[source].append((word, target, cost))
+        self._shared: frozenset[int] = frozenset()
+        self._steps = _MOST_STEPS
+        self._shared = frozenset(filter(self._is_worth_sharing, acceptor.loops))
+
+    def _is_worth_sharing(self, state: int) -> bool:
+        """One that epsilon arcs alone lead back to is not, since the search could go round for ever."""
+        reached = self._closure(((state, 0.0),))
+        is_cyclic = any(target == state for it in reached for target, _ in self._epsilons.get(it, ()))
+        return not is_cyclic and sum(len(self._arcs.get(it, ())) for it in reached) >= _FEWEST_WORDS_SHARED
 
     def _reaching_an_end(self, arcs: Iterable[tuple[int, int, int, float]]) -> set[int]:
         before = defaultdict(list)
@@ -71,12 +82,21 @@ class _SubsetConstruction:
         builder, words, places = AcceptorBuilder(self._name), self._acceptor.words, self._acceptor.places
         first: Subset = ((self._acceptor.start, 0.0),)
         numbers, pending = {first: 0}, deque([(0, first)])
+
+        def number_of(subset: Subset) -> int:
+            key = tuple((state, round(owed, _DIGITS)) for state, owed in subset)
+            if key not in numbers:
+                numbers[key] = builder.new_state()
+                pending.append((numbers[key], subset))
+            return numbers[key]
+
         while pending:
             number, subset = pending.popleft()
             reached, chain = self._closure(subset), [number]
-            if math.isfinite(
-                ending := min(cost + self._final_cost[state] for state, cost in reached.items())
-            ):
+            own = subset[0][0] if len(subset) == 1 else None
+            loops = [(state, reached.pop(state)) for state in self._shared.intersection(reached) - {own}]
+            endings = (cost + self._final_cost[state] for state, cost in reached.items())
+            if math.isfinite(ending := min(endings, default=math.inf)):
                 builder.final_costs[chain[0]] = ending
             for word, targets in self._successors(reached).items():
                 for rank, group in enumerate(
@@ -84,14 +104,13 @@ class _SubsetConstruction:
                 ):
                     best = min(group.values())
                     following = tuple(sorted((state, cost - best) for state, cost in group.items()))
-                    key = tuple((state, round(owed, _DIGITS)) for state, owed in following)
-                    if key not in numbers:
-                        numbers[key] = builder.new_state()
-                        pending.append((numbers[key], following))
+                    target = number_of(following)
                     if rank == len(chain):
                         chain.append(builder.new_state())
                         builder.add(chain[-2], None, chain[-1])
-                    builder.add(chain[rank], words[word], numbers[key], best, places.get(words[word], ""))
+                    builder.add(chain[rank], words[word], target, best, places.get(words[word], ""))
+            for state, cost in sorted(loops):
+                builder.add(chain[-1], None, number_of(((state, 0.0),)), cost)
         return builder.finish()
 
     def _closure(self, subset: Subset) -> dict[int, float]:
@@ -99,6 +118,8 @@ class _SubsetConstruction:
         lengths: dict[int, int] = {}
         while pending:
             state = pending.popleft()
+            if state in self._shared and subset != ((state, 0.0),):
+                continue
             self._spend(1 + len(arcs := self._epsilons.get(state, ())))
             for target, cost in arcs:
                 if costs[state] + cost < costs.get(target, math.inf) - 1e-9:
@@ -125,7 +146,7 @@ class _SubsetConstruction:
         """Follow epsilon arcs while there is no choice, so that the words of a tagged list share a target."""
         passed = []
         while state not in self._shortcuts and len(arcs := self._epsilons.get(state, [])) == 1:
-            if state in self._arcs or math.isfinite(self._final_cost[state]):
+            if state in self._arcs or state in self._shared or math.isfinite(self._final_cost[state]):
                 break
             passed.append((state, arcs[0][1]))
             state = arcs[0][0]

@@ -21,6 +21,7 @@ _HALF_SPACE = "\u200c"
 _GARBAGE_COST = 20.0  # For each word, so that a keyword is never swallowed by the garbage beside it.
 _MOST_ASIDES = 4  # At each end.
 _SENTENCES_KEPT = 64
+_JOINTS_COST = 7.0
 _ARRAYS = ("source", "word", "target", "cost", "final_cost")
 
 
@@ -51,7 +52,10 @@ class Matcher:
     _index: dict[int, dict[str, list[tuple[int, int, float]]]] = field(default_factory=dict, repr=False)
 
     def match(self, words: Sequence[str]) -> Match:
-        """Follow the cheapest path. A half-space in the sentence may also divide two words of the grammar."""
+        """Follow the cheapest path. A half-space in the sentence may also divide two words of the grammar.
+
+        A word of the grammar may be typed with other joints: جارو برقی and جارو‌برقی match جاروبرقی.
+        """
         match, path = self._follow(words)
         return match if path is None else match._replace(slots=interpret(path))
 
@@ -110,7 +114,14 @@ class Matcher:
 
     @cached_property
     def _most_pieces(self) -> int:
-        return 1 + max((word.count(_HALF_SPACE) + word.count(" ") for word in self.acceptor.words), default=0)
+        return 2 + max((word.count(_HALF_SPACE) + word.count(" ") for word in self.acceptor.words), default=0)
+
+    @cached_property
+    def _by_letters(self) -> dict[str, list[str]]:
+        words = defaultdict(list)
+        for word in self.acceptor.words:
+            words[_letters(word)].append(word)
+        return dict(words)
 
     def _readings(
         self, state: int, pieces: Sequence[str], start: int
@@ -120,6 +131,9 @@ class Matcher:
         for end in range(start + 1, min(start + self._most_pieces, len(pieces)) + 1):
             text = _joined(pieces[start:end])
             yield from ((end, text, target, cost) for _, target, cost in arcs.get(text, ()))
+            for word in self._by_letters.get(_letters(text), ()):
+                other = arcs.get(word, ()) if word != text else ()
+                yield from ((end, word, target, cost + _JOINTS_COST) for _, target, cost in other)
         for _, target, cost in arcs.get(GARBAGE, ()):
             for end in range(start + 1, len(pieces) + 1):
                 yield end, GARBAGE, target, cost + _GARBAGE_COST * (end - start)
@@ -173,6 +187,10 @@ def _offer(column: dict[int, _Token], state: int, token: _Token) -> bool:
     if better := token.cost < (column[state].cost - 1e-9 if state in column else math.inf):
         column[state] = token
     return better
+
+
+def _letters(text: str) -> str:
+    return text.replace(" ", "").replace(_HALF_SPACE, "")
 
 
 def _joined(pieces: Sequence[str]) -> str:

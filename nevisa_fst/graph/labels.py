@@ -7,7 +7,7 @@
 
 Disambiguation symbol #k is the label `DISAMBIGUATION + k` on every tape. #0 stands for a back-off arc of
 G, #1 for garbage, #2 for the absence of a pause, and the others end homophones. Positions already tell a
-word from the beginning of a longer one. Where a state of an open G has more epsilon arcs than one, they
+word from the beginning of a longer one. Where a state of G has more epsilon arcs than one, they
 are #0, #3, #4 and so on: a homophone ends in exactly one symbol, so the next cannot be taken for its own.
 """
 

@@ -26,14 +26,12 @@ _BOUNDARY, _FINAL, _JOINED = range(3)  # The first states of L.
 
 
 def grammar_transducer(grammar: WordAcceptor) -> Machine:
-    """G, which reads #0 where it backs off. If it is open, a state's epsilon arcs all read other symbols."""
+    """G, which reads #0 where it backs off. A state's further epsilon arcs each read another symbol."""
     read, silent = grammar.word.astype(np.int32) + 1, np.flatnonzero(grammar.word == EPSILON)
-    read[silent] = DISAMBIGUATION
-    if not grammar.closed:
-        silent = silent[np.argsort(grammar.source[silent], kind="stable")]
-        source = grammar.source[silent]
-        rank = np.arange(len(silent)) - np.searchsorted(source, source)
-        read[silent] = np.where(rank > 0, NO_PAUSE + rank, DISAMBIGUATION)
+    silent = silent[np.argsort(grammar.source[silent], kind="stable")]
+    source = grammar.source[silent]
+    rank = np.arange(len(silent)) - np.searchsorted(source, source)
+    read[silent] = np.where(rank > 0, NO_PAUSE + rank, DISAMBIGUATION)
     table = arcs(grammar.source, read, grammar.word + 1, grammar.cost, grammar.target)
     return Machine(grammar.start, table, grammar.final_cost)
 

@@ -22,6 +22,7 @@ WIDEST_MARGIN = 10.0
 
 # What a rival pays for being less likely than the sentence, on the scale of the language model.
 _OPPOSITE_COST, _DENIAL_COST, _NUMBER_COST, _NUMBER_WORD_COST = 0.0, 4.0, 3.0, 2.0
+_LONGEST_PREFIX = 3  # In phones.
 _SENTENCES_TRIED = 24
 _LONGEST_LIKE_AN_ASIDE = 3  # In words.
 _MORE_GARBAGE = 15.0  # A match that costs so much more has given a word to `GARBAGE`.
@@ -100,12 +101,18 @@ class RivalSearch:
         for first in range(end):
             for last in range(first + 1, min(end, first + self._longest_opposed) + 1):
                 swaps += word_arcs(first, last, rivals.opposites.get(" ".join(words[first:last]), {}), _OPPOSITE_COST)
+        # Where the grammar allows a short word before a verb, a negation's prefix is heard as that.
+        brief = [len(it.phones) in range(1, _LONGEST_PREFIX + 1) for it in sentence]
+        swaps += [it._replace(source=it.source - 1) for it in swaps if it.source and brief[it.source - 1]]
         for arc in swaps:
             if arc.phones != tuple(phone for it in sentence[arc.source : arc.target] for phone in it.phones):
                 yield arc
         for state, edge in ((0, words[0]), (end, words[-1])):
             if edge not in rivals.denials and edge != GARBAGE:
                 yield from word_arcs(state, state, rivals.denials, _DENIAL_COST)
+        for at in {0, end - 1}:
+            if end > 1 and brief[at] and words[at] not in rivals.denials:
+                yield from word_arcs(at, at + 1, rivals.denials, _DENIAL_COST)
         for first, last in self._number_spans(sentence):
             before, after = end + 1 + 2 * first, end + 2 + 2 * first
             yield from (WordArc(first, before, cost=_NUMBER_COST), WordArc(after, before), WordArc(after, last))

@@ -1,6 +1,7 @@
 """Writing a linked grammar out in full, as one acceptor."""
 
 import math
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
@@ -39,6 +40,7 @@ class _Expander:
         self._steps: dict[int, Step] = {}
         self._entries: dict[Rule, _Entry] = {}
         self._scopes: list[tuple[Action, ...]] = []
+        self._loops: list[int] = []
 
     def run(self) -> Matcher:
         end = self._builder.new_state()
@@ -50,7 +52,8 @@ class _Expander:
                 raise FormatError(
                     f"{root.place}: the rules under <{root.name}> nest too deeply; keep to 100 levels"
                 ) from None
-        return Matcher(self._builder.finish(), self._steps if any(self._steps.values()) else {})
+        acceptor = replace(self._builder.finish(), loops=frozenset(self._loops))
+        return Matcher(acceptor, self._steps if any(self._steps.values()) else {})
 
     def _write(self, node: Expansion, source: int, target: int, cost: float) -> None:
         builder = self._builder
@@ -76,6 +79,7 @@ class _Expander:
                         self._write(item, source, target, cost - math.log(weight))
             case Repeat(item):
                 before, after = builder.new_state(), builder.new_state()
+                self._loops += before, after
                 builder.add(source, None, before, cost)
                 self._write(item, before, after, 0.0)
                 builder.add(after, None, before, _HALF)

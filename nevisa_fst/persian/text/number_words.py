@@ -15,6 +15,8 @@ def _spellings(rule: str) -> dict[int, list[str]]:
 
 
 CARDINAL_SPELLINGS, ORDINAL_SPELLINGS = _spellings("n"), _spellings("nth")
+for _value, _apart in _spellings("apart").items():
+    CARDINAL_SPELLINGS[_value] += _apart
 WORDS = {value: spellings[0] for value, spellings in CARDINAL_SPELLINGS.items()}
 ORDINALS = {WORDS[value]: spellings[0] for value, spellings in ORDINAL_SPELLINGS.items()}
 """The form that each word takes at the end of an ordinal."""
