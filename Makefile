@@ -42,7 +42,7 @@ ifneq ($(filter grammars build/%,$(MAKECMDGOALS)),)
 GRAMMARS := $(wildcard $(SUFFIXES_READ:%=grammars/*.%))
 AWKWARD := $(shell ls grammars | LC_ALL=C grep '[] !"$$%&'\''()*:;<=>?[\`{|}$(HASH)]')
 $(if $(AWKWARD),$(error make cannot handle spaces or signs in a name in grammars/; rename $(AWKWARD)))
-$(foreach file,$(filter-out $(GRAMMARS) %.dic %.syms %.md %~,$(wildcard grammars/*.*)),\
+$(foreach file,$(filter-out $(GRAMMARS) %.dic %.rivals %.syms %.md %~,$(wildcard grammars/*.*)),\
 	$(warning $(file) is not compiled; its suffix must be one of: $(SUFFIXES_READ)))
 NAMES := $(basename $(notdir $(GRAMMARS)))
 $(if $(filter $(words $(sort $(NAMES))),$(words $(NAMES))),,$(error two files in grammars/ differ only in their suffix))

@@ -22,6 +22,7 @@ from benchmarks import (
     g2p,
     hot_words,
     models,
+    names,
     noise,
     other_languages,
     processes,
@@ -29,6 +30,7 @@ from benchmarks import (
     search,
     streaming,
     syntax,
+    wording,
 )
 from benchmarks.figures import OUTPUT, Figure
 from nevisa_fst.cli.terminal import prepare_terminal
@@ -58,6 +60,8 @@ BENCHMARKS: dict[str, Callable[[Path], Iterator[Figure]]] = {
     "arabic": other_languages.arabic_commands,
     "alignment": alignment.figures,
     "g2p": g2p.figures,
+    "names": names.figures,
+    "wording": wording.figures,
     "search": search.best_paths,
     "lattices": search.lattices,
     "mfcc": features.figures,
@@ -77,8 +81,8 @@ BENCHMARKS: dict[str, Callable[[Path], Iterator[Figure]]] = {
 ON_REQUEST = {"fa-test": models.held_out}
 
 
-def main(data: Path, names: list[str]) -> None:
-    if unknown := set(names) - (known := BENCHMARKS | ON_REQUEST).keys():
+def main(data: Path, chosen: list[str]) -> None:
+    if unknown := set(chosen) - (known := BENCHMARKS | ON_REQUEST).keys():
         sys.exit(f"no benchmark is called {', '.join(unknown)}; choose from {', '.join(known)}")
     if not (data / "speech").is_dir():
         sys.exit(f"{data}: the benchmarks need real speech and text; set NEVISA_DATA to their folder")
@@ -88,7 +92,7 @@ def main(data: Path, names: list[str]) -> None:
     os.environ.pop("NEVISA_MODEL", None)
     print("| Measure | Result | Target |\n|---|---|---|")
     with threadpool_limits(1):
-        for name in names or BENCHMARKS:
+        for name in chosen or BENCHMARKS:
             report(f"benchmark: {name}")
             for figure in known[name](data):
                 print(f"| {' | '.join(figure)} |", flush=True)

@@ -49,15 +49,14 @@ def compile_source(
     from nevisa_fst.graph import GRAPH_FORMAT
     from nevisa_fst.model import Model
     from nevisa_fst.recognizer.compiling import Task, compile_task
-    from nevisa_fst.recognizer.hot_words import read_hot_words
     from nevisa_fst.recognizer.syntax import SyntaxUse
     from nevisa_fst.store import write_lines
 
     die_on_interrupt()
     GRAPH_FORMAT.check_replaceable(output)
     loaded = Model.load(model)
-    hot = read_hot_words(hot_words, loaded.language.normalize)
-    task = Task(source and find_grammar(source), rule, read_lists(lists), lexicon, rescore, hot)
+    task = Task(source and find_grammar(source), rule, read_lists(lists), lexicon, rescore)
+    task = task.boosting(hot_words, loaded.language)
     graph, files = compile_task(loaded, SyntaxUse.of(syntax, "graph", syntax_penalty).composed_into(task))
     if depfile:  # First, so that no graph is ever newer than what is known of its sources.
         write_lines(depfile, _make_rules(output / "graph.json", filter(None, (*files, hot_words))))

@@ -36,7 +36,7 @@ def pronounce(lines: Lines = None, model: ModelOption = None, lexicon: LexiconOp
     failed = False
     for line in lines or standard_input():
         text = language.normalize(line)
-        variants = language.pronounce([text]).get(text, ())
+        variants = language.with_lexicon(language.marked(line) | language.lexicon).pronounce([text]).get(text, ())
         print(entry_line(text, variants))
         if text and not variants:
             complain(f"no pronunciation for {text}")

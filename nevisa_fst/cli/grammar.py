@@ -14,6 +14,7 @@ from nevisa_fst.errors import NevisaError
 from nevisa_fst.progress import log
 
 if TYPE_CHECKING:
+    from nevisa_fst.lexicon.rivals import Rivals
     from nevisa_fst.recognizer.compiling import ReadTask
 
 app = typer.Typer(help="Test, sample, measure, draw and convert grammars.", no_args_is_help=True)
@@ -35,11 +36,11 @@ def test(
     """Print each typed sentence's slots as JSON, or `-` and where it leaves the grammar."""
     from nevisa_fst.grammar.phrases import spoken_words
 
-    grammar, language, _ = _read(source, rule, lists, model)
-    failed = False
+    grammar, language, _ = task = _read(source, rule, lists, model)
+    failed, asides = False, task.rivals().asides
     for line in lines or standard_input():
         words = spoken_words(line, language.normalize)
-        slots, read, expected, _ = grammar.matcher.match(words)
+        slots, read, expected, _ = grammar.matcher.match_between(words, asides)
         print("-" if slots is None else json.dumps(slots, ensure_ascii=False), flush=True)
         if slots is None:
             choices = ", ".join(expected[:_WORDS_SUGGESTED]) + ", …" * (len(expected) > _WORDS_SUGGESTED)
@@ -77,14 +78,14 @@ def info(
     model: ModelOption = None,
     lexicon: LexiconOption = None,
 ) -> None:
-    """Show size and perplexity, phrases that sound alike, and the words that G2P had to pronounce."""
+    """Show size and perplexity, phrases that sound alike, rivals, and the words that G2P had to pronounce."""
     from nevisa_fst.grammar import GARBAGE
     from nevisa_fst.grammar.confusion import confusions
     from nevisa_fst.grammar.statistics import measure
     from nevisa_fst.lexicon.files import entry_line
     from nevisa_fst.recognizer.compiling import guessed_words, pronounce_grammar
 
-    grammar, language, _ = _read(source, rule, lists, model, lexicon)
+    grammar, language, _ = task = _read(source, rule, lists, model, lexicon)
     acceptor, found = grammar.acceptor, measure(grammar.acceptor)
     entries = pronounce_grammar(language, acceptor)
     alike, guessed = confusions(grammar, entries), guessed_words(language, entries)
@@ -109,10 +110,24 @@ def info(
             f"in: {example}",
             sep="\t",
         )
+    _print_rivals(task.rivals())
     if guessed:
         print("\nPronounced by G2P (to correct one, copy its line to a .dic file named like the grammar):")
     for word in guessed:
         print(entry_line(word, entries[word]))
+
+
+def _print_rivals(rivals: "Rivals") -> None:
+    kinds = {f"for {words}": others for words, others in rivals.opposites.items()} | {
+        "for a number": ["any other number"] * bool(rivals.numbers),
+        "before or after": rivals.denials,
+        "for any sentence": rivals.sentences,
+    }
+    if lines := [f"  {place}\t{', '.join(phrases)}" for place, phrases in kinds.items() if phrases]:
+        print("\nRivals, which are rejected unless the grammar allows them (a .rivals file changes them):")
+        print(*lines, sep="\n")
+    if rivals.asides:
+        print(f"\nPassed over at either end: {', '.join(rivals.asides)}")
 
 
 @app.command()

@@ -54,6 +54,8 @@ class Language:
     """The names of the syllables in one word's phones. By default the lexicon is written in syllables."""
     rivals: Callable[[Sequence[str], Callable[[Iterable[str]], Lexicon]], Rivals] = _no_rivals
     """The near misses of a grammar with these words. It is handed `pronounce`."""
+    marked: Callable[[str], Lexicon] = _guess_nothing
+    """The normalised words of raw text that its marks, which `normalize` drops, say how to read."""
 
     @classmethod
     def from_lexicon(cls, lexicon: Lexicon) -> "Language":

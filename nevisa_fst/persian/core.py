@@ -19,7 +19,11 @@ class CoreEntry(NamedTuple):
 @cache
 def core_lexicon() -> dict[str, CoreEntry]:
     """The shipped entries, by normalised spelling."""
-    return {word: _entry(readings, flags) for word, readings, *flags in rows("core.tsv")}
+    return read_entries("core.tsv")
+
+
+def read_entries(table: str) -> dict[str, CoreEntry]:
+    return {word: _entry(readings, flags) for word, readings, *flags in rows(table)}
 
 
 def _entry(readings: str, flags: list[str]) -> CoreEntry:

@@ -1,5 +1,6 @@
 """Persian as the value that the core is handed."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 # Raise it with any change to the code that makes words' spellings, phones or categories differ.
 _RULES_VERSION = 2
+_VOWEL_MARK = re.compile("[\u064e-\u0652\u0670]")
 _G2P_FOLDER = DEFAULT_MODEL / "g2p"
 _G2P_HEADER = _G2P_FOLDER / "g2p.json"
 _TAGGER = DEFAULT_MODEL / "tagger" / "weights.npz"
@@ -38,6 +40,7 @@ def persian() -> Language:
         categories=_categories,
         syllabify=syllabify,
         rivals=_rivals,
+        marked=_marked,
     )
 
 
@@ -100,6 +103,14 @@ def _rivals(words: Sequence[str], pronounce: Callable[[Iterable[str]], Lexicon])
     from nevisa_fst.persian.rivals import rivals
 
     return rivals(words, pronounce)
+
+
+def _marked(text: str) -> Lexicon:
+    if not _VOWEL_MARK.search(text):
+        return {}
+    from nevisa_fst.persian.pronouncer import pronounce_marked
+
+    return pronounce_marked(text, _normalize, _analyser(_g2p_revision()))
 
 
 def _lists(word: str) -> bool:

@@ -1,16 +1,18 @@
 """The standard readings of a word in Persian letters, from its parts where they are known."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
-from itertools import product
+from itertools import islice, product
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from nevisa_fst.persian.affixes import Chain, chains, particles
 from nevisa_fst.persian.conjugation import PREVERBS, Form, forms_by_spelling
-from nevisa_fst.persian.core import core_lexicon
+from nevisa_fst.persian.core import CoreEntry, core_lexicon
+from nevisa_fst.persian.names import arabic_compound, compound_names, name_lexicon, with_foreign_vowels
 from nevisa_fst.persian.phonology import ZWNJ, Readings, is_well_formed, join, plain, pooled
+from nevisa_fst.persian.vowel_marks import obeying
 
 if TYPE_CHECKING:
     from nevisa_fst.persian.learned import Learned
@@ -20,6 +22,8 @@ _CHANGING_SUFFIX = re.compile("ها|ش|[مت]ان")
 _LEAST_POSTERIOR = 0.25
 _VERB_FLOOR = 0.08  # The weight of a verb form that the transducer gives no support.
 _NOMINAL_EZAFE = 0.2  # No finite verb takes ezafe, so a word that does is something else: barnAme.
+_OTHER_SHARE = 0.4  # The weight of a second opinion, beside that of the first.
+_LONGEST_HOMOGRAPH = 5
 _MOST_READINGS = 3
 _LONGEST_WORD = 64
 
@@ -34,10 +38,11 @@ class Reading(NamedTuple):
 
 
 class Analyser:
-    """Reads words by the core lexicon, then as verbs, then by their parts, then by the G2P transducer."""
+    """Reads words by the core lexicon and the names, then as verbs, then by their parts, then by the G2P transducer."""
 
-    def __init__(self, source: "Path | Learned") -> None:
-        self._source = source
+    def __init__(self, source: "Path | Learned", names: Mapping[str, CoreEntry] | None = None) -> None:
+        """`names` replaces the shipped tables of names, so that some can be held out."""
+        self._source, self.names = source, name_lexicon() if names is None else names
         self._readings: dict[str, list[Reading]] = {}
 
     @cached_property
@@ -52,13 +57,38 @@ class Analyser:
         if not 0 < len(word) <= _LONGEST_WORD:
             return []
         if word not in self._readings:
-            found = self._core(word) or self._verb(word) or self._joined(word) or self._simple(word)
+            found = self._named(word) or self._core(word) or self._verb(word) or self._compound(word)
+            found = found or self._joined(word) or self._simple(word)
             self._readings[word] = _likeliest(found)
         return self._readings[word]
 
     def lists(self, word: str) -> bool:
         """Whether the tables have the word, or the dictionaries that the transducer learned from."""
-        return word in core_lexicon() or word in self.learned.taught or any(_verb_forms(word))
+        in_tables = word in core_lexicon() or word in self.names
+        return in_tables or word in self.learned.taught or any(_verb_forms(word))
+
+    def _named(self, word: str) -> list[Reading]:
+        """A name that is also a common word keeps that word's readings too."""
+        if (entry := self.names.get(word)) is None:
+            return []
+        own = [Reading(phones, weight) for phones, weight in entry.readings]
+        if core := self._core(word):
+            first, second = core, own
+        else:
+            may_be_common = len(word) <= _LONGEST_HOMOGRAPH and word in self.learned.taught
+            first, second = own, self._verb(word) or (self._simple(word)[:1] if may_be_common else [])
+        sounds, weight = {plain(it.phones) for it in first}, _OTHER_SHARE * first[0].weight
+        return first + [it._replace(weight=weight) for it in second if plain(it.phones) not in sounds]
+
+    def _compound(self, word: str) -> list[Reading]:
+        def read(part: str) -> str:
+            return next((plain(it.phones) for it in self.read(part)), "")
+
+        if phones := arabic_compound(word, read, self.lists):
+            return [Reading(phones, 1.0)]
+        if self.lists(word):
+            return []
+        return [Reading(it, 1.0) for it in islice(compound_names(word, read, self.names.__contains__, self.lists), 1)]
 
     def _core(self, word: str) -> list[Reading]:
         if (entry := core_lexicon().get(word)) is None:
@@ -117,7 +147,10 @@ class Analyser:
             readings = self._with_boundaries(word, best)
         else:
             readings = (
-                self._with_madda(word) or self._inflected(word, guesses) or self._prefixed(word, guesses)
+                self._with_madda(word)
+                or self._inflected(word, guesses)
+                or self._prefixed(word, guesses)
+                or self._borrowed(word, best)
             )
         return readings or [
             Reading(phones, weight)
@@ -133,6 +166,11 @@ class Analyser:
                     if plain(reading.phones) == phones:
                         return [reading._replace(takes_ezafe=True)]
         return []
+
+    def _borrowed(self, word: str, guess: str) -> list[Reading]:
+        marked = with_foreign_vowels(word)
+        phones = obeying(marked, guess) if marked != word else None
+        return [Reading(phones, 1.0), Reading(guess, _OTHER_SHARE)] if phones and phones != guess else []
 
     def _with_madda(self, word: str) -> list[Reading]:
         """A known word that was typed without the madda on its first alef."""

@@ -24,14 +24,15 @@ from nevisa_fst.grammar.sources import is_arpa, is_syntax
 from nevisa_fst.graph import Graph
 from nevisa_fst.graph.rescoring import Rescoring
 from nevisa_fst.languages import with_user_lexicon
-from nevisa_fst.lexicon import Diction, Language, Lexicon
+from nevisa_fst.lexicon import Diction, Language, Lexicon, Pronunciation
 from nevisa_fst.lexicon.dictionary import spelled_as_said
+from nevisa_fst.lexicon.marks import MarkReader
 from nevisa_fst.lexicon.rivals import Rivals
 from nevisa_fst.lm import NgramModel, read_arpa, read_model
 from nevisa_fst.model import Model
 from nevisa_fst.progress import log, report
 from nevisa_fst.recognizer.boosting import rescoring_with_hot_words, with_hot_words
-from nevisa_fst.recognizer.hot_words import HotWords
+from nevisa_fst.recognizer.hot_words import HotWords, HotWordSource, read_hot_words
 
 _ARCS_WORTH_REPORTING = 20_000
 _WORDS_LISTED = 10
@@ -53,6 +54,13 @@ class Task:
     syntax: Path | None = None
     """A .gpsg file to compose into an n-gram model. As the grammar, it gets the model's commonest words."""
     syntax_penalty: float = math.inf
+    marked: tuple[tuple[str, tuple[Pronunciation, ...]], ...] = ()
+    """How the hot words that were typed with vowel marks are read."""
+
+    def boosting(self, source: HotWordSource | None, language: Language) -> "Task":
+        normalize = MarkReader(language)
+        hot_words = read_hot_words(source, normalize)
+        return replace(self, hot_words=hot_words, marked=tuple(sorted(normalize.lexicon().items())))
 
     @property
     def composed_syntax(self) -> Path | None:
@@ -80,7 +88,7 @@ class ReadTask(NamedTuple):
 
 def read_task(model: Model, task: Task) -> ReadTask:
     """A grammar file, or an imported one, brings the lexicon that has its name and the suffix `.dic`."""
-    language = model.language
+    language, normalize = model.language, MarkReader(model.language)
     for name, phrases in (task.lists or {}).items():
         if isinstance(phrases, Mapping):
             check_one_value_each(phrases.items(), language.normalize, f"the list for <{name}>")
@@ -89,13 +97,14 @@ def read_task(model: Model, task: Task) -> ReadTask:
     elif isinstance(task.grammar, Path) and is_syntax(task.grammar) and not (task.rule or task.lists):
         grammar = _vocabulary_under_syntax(model, task.grammar)
     elif isinstance(task.grammar, Path):
-        grammar = read_grammar(task.grammar, language.normalize, rule=task.rule, lists=task.lists)
+        grammar = read_grammar(task.grammar, normalize, rule=task.rule, lists=task.lists)
     elif task.rule or task.lists:
         raise NevisaError("only a JSGF grammar has rules to choose or fill; name one")
     elif task.grammar is None:
         grammar = Grammar.untagged(_acceptor(model.language_model(), task, language))
     else:
-        grammar = Grammar.of_phrases(task.grammar, language.normalize)
+        grammar = Grammar.of_phrases(task.grammar, normalize)
+    language = language.with_lexicon(normalize.lexicon() | dict(task.marked))
     beside = [file.with_suffix(".dic") for file in grammar.files if file.is_file()]
     for lexicon in [*filter(Path.is_file, reversed(beside)), task.lexicon]:
         language = with_user_lexicon(language, lexicon)

@@ -25,7 +25,7 @@ from nevisa_fst.recognizer.arguments import File, as_audio, as_path, check_nbest
 from nevisa_fst.recognizer.cache import cached_graph, load_graph
 from nevisa_fst.recognizer.compiling import Task, compile_transcript, require_pynini
 from nevisa_fst.recognizer.decoding import Decoder
-from nevisa_fst.recognizer.hot_words import HotWordSource, read_hot_words
+from nevisa_fst.recognizer.hot_words import HotWordSource
 from nevisa_fst.recognizer.recordings import transcribe_file
 from nevisa_fst.recognizer.result import Result
 from nevisa_fst.recognizer.stream import Stream
@@ -90,8 +90,7 @@ class Recognizer:
         self._language = with_user_lexicon(loaded.language, self._lexicon)
         self._rescoring = rescore is not False
         larger = None if isinstance(rescore, bool) else Path(rescore)
-        hot = read_hot_words(hot_words, self._language.normalize)
-        task = Task(grammar_source(grammar), rule, lists, self._lexicon, larger, hot)
+        task = Task(grammar_source(grammar), rule, lists, self._lexicon, larger).boosting(hot_words, self._language)
         self._syntax = SyntaxUse.of(as_path(syntax), syntax_stage, syntax_penalty)
         self._choose(self._syntax.composed_into(task), graph)
 
@@ -112,8 +111,8 @@ class Recognizer:
         """
         other = copy.copy(self)
         other._syntax, other._model = SyntaxUse(), tuned(self._model, reject_below)
-        lexicon, hot = None if graph else self._lexicon, read_hot_words(hot_words, self._language.normalize)
-        other._choose(Task(grammar_source(grammar), rule, lists, lexicon, hot_words=hot), graph)
+        task = Task(grammar_source(grammar), rule, lists, None if graph else self._lexicon)
+        other._choose(task.boosting(hot_words, self._language), graph)
         return other
 
     def transcribe(

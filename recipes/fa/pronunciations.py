@@ -9,6 +9,7 @@ from pathlib import Path
 from nevisa_fst.lexicon.g2p import G2P
 from nevisa_fst.persian.core import core_lexicon
 from nevisa_fst.persian.learned import Learned
+from nevisa_fst.persian.names import name_lexicon
 from nevisa_fst.persian.phonology import plain
 from nevisa_fst.progress import report
 from nevisa_fst.training.g2p import Entry, train_g2p
@@ -35,7 +36,7 @@ def build(data: Path, output: Path) -> None:
     learn(data, read_sentences(data)).write(output)
 
 
-def learn(data: Path, sentences: Sequence[Sequence[Token]]) -> Learned:
+def learn(data: Path, sentences: Sequence[Sequence[Token]], names_left_out: Collection[str] = ()) -> Learned:
     """What these vowelled sentences, the dictionaries and the treebanks teach."""
     tokens = [token for sentence in sentences for token in sentence]
     votes = collect_votes(tokens, read_dictionaries(data))
@@ -44,7 +45,7 @@ def learn(data: Path, sentences: Sequence[Sequence[Token]]) -> Learned:
         *(treebank_observations(data / "treebanks" / f"{name}.conllu.gz") for name in _TREEBANKS),
     )
     ezafe = estimate_ezafe((word, linked) for word, linked in observations if len(word.split()) == 1)
-    return Learned(learn_g2p(votes), ezafe, frozenset(votes))
+    return Learned(learn_g2p(votes, set(names_left_out) - votes.keys()), ezafe, frozenset(votes))
 
 
 def collect_votes(tokens: Iterable[Token], entries: Iterable[tuple[str, str]]) -> Votes:
@@ -60,7 +61,8 @@ def collect_votes(tokens: Iterable[Token], entries: Iterable[tuple[str, str]]) -
 
 def learn_g2p(votes: Votes, left_out: Collection[str] = ()) -> G2P:
     """Train twice: the vowelled text does not tell o from u, so a model of the rest decides between them."""
-    core = {word: plain(entry.readings[0][0]) for word, entry in core_lexicon().items() if len(word) > 1}
+    names = {word: entry for word, entry in name_lexicon().items() if word not in votes}
+    core = {word: plain(it.readings[0][0]) for word, it in (names | core_lexicon()).items() if len(word) > 1}
     core = {word: phones for word, phones in core.items() if word not in left_out and not word.isascii()}
     votes = {word: ballots for word, ballots in votes.items() if word not in left_out and word not in core}
     certain: Votes = {
