@@ -19,7 +19,9 @@ def figures(data: Path) -> Iterator[Figure]:
     kept = {word: entry for word, entry in name_lexicon().items() if zlib.crc32(word.encode()) % 4}
     analyser = Analyser(learn(data, read_sentences(data), name_lexicon().keys() - kept.keys()), kept)
     for table in ("given", "family", "places", "brands"):
-        aside = {word: entry for word, entry in read_entries(f"names/{table}.tsv").items() if word not in kept}
+        aside = {
+            word: entry for word, entry in read_entries(f"names/{table}.tsv").items() if word not in kept
+        }
         right = sum(
             "".join(variants[0].phones).replace("?", "")
             in {plain(phones).replace("?", "") for phones, _ in aside[word].readings}

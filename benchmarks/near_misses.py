@@ -47,8 +47,10 @@ def cases(model: Recognizer, data: Path) -> Iterator[Case]:
     yield from _noises(model, data)
 
 
-def _sentences(model: Recognizer, data: Path, clips: Sequence[_Clip], rng: np.random.Generator) -> Iterator[Case]:
-    """Each list has the near misses of all the clips, in place of their sentences, among the 1,000 phrases."""
+def _sentences(
+    model: Recognizer, data: Path, clips: Sequence[_Clip], rng: np.random.Generator
+) -> Iterator[Case]:
+    """Each list has the near misses of all the clips, in place of their sentences, among 1,000 more."""
     language, said = persian(), {it.words for it in clips}
     phrases = {tuple(normalize(line).split()) for _, line in numbered_lines(data / "tasks/phrases-1000.txt")}
     vocabulary = [word for phrase in sorted(phrases) for word in phrase]

@@ -24,7 +24,9 @@ def figures(data: Path) -> Iterator[Figure]:
     for task in TASKS:
         found = list(outcomes(task, Path(__file__).parent / "requests"))
         parsed, wrong = sum(it.slots is not None for it in found), sum(bool(it.wrong) for it in found)
-        yield Figure(f"`{task}`: fresh requests", f"{parsed} of {len(found)} parse; {wrong} with a wrong slot", "85; 0")
+        yield Figure(
+            f"`{task}`: fresh requests", f"{parsed} of {len(found)} parse; {wrong} with a wrong slot", "85; 0"
+        )
 
 
 def outcomes(task: str, folder: Path) -> Iterator[Outcome]:
@@ -35,7 +37,9 @@ def outcomes(task: str, folder: Path) -> Iterator[Outcome]:
         request, intent, others = (*line.split("\t"), "")[:3]
         labels = {"intent": intent} | dict(pair.split("=") for pair in others.split())
         slots = matcher.match_between(normalize(request).split(), asides).slots
-        wrong = [name for name, value in labels.items() if slots and _slot(slots, name) != parse_constant(value)]
+        wrong = [
+            name for name, value in labels.items() if slots and _slot(slots, name) != parse_constant(value)
+        ]
         yield Outcome(request, slots, wrong)
 
 

@@ -7,16 +7,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
-import numpy as np
-
 from nevisa_fst.calibration.clips import Clip, Cuts, Studio, batches
 from nevisa_fst.calibration.near_misses import Sentence, with_another_word, with_its_opposite
 from nevisa_fst.features import Analysis
-from nevisa_fst.grammar import GARBAGE, Matcher, WordAcceptor, phrase_acceptor
+from nevisa_fst.grammar import GARBAGE, Matcher, WordAcceptor, ngram_acceptor, phrase_acceptor
 from nevisa_fst.grammar.phrases import word_loop
 from nevisa_fst.grammar.rivals import grammar_rivals
 from nevisa_fst.graph.compiler import compiler_for
-from nevisa_fst.lexicon import Diction
+from nevisa_fst.lm import NgramModel
 from nevisa_fst.model import Model
 from nevisa_fst.recognizer.compiling import pronounce_grammar
 from nevisa_fst.recognizer.decoding import Decoder
@@ -45,13 +43,15 @@ class Examiner:
     model: Model
     studio: Studio
 
-    def trials(self, cuts: Cuts, commands: Sequence[Heard]) -> Iterator[Trial]:
+    def trials(self, cuts: Cuts, commands: Sequence[Heard], lm: NgramModel) -> Iterator[Trial]:
         """`commands` are those of `cuts`, as `heard` gives them."""
         noises = [self.heard(self.studio.noise_alone()) for _ in range(len(commands) // 4)]
         yield from self._listed(commands, noises)
         yield from self._near_misses(commands)
         yield from self._words(cuts.words[: 2 * len(commands)], noises)
         yield from self._spotted(commands[: len(commands) // 2], noises)
+        dictation = self._decoder(ngram_acceptor(lm, self.model.language.normalize))
+        yield from (Trial("dictation", dictation, it.analysis, it.words, "inside") for it in commands[::2])
 
     def heard(self, clip: Clip) -> Heard:
         return Heard(clip.words, self.model.acoustic.analyse(self.studio.recorded(clip).audio))
@@ -64,7 +64,9 @@ class Examiner:
                 listed = {it.words for it in group[len(group) // 5 :]}
                 decoder = self._decoder(phrase_acceptor(sorted(listed)))
                 for words, analysis in group:
-                    yield Trial("listed", decoder, analysis, words, "inside" if words in listed else "outside")
+                    yield Trial(
+                        "listed", decoder, analysis, words, "inside" if words in listed else "outside"
+                    )
                 yield from self._of_noise(decoder, noises, len(group) / 20)
 
     def _near_misses(self, commands: Sequence[Heard]) -> Iterator[Trial]:
@@ -73,7 +75,9 @@ class Examiner:
             group = commands[start : start + _LIST_SIZES[1]]
             said = {it.words for it in group}
             near: dict[Truth, list[Sentence | None]] = {
-                "outside": [with_another_word(it.words, vocabulary, language, self.studio.rng) for it in group],
+                "outside": [
+                    with_another_word(it.words, vocabulary, language, self.studio.rng) for it in group
+                ],
                 "rival": [with_its_opposite(it.words, language) for it in group],
             }
             for truth, sentences in near.items():
@@ -93,7 +97,9 @@ class Examiner:
                 words, analysis = self.heard(self.studio.in_a_row([clip]))
                 yield Trial("word", decoder, analysis, words, "inside" if words in menu else "outside")
             for _ in range(2):
-                string = [group[it] for it in self.studio.rng.integers(len(group[:_CHOICES]), size=_STRING_LENGTH)]
+                string = [
+                    group[it] for it in self.studio.rng.integers(len(group[:_CHOICES]), size=_STRING_LENGTH)
+                ]
                 words, analysis = self.heard(self.studio.in_a_row(string))
                 yield Trial("string", loop, analysis, words, "inside")
             yield from self._of_noise(decoder, noises, 1)
@@ -114,7 +120,9 @@ class Examiner:
 
     def _decoder(self, grammar: WordAcceptor) -> Decoder:
         model, language = self.model, self.model.language
-        compiler = compiler_for(model.acoustic.hmms, model.decoding.graph, Diction(model.acoustic.diction.variants))
+        compiler = compiler_for(model.acoustic.hmms, model.decoding.graph, model.acoustic.diction)
         graph = compiler.decoding_graph(grammar, pronounce_grammar(language, grammar))
+        if not grammar.closed:
+            return Decoder(model, graph, model.decoding.ngram)
         graph = replace(graph, matcher=Matcher(grammar), rivals=grammar_rivals(language, grammar.words))
         return Decoder(model, graph, model.decoding.grammar)

@@ -12,7 +12,9 @@ from nevisa_fst.errors import NevisaError
 
 def normalize(
     lines: Lines = None,
-    digits: Annotated[bool, typer.Option("--digits", help="Write numbers in Persian digits instead.")] = False,
+    digits: Annotated[
+        bool, typer.Option("--digits", help="Write numbers in Persian digits instead.")
+    ] = False,
 ) -> None:
     """Write each line of Persian as the recognizer spells it, with numbers read out."""
     from nevisa_fst.persian import normalize
@@ -36,7 +38,9 @@ def pronounce(lines: Lines = None, model: ModelOption = None, lexicon: LexiconOp
     failed = False
     for line in lines or standard_input():
         text = language.normalize(line)
-        variants = language.with_lexicon(language.marked(line) | language.lexicon).pronounce([text]).get(text, ())
+        variants = (
+            language.with_lexicon(language.marked(line) | language.lexicon).pronounce([text]).get(text, ())
+        )
         print(entry_line(text, variants))
         if text and not variants:
             complain(f"no pronunciation for {text}")

@@ -53,6 +53,7 @@ def train(
     allow_pipes: PipesOption = False,
 ) -> None:
     """Train a model. Bad utterances are skipped and listed, and a stopped run resumes when started again."""
+    from nevisa_fst.calibration.fitting import fitted_confidence
     from nevisa_fst.corpus import Corpus, read_corpus
     from nevisa_fst.languages import choose_language
     from nevisa_fst.lm import read_arpa
@@ -71,7 +72,16 @@ def train(
     heard = sum((other for other, _ in borrowed), corpus).utterances
     with quiet_codecs(), executor(jobs, scheduler, heard, work or output.resolve().parent) as pool:
         skipped = pipeline.train(
-            corpus, chosen, output, steps, pool, lm=ngrams, work=work, extras=extras, jobs=jobs
+            corpus,
+            chosen,
+            output,
+            steps,
+            pool,
+            lm=ngrams,
+            work=work,
+            extras=extras,
+            jobs=jobs,
+            calibrate=fitted_confidence,
         )
     for problem in skipped:
         log.warning("skipped %s", problem)

@@ -17,7 +17,9 @@ from nevisa_fst.lexicon.rivals import Rivals
 from nevisa_fst.store import Folder, FolderFormat, save_array
 
 _RESCORING = ("states", "arcs", "members")
-GRAPH_FORMAT = FolderFormat("graph", 3, ("matcher.npz", "rivals.json", *(f"rescoring-{name}.npy" for name in _RESCORING)))
+GRAPH_FORMAT = FolderFormat(
+    "graph", 3, ("matcher.npz", "rivals.json", *(f"rescoring-{name}.npy" for name in _RESCORING))
+)
 
 _HEADER_FIELDS = ("start", "senones", "hmms", "closed", "sources")
 

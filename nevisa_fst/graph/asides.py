@@ -32,7 +32,9 @@ def with_asides(graph: Graph, asides: Lexicon, expander: Expander) -> Graph:
 
     finals, exits = (np.flatnonzero(np.isfinite(it.final_cost)) for it in (graph, part))
     sources = np.concatenate([finals, head + exits, [start, start]])
-    targets = [tail + part.start] * len(finals) + [graph.start] * len(exits) + [graph.start, head + part.start]
+    targets = (
+        [tail + part.start] * len(finals) + [graph.start] * len(exits) + [graph.start, head + part.start]
+    )
     costs = np.concatenate([graph.final_cost[finals], part.final_cost[exits], [0, 0]])
     table = np.insert(table, np.cumsum(sizes)[2 * sources + 1], _epsilons(targets, costs))
     np.add.at(sizes, 2 * sources + 1, 1)

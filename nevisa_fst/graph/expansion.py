@@ -57,7 +57,9 @@ class Expander:
 
     def graph(self, table: Sequence[WordArc], finals: Iterable[int]) -> Graph:
         """From state 0 to any of `finals`. The epsilon arcs must form no cycle."""
-        words = {word: label for label, word in enumerate(dict.fromkeys(it.word for it in table if it.word), 1)}
+        words = {
+            word: label for label, word in enumerate(dict.fromkeys(it.word for it in table if it.word), 1)
+        }
         spelled = [(it, [self._numbers[phone] for phone in it.phones]) for it in table]
         before, after = self._contexts(spelled)
         # A node is a state, the phone before it and the phone after; or it is inside a word.
@@ -76,7 +78,9 @@ class Expander:
                     models.append((nodes[first], nodes[last], *model, opens * label, opens * arc.cost))
             elif phones is None or arc.word == GARBAGE:
                 symbol, hub = GARBAGE_SYMBOL if label else FILLER_SYMBOL, nodes[-3, number]
-                plain += [(nodes[source, left, _PAUSE], symbol, label, arc.cost, hub) for left in before[source]]
+                plain += [
+                    (nodes[source, left, _PAUSE], symbol, label, arc.cost, hub) for left in before[source]
+                ]
                 plain += [(hub, 0, 0, 0.0, nodes[target, _PAUSE, right]) for right in after[target]]
             else:
                 pairs = ((left, right) for left in before[source] for right in after[target])
@@ -95,7 +99,9 @@ class Expander:
                 before[arc.target].add(self._as_left[phones[-1]])
                 after[arc.source].add(self._as_right[phones[0]])
         epsilons = [arc for arc, _ in spelled if not arc.word]
-        while any(before[it.source] - before[it.target] or after[it.target] - after[it.source] for it in epsilons):
+        while any(
+            before[it.source] - before[it.target] or after[it.target] - after[it.source] for it in epsilons
+        ):
             for arc in epsilons:
                 before[arc.target] |= before[arc.source]
                 after[arc.source] |= after[arc.target]

@@ -20,4 +20,6 @@ class MarkReader:
     def lexicon(self) -> Lexicon:
         """A word that was also typed without marks keeps its usual readings beside these."""
         usual = self._language.pronounce(self._plain.intersection(self._marked))
-        return {word: tuple(dict.fromkeys((*own, *usual.get(word, ())))) for word, own in self._marked.items()}
+        return {
+            word: tuple(dict.fromkeys((*own, *usual.get(word, ())))) for word, own in self._marked.items()
+        }

@@ -24,7 +24,7 @@ class Rivals:
     denials: Lexicon = field(default_factory=dict)
     """One of these before or after a sentence takes it back."""
     asides: Lexicon = field(default_factory=dict)
-    """Politeness and hesitation. They are passed over at either end of a sentence, and alone they are none."""
+    """Politeness and hesitation. They are passed over at either end of a sentence, and alone are none."""
     sentences: Lexicon = field(default_factory=dict)
     """Rivals of every sentence."""
 

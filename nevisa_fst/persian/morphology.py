@@ -38,7 +38,7 @@ class Reading(NamedTuple):
 
 
 class Analyser:
-    """Reads words by the core lexicon and the names, then as verbs, then by their parts, then by the G2P transducer."""
+    """Reads words by the tables, then as verbs, then by their parts, then by the G2P transducer."""
 
     def __init__(self, source: "Path | Learned", names: Mapping[str, CoreEntry] | None = None) -> None:
         """`names` replaces the shipped tables of names, so that some can be held out."""
@@ -88,7 +88,10 @@ class Analyser:
             return [Reading(phones, 1.0)]
         if self.lists(word):
             return []
-        return [Reading(it, 1.0) for it in islice(compound_names(word, read, self.names.__contains__, self.lists), 1)]
+        return [
+            Reading(it, 1.0)
+            for it in islice(compound_names(word, read, self.names.__contains__, self.lists), 1)
+        ]
 
     def _core(self, word: str) -> list[Reading]:
         if (entry := core_lexicon().get(word)) is None:

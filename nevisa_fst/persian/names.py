@@ -15,11 +15,13 @@ _ARABIC_TAILS = {"دین": "din", "دینی": "dini", "له": "lAh", "لهی": "
 _ARTICLE = re.compile(f"(.{{2,}}?){ZWNJ}?ال(.{{2,}})")
 _HEADS = {"ابو": "abu", "پور": "pur", "شاه": "SAh", "آقا": "AqA", "خوش": "xoS", "نیک": "nik", "ایران": "irAn"}
 _TAILS = {
-    "زاده": "zAde", "پور": "pur", "نژاد": "neZAd", "نیا": "niyA", "فر": "far", "فرد": "fard", "راد": "rAd",
-    "منش": "maneS", "وند": "vand", "لو": "lu", "خواه": "xAh", "دوست": "dust", "پناه": "panAh", "تبار": "tabAr",
-    "یان": "iyAn", "خان": "xAn", "دخت": "doxt", "بانو": "bAnu", "آباد": "AbAd", "آبادی": "AbAdi", "شهر": "Sahr",
-    "تل": "tel", "نت": "net", "تک": "tek", "سل": "sel", "پی": "pey", "شاپ": "SAp", "مارکت": "mArket",
-    "لند": "land", "فود": "fud", "کالا": "kAlA", "بانک": "bAnk", "باکس": "bAks", "لاین": "lAyn",
+    "زاده": "zAde", "پور": "pur", "نژاد": "neZAd", "نیا": "niyA", "فر": "far",
+    "فرد": "fard", "راد": "rAd", "منش": "maneS", "وند": "vand", "لو": "lu",
+    "خواه": "xAh", "دوست": "dust", "پناه": "panAh", "تبار": "tabAr", "یان": "iyAn",
+    "خان": "xAn", "دخت": "doxt", "بانو": "bAnu", "آباد": "AbAd", "آبادی": "AbAdi",
+    "شهر": "Sahr", "تل": "tel", "نت": "net", "تک": "tek", "سل": "sel",
+    "پی": "pey", "شاپ": "SAp", "مارکت": "mArket", "لند": "land", "فود": "fud",
+    "کالا": "kAlA", "بانک": "bAnk", "باکس": "bAks", "لاین": "lAyn",
 }  # fmt: skip
 _SHORTEST_PART = 3
 _FOREIGN_ONSET = re.compile("اس(?=[پتکلن].)")  # English s and a consonant: اسنپ, اسکیت.
@@ -40,7 +42,7 @@ def arabic_compound(word: str, read: Callable[[str], str], is_known: Callable[[s
     if not (match := _ARTICLE.fullmatch(word)):
         return None
     head, tail = match.groups()
-    is_usual = head in _ARABIC_HEADS and head != "ام" or tail in _ARABIC_TAILS
+    is_usual = (head in _ARABIC_HEADS and head != "ام") or tail in _ARABIC_TAILS
     are_words = min(len(head), len(tail)) >= _SHORTEST_PART and is_known(head) and is_known(tail)
     if not (is_usual or (are_words and not is_known(word) and not is_known(f"ال{tail}"))):
         return None
@@ -61,7 +63,9 @@ def compound_names(
         is_short = len(head) <= _SHORTEST_PART or len(tail) < _SHORTEST_PART
         if tail in _TAILS and (is_name(head) or (is_known(head) and not is_short)):
             first = read(head)
-            yield first + ("yAn" if tail == "یان" and first[-1] in VOWELS else join(first, _TAILS[tail])[len(first) :])
+            yield first + (
+                "yAn" if tail == "یان" and first[-1] in VOWELS else join(first, _TAILS[tail])[len(first) :]
+            )
         elif is_name(tail) and len(tail) >= _SHORTEST_PART and (head in _HEADS or is_name(head)):
             yield join(_HEADS.get(head) or read(head), read(tail))
 

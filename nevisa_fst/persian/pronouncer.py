@@ -44,7 +44,9 @@ def pronounce_marked(text: str, normalize: Callable[[str], str], analyser: Analy
         usual = analyser.read(word := normalize(marked))
         obeyed = [obeying(marked, citation_form(it.phones)) for it in usual]
         allowed = [it for it, phones in zip(usual, obeyed, strict=True) if phones == citation_form(it.phones)]
-        if len(allowed) < len(usual) and (readings := allowed or [Reading(it, 1.0) for it in obeyed[:1] if it]):
+        if len(allowed) < len(usual) and (
+            readings := allowed or [Reading(it, 1.0) for it in obeyed[:1] if it]
+        ):
             found[word] = (*found.get(word, ()), *_pruned(_read_persian(word, readings, analyser)))
     return found
 
@@ -55,7 +57,9 @@ def _is_latin(word: str) -> bool:
 
 @lru_cache(maxsize=1 << 15)  # A program that fills lists compiles the same grammar again and again.
 def _variants(word: str, analyser: Analyser) -> tuple[Pronunciation, ...]:
-    return _pruned(read_latin(word) if _is_latin(word) else _read_persian(word, analyser.read(word), analyser))
+    return _pruned(
+        read_latin(word) if _is_latin(word) else _read_persian(word, analyser.read(word), analyser)
+    )
 
 
 def _read_persian(word: str, readings: Sequence[Reading], analyser: Analyser) -> Readings:

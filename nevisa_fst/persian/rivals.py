@@ -44,12 +44,12 @@ def rivals(words: Sequence[str], pronounce: Pronounce) -> Rivals:
         numbers=pronounce(numbers) | (_spoken({_NINE_OR_NO: "noh"}) if numbers else {}),
         conjunctions=_spoken({"و": "o vo yo"}) if numbers else {},
         denials=_spoken({_NINE_OR_NO: "na", "نخیر": "naxeyr"}),
-        asides=_spoken({phrase: phones for phrase, phones in rows("asides.tsv")}),
+        asides=_spoken({row[0]: row[1] for row in rows("asides.tsv")}),
     )
 
 
 def opposites(word: str) -> Iterator[str]:
-    """The negations of a word that may be a verb or end in a copula, or its affirmations if it is negative."""
+    """The negations of a word that may be a verb or end in a copula, or the reverse of a negative one."""
     if word in _CARDINALS or word in _COLLOQUIAL or word in _ORDINALS:
         return
     if found := list(_of_verb(word)):
@@ -64,10 +64,10 @@ def _of_verb(word: str) -> Iterator[str]:
     for preverb in ("", *PREVERBS):
         for clitic in _OBJECTS if word.startswith(preverb) else ():
             verb = word.removeprefix(preverb).removeprefix(ZWNJ).removesuffix(clitic)
-            if word.endswith(clitic) and (len(verb) >= _SHORTEST_HOST or not clitic or verb == "کن"):
-                if found := [preverb + other + clitic for other in _of_form(verb, bool(preverb))]:
-                    yield from found
-                    return
+            fits = word.endswith(clitic) and (len(verb) >= _SHORTEST_HOST or not clitic or verb == "کن")
+            if fits and (found := [preverb + other + clitic for other in _of_form(verb, bool(preverb))]):
+                yield from found
+                return
 
 
 def _of_form(spelling: str, after_preverb: bool) -> Iterator[str]:

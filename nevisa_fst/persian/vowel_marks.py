@@ -30,7 +30,9 @@ def marked_words(text: str) -> Iterator[str]:
 
 def obeying(word: str, guess: str) -> str | None:
     """Of all that the letters and marks of `word` allow, the well-formed reading nearest to `guess`."""
-    pairs = [(fold(letter)[:1] or ZWNJ, marks) for letter, marks in _LETTER.findall(word.removesuffix("\u0650"))]
+    pairs = [
+        (fold(letter)[:1] or ZWNJ, marks) for letter, marks in _LETTER.findall(word.removesuffix("\u0650"))
+    ]
     beam = {""}
     for at, (letter, marks) in enumerate(pairs):
         following = pairs[at + 1] if at + 1 < len(pairs) else ("", "")
@@ -43,7 +45,9 @@ def obeying(word: str, guess: str) -> str | None:
 
 
 def _prefix_distance(phones: str, guess: str) -> int:
-    return min(Levenshtein.distance(phones, guess[:end]) for end in range(max(0, len(phones) - 3), len(phones) + 3))
+    return min(
+        Levenshtein.distance(phones, guess[:end]) for end in range(max(0, len(phones) - 3), len(phones) + 3)
+    )
 
 
 def _sounds(letter: str, marks: str, following: tuple[str, str], *, opens: bool) -> list[str]:
@@ -61,7 +65,9 @@ def _sounds(letter: str, marks: str, following: tuple[str, str], *, opens: bool)
             return ["an"]
         return [*vowels, *(f"?{it}" for it in vowels if it)] if typed else ["A", *vowels * opens]
     consonant = _CONSONANTS.get(letter, "")
-    onsets = [consonant * 2] if _SHADDA in marks and following[0] else [consonant, *[consonant * 2] * (not marks)]
+    onsets = (
+        [consonant * 2] if _SHADDA in marks and following[0] else [consonant, *[consonant * 2] * (not marks)]
+    )
     onsets += [""] * (opens and consonant == "?") + [f"i{it}" for it in onsets if letter == "ی"]
     sounds = [onset + vowel for onset in onsets for vowel in vowels]
     if not (any(typed) or _SHADDA in marks):

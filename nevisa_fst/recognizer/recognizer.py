@@ -90,7 +90,9 @@ class Recognizer:
         self._language = with_user_lexicon(loaded.language, self._lexicon)
         self._rescoring = rescore is not False
         larger = None if isinstance(rescore, bool) else Path(rescore)
-        task = Task(grammar_source(grammar), rule, lists, self._lexicon, larger).boosting(hot_words, self._language)
+        task = Task(grammar_source(grammar), rule, lists, self._lexicon, larger).boosting(
+            hot_words, self._language
+        )
         self._syntax = SyntaxUse.of(as_path(syntax), syntax_stage, syntax_penalty)
         self._choose(self._syntax.composed_into(task), graph)
 
@@ -190,7 +192,9 @@ class Recognizer:
         if self._decoder is None or self._decoder.graph.matcher is None:
             raise NevisaError("an n-gram model has no slots; give the recognizer a grammar")
         graph, words = self._decoder.graph, spoken_words(text, self._language.normalize)
-        return self._decoder.graph.matcher.match_between(words, graph.rivals.asides if graph.rivals else ()).slots
+        return self._decoder.graph.matcher.match_between(
+            words, graph.rivals.asides if graph.rivals else ()
+        ).slots
 
     def align(self, audio: File | ArrayLike | Audio, text: str, sample_rate: int | None = None) -> Result:
         """Find when each word of `text` is said in one utterance. The words come back normalised.

@@ -74,7 +74,10 @@ class Result:
 
     words: tuple[Word, ...] = ()
     confidence: float = 0.0
-    """Under a grammar, the probability that the sentence, or its meaning, is right. In dictation, the words' mean."""
+    """Under a grammar, the probability that the sentence is right. In dictation, the words' mean.
+
+    Two sentences with the same slots count as one.
+    """
     slots: dict[str, Any] = field(default_factory=dict)
     rejected: bool = False
     """There was speech, but it was not understood."""

@@ -38,20 +38,29 @@ class Verdict:
         return min(it.confidence for it in (self.whole, *self.slots.values()))
 
     def applied(self, result: Result, reject_below: float) -> Result:
-        """`result` has the words of the sentence. It is never surer than a slot, nor a slot than its words."""
+        """`result` has the sentence's words. It is never surer than a slot, nor a slot than its words."""
         confidence = round(self.confidence, 4) if result.words else 0.0
         slots = {name: round(it.confidence, 4) for name, it in self.slots.items()}
         if reject_below and (confidence < reject_below or not result.words):
             why = self._rejection(reject_below) if result.words else Rejection("outside_grammar")
             told = slots if why.reason == "unsure_slot" else {}
-            return replace(result, words=(), confidence=confidence, rejected=True, rejection=why, slot_confidence=told)
+            return replace(
+                result, words=(), confidence=confidence, rejected=True, rejection=why, slot_confidence=told
+            )
         least = [0.0 if slots else confidence] * len(result.words)
         for name, places in self.sources.items():
             for place in places:
                 least[place] = max(least[place], slots[name])
-        words = (replace(it, confidence=max(it.confidence, own)) for it, own in zip(result.words, least, strict=True))
+        words = (
+            replace(it, confidence=max(it.confidence, own))
+            for it, own in zip(result.words, least, strict=True)
+        )
         return replace(
-            result, words=tuple(words), confidence=confidence, slots=self.candidates[0].slots, slot_confidence=slots
+            result,
+            words=tuple(words),
+            confidence=confidence,
+            slots=self.candidates[0].slots,
+            slot_confidence=slots,
         )
 
     def _rejection(self, reject_below: float) -> Rejection:
@@ -66,7 +75,9 @@ class Verdict:
             return Rejection("unsure_slot", unsure=unsure, slots=sure)
         if whole.rival == min(whole):
             return Rejection("rival", " ".join(self.contest.rival))
-        if whole.choice == min(whole) and (other := next((it for it in others if not _alike(it, best)), None)):
+        if whole.choice == min(whole) and (
+            other := next((it for it in others if not _alike(it, best)), None)
+        ):
             return Rejection("rival", " ".join(other.words))
         return Rejection("outside_grammar")
 
@@ -105,7 +116,9 @@ def _alike(one: Candidate, other: Candidate) -> bool:
 
 def _disputed(words: list[str], rival: tuple[str, ...]) -> set[int]:
     """The places of the words that the rival has otherwise. A word that it adds disputes all."""
-    edits = [it for it in SequenceMatcher(None, words, rival, autojunk=False).get_opcodes() if it[0] != "equal"]
+    edits = [
+        it for it in SequenceMatcher(None, words, rival, autojunk=False).get_opcodes() if it[0] != "equal"
+    ]
     if any(kind == "insert" for kind, *_ in edits):
         return set()
     return {place for _, first, end, _, _ in edits for place in range(first, end)}

@@ -28,14 +28,18 @@ _MOST_SURPRISE = 7.0  # One in a thousand. Beyond that it is a long sentence's, 
 _MOST_PRESENCE = 1.5  # Past this it is plainly speech, which does not make it the right speech.
 _MOST_CONTRAST = 60  # Above any in speech. Where sounds are more distinct still, a misfit counts in full.
 _SPARE_SECONDS = 0.2  # A fit is shrunk as if it had this much more sound that fits perfectly.
-_ALLOWANCE = 0.5  # How far the right phones may fall behind the loop in each frame.
+_ALLOWANCE, _PHONE_ALLOWANCE = (
+    0.5 / 0.03,
+    1.3,
+)  # How far right phones fall behind the loop: a second, and each.
+_SQUEEZED_SECONDS, _SQUEEZING = 0.035, 2.0
 _LEAST_SPEECH_SECONDS, _UNLIKE_A_FILLER = 0.15, -2.0
 _MOST_CHATTER = 0.5  # Of log-likelihood a frame. More than this is the speaker's own voice in the pauses.
 
 
 @dataclass(frozen=True)
 class Calibration:
-    """The weights of a logistic regression on the columns of `Evidence`."""
+    """The weights of a logistic regression. `Evidence` says what each is the weight of."""
 
     bias: float = 0.0
     posterior: float = 1.0
@@ -48,11 +52,10 @@ class Calibration:
     shortfall: float = 0.0
     phones: float = 0.0
     garbage: float = 0.0
-    x1: float = 0.0
-    x2: float = 0.0
-    x3: float = 0.0
-    x4: float = 0.0
-    x5: float = 0.0
+    squeezed: float = 0.0
+    worst_word: float = 0.0
+    blur: float = 0.0
+    chatter: float = 0.0
 
     def __call__(self, evidence: NDArray[np.float64]) -> NDArray[np.float64]:
         return np.asarray(0.5 + 0.5 * np.tanh(0.5 * (evidence @ astuple(self))))
@@ -133,7 +136,7 @@ class Evidence:
 
     def sentence(self, posterior: float, without: Collection[int] = ()) -> NDArray[np.float64]:
         """The row of a closed grammar's sentence, or of what is left without some of its written words."""
-        own = {"shortfall": self.shortfall(without)} if without else {}
+        own = self._weakest(without) if without else {}
         return Calibration.columns(**self._whole | own, posterior=log_odds(np.array(posterior)))
 
     @cached_property
@@ -156,7 +159,9 @@ class Evidence:
     @property
     def has_speech(self) -> bool:
         """Whether the phone loop heard any."""
-        return bool(np.sum(self.baseline.filler < _UNLIKE_A_FILLER) * self.frame_seconds > _LEAST_SPEECH_SECONDS)
+        return bool(
+            np.sum(self.baseline.filler < _UNLIKE_A_FILLER) * self.frame_seconds > _LEAST_SPEECH_SECONDS
+        )
 
     @cached_property
     def _whole(self) -> dict[str, float]:
@@ -165,7 +170,8 @@ class Evidence:
         A forced sentence also shows in its phones, some squeezed and some stretched: `unevenness` is the
         spread of their log durations. `surprise` is the sentence's cost in the grammar, since among more
         sentences one is likelier to fit by chance. `presence` is how much better the words fit than silence
-        and noise do.
+        and noise do. `blur` is how little the senones differ, and `garbage` how long the speech is in which
+        a keyword was sought.
         """
         segments, matcher = self._segments, self.path.graph.matcher
         durations = segments.frames[segments.word >= 0]
@@ -177,20 +183,43 @@ class Evidence:
             "sentence_fit": (self._fit + self._scale * self._chatter * frames * share) * length,
             "length": length,
             "unevenness": float(np.log(durations).std()) * length if frames else 0.0,
-            "surprise": min(matcher.match(self.path.words).cost, _MOST_SURPRISE) if matcher and frames else 0.0,
+            "surprise": min(matcher.match(self.path.words).cost, _MOST_SURPRISE)
+            if matcher and frames
+            else 0.0,
             "presence": float(np.clip(presence, -_MOST_PRESENCE, _MOST_PRESENCE)) * length,
-            "phones": math.log1p(len(durations)),
+            "phones": math.log1p(len(durations)) * bool(segments.in_garbage.any()),
+            "squeezed": float(np.mean(self._squeezed[segments.word >= 0])) if frames else 0.0,
+            "blur": math.log(self._scale),
+            "chatter": self._chatter,
             "garbage": math.log1p(segments.frames[segments.in_garbage].sum() * self.frame_seconds),
-            "shortfall": self.shortfall(),
-        }
+        } | self._weakest(())
+
+    def _weakest(self, without: Collection[int]) -> dict[str, float]:
+        """`worst_word` is the root of the most by which a word's phones fall behind the loop, on average."""
+        segments = self._segments
+        own = (segments.word >= 0) & ~np.isin(segments.word, list(without))
+        losses = np.bincount(segments.word[own], -segments.ratios[own] / self.lm_weight)
+        worst = np.max(losses / (1 + np.bincount(segments.word[own])), initial=0.0)
+        return {"shortfall": self.shortfall(without), "worst_word": math.sqrt(worst)}
 
     def shortfall(self, without: Collection[int] = ()) -> float:
-        """The root of the most by which any run of phones and pauses falls behind the loop."""
+        """The root of the most by which any run of phones and pauses falls behind the loop.
+
+        Each has an allowance. A word that was not said can hide by being squeezed, so that counts too.
+        """
         segments = self._segments
+        behind = -segments.ratios / self.lm_weight - _ALLOWANCE * self.frame_seconds * segments.frames
+        in_pause = behind - self._chatter / self.lm_weight * segments.frames
+        in_phone = behind + _SQUEEZING * self._squeezed - _PHONE_ALLOWANCE
         counted = ~np.isin(segments.word, list(without)) & ~segments.in_garbage
-        losses = -segments.ratios * counted - (_ALLOWANCE + self._chatter) * segments.frames
-        sums = np.cumsum(np.append(0, losses))
+        sums = np.cumsum(
+            [0, *np.where(counted, np.where(segments.pause, in_pause, in_phone), -_PHONE_ALLOWANCE)]
+        )
         return math.sqrt(np.max(sums - np.minimum.accumulate(sums)))
+
+    @property
+    def _squeezed(self) -> NDArray[np.bool_]:
+        return self._segments.frames * self.frame_seconds < _SQUEEZED_SECONDS
 
     @cached_property
     def _segments(self) -> _Segments:
@@ -231,7 +260,7 @@ class Evidence:
 
     @cached_property
     def _fit(self) -> float:
-        """Speech that the grammar has no words for ends up in the pauses, so they count, but only against it."""
+        """Speech that the grammar lacks ends up in the pauses, so they count, but only against it."""
         pauses = min(0.0, -self.lm_weight * self.path.acoustic[-1] - self._ratios.sum())
         frames = np.diff(self._spans).sum()
         return float(self._scale * (self._ratios[self._written].sum() + pauses) / (frames + self._spare))

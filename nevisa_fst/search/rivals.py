@@ -21,7 +21,7 @@ from nevisa_fst.search.paths import BestPath
 WIDEST_MARGIN = 10.0
 
 # What a rival pays for being less likely than the sentence, on the scale of the language model.
-_OPPOSITE_COST, _DENIAL_COST, _NUMBER_COST, _NUMBER_WORD_COST = 0.0, 4.0, 3.0, 2.0
+_OPPOSITE_COST, _DENIAL_COST, _NUMBER_COST, _NUMBER_WORD_COST = 0.5, 5.0, 1.5, 2.0
 _LONGEST_PREFIX = 3  # In phones.
 _SENTENCES_TRIED = 24
 _LONGEST_LIKE_AN_ASIDE = 3  # In words.
@@ -63,7 +63,9 @@ class RivalSearch:
             table.append(WordArc(at, at + 1, word, phones, _NUMBER_WORD_COST * self._is_number(sentence[at])))
             table += [WordArc(at, at + 1)] * (word == GARBAGE)
         for state in (0, len(sentence)):
-            table += [WordArc(state, state, ASIDE, it.phones, ASIDE_COST) for it in spoken if it.word == ASIDE]
+            table += [
+                WordArc(state, state, ASIDE, it.phones, ASIDE_COST) for it in spoken if it.word == ASIDE
+            ]
         graph = self.expander.graph(table, [len(sentence)])
         settings = replace(settings, lattice_beam=WIDEST_MARGIN)
         lattice = search(graph, frames, settings, score=score, retries=0).lattice()
@@ -100,7 +102,9 @@ class RivalSearch:
             swaps += word_arcs(0, end, rivals.asides, _DENIAL_COST)
         for first in range(end):
             for last in range(first + 1, min(end, first + self._longest_opposed) + 1):
-                swaps += word_arcs(first, last, rivals.opposites.get(" ".join(words[first:last]), {}), _OPPOSITE_COST)
+                swaps += word_arcs(
+                    first, last, rivals.opposites.get(" ".join(words[first:last]), {}), _OPPOSITE_COST
+                )
         # Where the grammar allows a short word before a verb, a negation's prefix is heard as that.
         brief = [len(it.phones) in range(1, _LONGEST_PREFIX + 1) for it in sentence]
         swaps += [it._replace(source=it.source - 1) for it in swaps if it.source and brief[it.source - 1]]
@@ -115,7 +119,11 @@ class RivalSearch:
                 yield from word_arcs(at, at + 1, rivals.denials, _DENIAL_COST)
         for first, last in self._number_spans(sentence):
             before, after = end + 1 + 2 * first, end + 2 + 2 * first
-            yield from (WordArc(first, before, cost=_NUMBER_COST), WordArc(after, before), WordArc(after, last))
+            yield from (
+                WordArc(first, before, cost=_NUMBER_COST),
+                WordArc(after, before),
+                WordArc(after, last),
+            )
             yield from word_arcs(before, after, rivals.numbers, _NUMBER_WORD_COST)
             yield from word_arcs(after, before, rivals.conjunctions)
 

@@ -1,8 +1,9 @@
 """From a corpus to a model folder."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,12 +14,13 @@ from nevisa_fst.corpus import Corpus, Problem
 from nevisa_fst.corpus.transcripts import prepare_transcripts
 from nevisa_fst.errors import NevisaError
 from nevisa_fst.lexicon import GENERIC, Language, is_tag
-from nevisa_fst.lm import NgramModel, estimate
-from nevisa_fst.model import MODEL_FORMAT, Model
+from nevisa_fst.lm import NgramModel, estimate, prune
+from nevisa_fst.model import MODEL_FORMAT, Confidence, Model
 from nevisa_fst.progress import log, report
 from nevisa_fst.training.checkpoints import remove_checkpoints
 from nevisa_fst.training.network.labelling import AlignedCorpus
 from nevisa_fst.training.network.rounds import NetworkTrainer
+from nevisa_fst.training.network.settings import NetworkRecipe
 from nevisa_fst.training.network.surroundings import read_room
 from nevisa_fst.training.recipe import Recipe, Stage
 from nevisa_fst.training.shards import Shard, make_shards
@@ -29,6 +31,12 @@ _BORROWED_STAGES = (
     Stage("monophone", gaussians=4, passes=8, iterations=2, minutes=20),
     Stage("tree", senones=600, gaussians=6, passes=3, iterations=3, minutes=60),
 )
+
+
+_FEWEST_HELD_OUT, _CALIBRATION_NGRAMS, _BRIEF_HOURS = 60, 110_000, 8.0
+
+Calibrate = Callable[[Model, Corpus, NgramModel, int], Confidence]
+"""From a model, speech that it has not learned from, an LM and a number of clips. It needs a recognizer."""
 
 
 class Extras(NamedTuple):
@@ -109,12 +117,13 @@ def train(
     work: Path | None = None,
     extras: Extras | None = None,
     jobs: int | None = None,
+    calibrate: Calibrate | None = None,
 ) -> list[Problem]:
     """Train a model into `output`, and return the skipped utterances, which its `skipped.txt` lists too.
 
     Without `lm`, dictation uses a trigram of the transcripts. Features and checkpoints go into `work`; by
     default that is a folder beside `output`, which a stopped run resumes from and a finished run removes.
-    `jobs` threads train a network.
+    `jobs` threads train a network. `calibrate` fits the weights of confidence, once the model is written.
     """
     MODEL_FORMAT.check_replaceable(output)
     scratch = work or output.resolve().with_name(f"{output.resolve().name}.checkpoints")
@@ -127,20 +136,56 @@ def train(
     mixtures = pipeline.mixtures(corpus, language)
     if language.name == GENERIC and any("no pronunciation" in cause for _, cause in mixtures.skipped):
         log.warning("the lexicon alone defines the language; to add it to Persian's own, pass --language fa")
-    if recipe.network.wanted:
-        trainer = pipeline.network_trainer(mixtures, extras)
+    trainer = pipeline.network_trainer(mixtures, extras) if recipe.network.wanted else None
+    if trainer:
         model = Model(output, language, trainer.run(recipe.network), recipe.network.decoding)
         # The mixtures' last stage may have seen only a part of the corpus, but all of it has been labelled.
         skipped = [problem for problem in mixtures.skipped if problem.cause != UNALIGNABLE]
         skipped += [Problem(id, UNALIGNABLE) for id in trainer.own.unaligned()]
     else:
         model, skipped = Model(output, language, mixtures.acoustic, recipe.decoding), mixtures.skipped
-    transcripts = (words for shard in mixtures.shards for words in shard.transcripts)
-    sentences = ([word for word in words if not is_tag(word)] for words in transcripts)
-    model.save(lm or estimate(sentences, smoothing="witten-bell"), skipped=list(map(str, skipped)))
+    ngrams = lm or _transcripts_model(mixtures.shards)
+    model.save(ngrams, skipped=list(map(str, skipped)))
+    if calibrate and (held_out := _held_out(mixtures.shards, recipe.calibration_clips)):
+        ids = frozenset(id for shard in held_out for id in shard.ids)
+        stranger = model  # Mixtures have too few weights to learn their speech by heart.
+        if trainer:
+            report("training a short-lived network without some speakers, to fit confidence on those")
+            stranger = replace(model, acoustic=replace(trainer, held_out=ids).run(_brief(recipe.network)))
+        small = (
+            prune(lm, size=_CALIBRATION_NGRAMS)
+            if lm
+            else _transcripts_model(mixtures.shards[: -len(held_out)])
+        )
+        own = Corpus(tuple(it for it in corpus.utterances if it.id in ids))
+        confidence = calibrate(stranger, own, small, recipe.calibration_clips)
+        model = replace(model, decoding=replace(model.decoding, confidence=confidence))
+        model.save(ngrams, skipped=list(map(str, skipped)))
+    elif calibrate and recipe.calibration_clips:
+        report("confidence keeps its default weights: the corpus is too small to hold a part of it out")
     if work is None:
         remove_checkpoints(scratch)
     return skipped
+
+
+def _transcripts_model(shards: Sequence[Shard]) -> NgramModel:
+    transcripts = (words for shard in shards for words in shard.transcripts)
+    return estimate(
+        ([word for word in words if not is_tag(word)] for words in transcripts), smoothing="witten-bell"
+    )
+
+
+def _held_out(shards: Sequence[Shard], clips: int) -> Sequence[Shard]:
+    """The last shards, which have the last speakers: enough for `clips`, but at most a quarter."""
+    counts = list(accumulate(len(shard.ids) for shard in reversed(shards)))
+    most = sum(count <= counts[-1] / 4 for count in counts)
+    count = min(most, 1 + sum(count < clips for count in counts))
+    return shards[-count:] if clips and count and counts[count - 1] >= _FEWEST_HELD_OUT else ()
+
+
+def _brief(recipe: NetworkRecipe) -> NetworkRecipe:
+    encoder = replace(recipe.encoder, epochs=recipe.encoder.epochs / 3)
+    return replace(recipe, hours=min(recipe.hours / 3, _BRIEF_HOURS), rounds=1, encoder=encoder)
 
 
 def _check_extras(extras: Extras, recipe: Recipe) -> None:

@@ -91,8 +91,12 @@ class Recipe:
     """Given any hours or an encoder, the model is a network, and `stages` only align its speech."""
     double_length: str = ""
     """Phones and classes of phones, between spaces, that the flat start gives twice the frames of others."""
+    calibration_clips: int = 300
+    """How many held-out clips confidence is fitted on. With none it keeps the weights of `decoding`."""
 
     def __post_init__(self) -> None:
+        if self.calibration_clips < 0:
+            raise ValueError("calibration_clips must be 0 or more")
         if not self.stages or self.stages[0].tying != "monophone":
             raise ValueError('the first stage must have tying = "monophone"')
         for name in _NEED_ALIGNMENTS:

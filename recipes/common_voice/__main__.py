@@ -5,6 +5,7 @@ from pathlib import Path
 
 from nevisa_fst import Recognizer
 from nevisa_fst.audio import Audio
+from nevisa_fst.calibration.fitting import fitted_confidence
 from nevisa_fst.cli.terminal import quiet_codecs
 from nevisa_fst.corpus import Corpus, load_audio
 from nevisa_fst.corpus.scoring import score
@@ -26,7 +27,17 @@ def build(download: Path, output: Path, recipe: Path, work: Path, jobs: int | No
     training, test = divided(unpacked(download, work))
     lm = default.language_model()
     with quiet_codecs(), workers(jobs) as pool:
-        skipped = train(training, default.language, output, steps, pool, lm=lm, work=work, jobs=jobs)
+        skipped = train(
+            training,
+            default.language,
+            output,
+            steps,
+            pool,
+            lm=lm,
+            work=work,
+            jobs=jobs,
+            calibrate=fitted_confidence,
+        )
     Model.load(output).save(lm, default.rescoring_mixture())
     report(
         f"{output}: written, with the {len(skipped)} skipped clips in its skipped.txt; {work} may be deleted"

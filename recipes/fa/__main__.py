@@ -9,7 +9,7 @@ from nevisa_fst.model import Model
 from nevisa_fst.parallel import workers
 from nevisa_fst.progress import report
 from nevisa_fst.store import DEFAULT_MODEL, write_lines
-from recipes.fa import first, language_model, networks, pronunciations, tagging
+from recipes.fa import confidence, first, language_model, networks, pronunciations, tagging
 from recipes.fa.speech import BUILD
 from recipes.running import as_command, data_parser
 
@@ -18,6 +18,7 @@ STAGES: dict[str, Callable[[Path, Executor], object]] = {
     "tagger": lambda data, _: tagging.build(data, DEFAULT_MODEL / "tagger"),
     "ngrams": lambda data, _: Model.load(DEFAULT_MODEL).save(*language_model.build(data)),
     **{name: partial(networks.build, name) for name in ("fa-medium", "fa-large", "fa")},
+    "confidence": confidence.build,
 }
 ON_REQUEST = {"first": first.build}
 

@@ -1,25 +1,22 @@
 """The first network, trained from nothing: GMMs align the speech, and English and Arabic share its layers.
 
-The shipped models take their HMMs, alignments and confidence from the copy in the package. That copy is never
+The shipped models take their HMMs and alignments from the copy in the package. That copy is never
 replaced, since users' graphs and profiles depend on it.
 """
 
 from concurrent.futures import Executor
-from dataclasses import replace
 from pathlib import Path
 
-from nevisa_fst.corpus import Corpus
 from nevisa_fst.model import Model
 from nevisa_fst.persian import persian
 from nevisa_fst.progress import log, report
 from nevisa_fst.store import DEFAULT_MODEL
-from recipes.fa.confidence import calibrate
 from recipes.fa.recordings import extras
-from recipes.fa.speech import BUILD, default_pipeline, recovered_corpora, small
+from recipes.fa.speech import BUILD, default_pipeline, recovered_corpora
 
 
 def build(data: Path, pool: Executor) -> None:
-    pipeline, lm = default_pipeline(pool), Model.load(DEFAULT_MODEL).language_model()
+    pipeline = default_pipeline(pool)
     recipe, (lessons, pear) = pipeline.recipe.network, recovered_corpora(data, pipeline)
     mixtures = pipeline.mixtures(lessons + pear, persian())
     trainer = pipeline.network_trainer(mixtures, extras(data))
@@ -27,10 +24,6 @@ def build(data: Path, pool: Executor) -> None:
         BUILD / "fa-first", persian(), trainer.run(recipe), recipe.decoding, base=DEFAULT_MODEL.name
     )
     model.save(None)
-    # The lessons alone have too few voices to learn from, so most of the pear stories always stay.
-    some_speakers = Corpus(pear.utterances[: len(pear.utterances) // 3])
-    confidence = calibrate([lessons, some_speakers], model.path, trainer, small(recipe), lm)
-    replace(model, decoding=replace(model.decoding, confidence=confidence)).save(None)
     for problem in mixtures.skipped:
         log.warning("skipped %s", problem)
     report(f"{model.path}: written")

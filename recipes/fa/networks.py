@@ -14,6 +14,7 @@ from nevisa_fst.store.named_models import named_folder
 from nevisa_fst.training.network.distillation import TaughtSpeech
 from nevisa_fst.training.network.labelling import AlignedCorpus
 from nevisa_fst.training.network.rounds import NetworkTrainer
+from nevisa_fst.training.network.settings import NetworkRecipe
 from nevisa_fst.training.network.surroundings import read_room
 from nevisa_fst.training.recipe import read_recipe
 from recipes.fa.lessons import recover
@@ -28,19 +29,26 @@ UNTRANSCRIBED = "multi-commonvoice"
 
 def build(name: str, data: Path, pool: Executor) -> None:
     """Write one model into the package. The embedded one starts from the first network, with a teacher."""
-    recipe, first = read_recipe(Path(__file__).with_name(f"{name}.toml")).network, Model.load(FIRST)
+    recipe, first = network_recipe(name), Model.load(FIRST)
     trainer, path = persian_trainer(first, data, pool), named_folder(name)
     if path == DEFAULT_MODEL:
         teacher = as_network(Model.load(named_folder(TEACHER)).acoustic)
         half = Corpus(read_corpus(data / "speech" / UNTRANSCRIBED).utterances[::2])
         taught = TaughtSpeech.of(half, teacher, trainer.work, pool)
         trainer = replace(trainer, start=as_network(first.acoustic), taught=taught)
-    decoding = replace(recipe.decoding, confidence=first.decoding.confidence)
-    model = replace(first, path=path, acoustic=trainer.run(recipe), decoding=decoding)
-    model.save(
-        *((first.language_model(), first.rescoring_mixture()) if path == DEFAULT_MODEL else (None, None))
-    )
-    report(f"{path}: written")
+    decoding = replace(recipe.decoding, confidence=Model.load(path).decoding.confidence)
+    save(replace(first, path=path, acoustic=trainer.run(recipe), decoding=decoding))
+
+
+def network_recipe(name: str) -> NetworkRecipe:
+    return read_recipe(Path(__file__).with_name(f"{name}.toml")).network
+
+
+def save(model: Model) -> None:
+    """The embedded model's folder holds the n-grams of all."""
+    own = model.path == DEFAULT_MODEL
+    model.save(*((model.language_model(), model.rescoring_mixture()) if own else (None, None)))
+    report(f"{model.path}: written")
 
 
 def persian_trainer(first: Model, data: Path, pool: Executor) -> NetworkTrainer:

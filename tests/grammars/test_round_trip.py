@@ -1,6 +1,7 @@
-"""A number comes back whole through the normaliser, the grammar library and `--digits`, however it is said."""
+"""A number comes back whole through the normaliser, the grammar library and `--digits`, however said."""
 
 import random
+from itertools import pairwise
 
 import pytest
 
@@ -11,7 +12,11 @@ from nevisa_fst.persian.text.number_words import CARDINAL_SPELLINGS
 ASCII = str.maketrans("۰۱۲۳۴۵۶۷۸۹", "0123456789", "٬")
 OTHER_SPELLINGS = {spellings[0]: spellings for spellings in CARDINAL_SPELLINGS.values()}
 CODES = {
-    "mobile": ("", "09", [(1,) * 11, (1, 3, 3, 2, 2), (1, 3, 2, 2, 3), (1, 3, *(1,) * 7), (1, 1, 1, 1, 3, 2, 2)]),
+    "mobile": (
+        "",
+        "09",
+        [(1,) * 11, (1, 3, 3, 2, 2), (1, 3, 2, 2, 3), (1, 3, *(1,) * 7), (1, 1, 1, 1, 3, 2, 2)],
+    ),
     "landline": ("", "02", [(1,) * 11, (1, 2, 2, 2, 2, 2), (1, 2, 3, 3, 2), (1, 2, *(1,) * 8)]),
     "national_id": ("کد ملی ", "", [(1,) * 10, (3, 3, 2, 2), (3, 3, 3, 1), (3, 2, 2, 2, 1), (2,) * 5]),
 }
@@ -58,7 +63,7 @@ def test_codes_in_each_grouping(meaning, rule):
     for sizes in layouts * 40:
         code = prefix + "".join(rng.choices("00022134567899", k=sum(sizes) - len(prefix)))
         starts = [sum(sizes[:at]) for at in range(len(sizes) + 1)]
-        groups = [code[start:end] for start, end in zip(starts, starts[1:], strict=False)]
+        groups = [code[start:end] for start, end in pairwise(starts)]
         kept = 2 if prefix else 0  # Nobody says an area code as «دو تا دو».
         words = normalize(" ، ".join([*groups[:kept], *(said_group(it, rng) for it in groups[kept:])]))
         read = meaning("std.phones", rule, words)

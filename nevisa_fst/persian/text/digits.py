@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import takewhile
 from typing import NamedTuple
 
+from nevisa_fst.persian.tables import word_list
 from nevisa_fst.persian.text.characters import ZWNJ
 from nevisa_fst.persian.text.number_words import CALENDARS, COUNTED, CURRENCIES, DECIMAL_PLACES, LABELS, ZERO
 from nevisa_fst.persian.text.spoken_codes import SpokenCodes
@@ -13,10 +14,9 @@ from nevisa_fst.persian.text.spoken_numbers import ORDINAL_STEMS, SCALE_VALUES, 
 _AMBIGUOUS = frozenset({"یک", "یه", "نه", "چل", "هف", "هش"})
 """Alone, these are more often the article, "no" and other words than they are numbers."""
 _MEASURES = CURRENCIES | {"درصد"}
-_COMPOUNDING = frozenset("شنبه راه سین پایه چرخه باره ستون پا چوب".split())
+_COMPOUNDING = frozenset(["شنبه", "راه", "سین", "پایه", "چرخه", "باره", "ستون", "پا", "چوب"])
 """After a number of one word, these make a word with it: سه شنبه, چهار راه."""
-_LETTERS = frozenset("ای بی سی دی اف جی اچ آی کی ال ام ان او پی کیو آر اس تی یو وی ایکس".split())
-"""سی beside one of these is the letter C."""
+_LETTERS = word_list("letters")
 _VAGUE = frozenset({"چند", "چندین", "صدها", "دهها", f"ده{ZWNJ}ها", "هزاران"})
 _IDIOMS = re.compile("(?:صد در صد|دو و میدانی|هزار و یک شب|سی و سه پل|هفت تیر)(?= |$)")
 _PERSIAN = str.maketrans("0123456789.,%", "۰۱۲۳۴۵۶۷۸۹٫٬٪")
@@ -63,7 +63,11 @@ class _Reader(SpokenCodes):
             return at + len(idiom[0].split()), ""
         if reading := self._vague(at) or self._decimal(at) or self._whole(at):
             end, text = reading
-            return (end + self._percent(end), text + "%") if text[-1:].isdigit() and self._percent(end) else reading
+            return (
+                (end + self._percent(end), text + "%")
+                if text[-1:].isdigit() and self._percent(end)
+                else reading
+            )
         return at + 1, ""
 
     def _percent(self, at: int) -> int:
@@ -123,7 +127,9 @@ class _Reader(SpokenCodes):
         if self.stem(groups[-1].end) in SCALE_VALUES and len(groups) > 1:
             groups.pop()
         singles = list(takewhile(lambda it: len(it.digits) == 1, groups))
-        labelled = self.word(at - 1) in LABELS and len(groups) > 1 and self.word(groups[-1].end) not in COUNTED
+        labelled = (
+            self.word(at - 1) in LABELS and len(groups) > 1 and self.word(groups[-1].end) not in COUNTED
+        )
         if labelled or self.word(at) == ZERO or self.words[at : at + 2] == ["دو", ZERO] or len(groups) > 3:
             digits, end = self.code(groups)
         elif len(singles) == len(self.words):
@@ -184,7 +190,9 @@ class _Reader(SpokenCodes):
             return True
         if self.word(at) == "سی" and _LETTERS & {self.word(at - 1), self.word(at + 1)}:
             return True
-        return self.word(at) in _AMBIGUOUS and self.word(at + 1) not in _MEASURES and not self._percent(at + 1)
+        return (
+            self.word(at) in _AMBIGUOUS and self.word(at + 1) not in _MEASURES and not self._percent(at + 1)
+        )
 
     def _groups(self, at: int) -> _Reading:
         """Digits that are read out in ones, twos or threes."""

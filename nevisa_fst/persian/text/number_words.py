@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from nevisa_fst.persian.tables import number_source
+from nevisa_fst.persian.tables import number_source, word_list
 from nevisa_fst.persian.text.characters import ZWNJ
 from nevisa_fst.store import read_text
 
@@ -24,13 +24,8 @@ ZERO = WORDS[0]
 SCALES = {value: word for value, word in WORDS.items() if value >= 1000}
 
 CURRENCIES = frozenset({"تومان", "تومن", "ریال", "دلار", "یورو", "تومانی", "تومنی", "ریالی", "دلاری"})
-COUNTED = CURRENCIES | frozenset(
-    "درصد نفر تن تا عدد دستگاه واحد مورد بار نسخه جلد قطعه رأس خانوار دانشجو سرباز کارگر خودرو "
-    "متر کیلومتر کیلو کیلوگرم گرم لیتر هکتار ساعت روز صفحه کلمه".split()
-)
-"""After a number, these show that it is an amount."""
-LABELS = frozenset("رمز کد ملی پستی پیگیری شماره تلفن موبایل همراه کارت حساب شبا داخلی".split())
-"""Before digits, these show that they are a code."""
+COUNTED = CURRENCIES | word_list("counted")
+LABELS = word_list("labels")
 
 _SOLAR_MONTHS = "فروردین اردیبهشت خرداد تیر مرداد شهریور مهر آبان آذر دی بهمن اسفند"
 _GREGORIAN_MONTHS = "ژانویه فوریه مارس آوریل مه ژوئن ژوئیه اوت سپتامبر اکتبر نوامبر دسامبر"

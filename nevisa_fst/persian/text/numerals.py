@@ -15,7 +15,7 @@ _CODE = re.compile(
     r"""
     (?<! [0-9] ) (?<! [0-9][-.,/:] )
     (?: (?P<plus> \+ ) [1-9] (?: [-\ ]? [0-9] ){10,12}          # +98 912 345 6789
-      | \(? 0[1-9][0-9] (?: \)\ ? | [-\ ]+ )? [0-9] (?: [-\ ]? [0-9] ){7}   # (021) 8877 6655, 0912-345-6789
+      | \(? 0[1-9][0-9] (?: \)\ ? | [-\ ]+ )? [0-9] (?: [-\ ]? [0-9] ){7}   # (021) 8877 6655
       | [0-9]{4} (?: [-\ ] [0-9]{4} ){3} (?<! \ [12][0349][0-9]{2} )        # a bank card, but no list of years
       | [0-9]{3} - [0-9]{6} - [0-9]                             # a national id
     )
@@ -28,7 +28,7 @@ _NUMERAL = re.compile(
     (?P<percent_before> %\ ? )?
     (?P<minus> (?<![^\ (\[«=:]) (?<![0-9]\ ) - )?       # elsewhere a dash joins words or marks a range
     (?P<digits> [0-9]+ (?: [{_SEPARATORS}] [0-9]+ )* )
-    (?P<minus_after> - (?= \ ?(?:درجه|درصد|%) ) )?       # as right-to-left typing leaves it; else it numbers an item
+    (?P<minus_after> - (?= \ ?(?:درجه|درصد|%) ) )?       # as right-to-left typing leaves it
     (?: (?P<percent_after> \ ?% (?![0-9]) )
       | (?P<ordinal> \ ?ام(?:ین)? | مین | (?<![0-9]{{3}})م ) (?![{LETTERS}])     # 1990م is a year A.D.
       | \ ? (?P<unit> دقیقه | {"|".join(SCALES.values())} ) (?![{LETTERS}\u200c])
@@ -112,7 +112,12 @@ def _quantity(digits: str, around: _Neighbours) -> str | None:
 
 def _is_code(digits: str, around: _Neighbours) -> bool:
     shortest = _SHORTEST_PASSWORD if around.before == "رمز" else _SHORTEST_CODE
-    return digits.isdigit() and len(digits) >= shortest and around.before in LABELS and around.after not in COUNTED
+    return (
+        digits.isdigit()
+        and len(digits) >= shortest
+        and around.before in LABELS
+        and around.after not in COUNTED
+    )
 
 
 def _scaled(digits: str, scale: str) -> str | None:

@@ -1,4 +1,4 @@
-"""Telephone numbers, ids and other codes, said one by one or in groups. grammars/std/groups.jsgf has the rule."""
+"""Telephone numbers, ids and other codes, said singly or in groups. grammars/std/groups.jsgf has the rule."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -42,7 +42,9 @@ class SpokenCodes(SpokenNumbers):
         count = lengths.index(_TELEPHONE_DIGITS) + 1
         prefix = 4 if said[1].startswith("9") else 3
         head = lengths.index(prefix) + 1 if prefix in lengths else count
-        return Group("".join(said[:head]) + _with_double_zeros(said[head:count], spare=0), groups[count - 1].end)
+        return Group(
+            "".join(said[:head]) + _with_double_zeros(said[head:count], spare=0), groups[count - 1].end
+        )
 
     def _plain(self, at: int) -> Group | None:
         small = (it for it in self.numbers(at) if it.value < 1000 and not it.suffix)

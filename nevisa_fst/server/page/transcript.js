@@ -15,8 +15,18 @@ function slotList(slots) {
   return element("dl", { className: "slots" }, ...rows);
 }
 
-function entry({ words, confidence, slots, rejected }) {
-  if (rejected) return element("li", { className: "hint" }, ...label("فهمیده نشد", "Not understood"));
+function why({ reason, rival, unsure }) {
+  const [persian, english] = {
+    no_speech: ["گفتاری شنیده نشد", "no speech was heard"],
+    outside_grammar: ["در دستور گفتار نیست", "it is outside the grammar"],
+    rival: [`شاید «${rival}» گفته شد`, "something else may have been said"],
+    unsure_slot: [`تردید در ${unsure?.join("، ")}`, `unsure of ${unsure?.join(", ")}`],
+  }[reason];
+  return label(`فهمیده نشد: ${persian}`, `Not understood: ${english}`);
+}
+
+function entry({ words, confidence, slots, rejection }) {
+  if (rejection) return element("li", { className: "hint" }, ...why(rejection));
   return element(
     "li",
     { onclick: () => showTime(words[0].start) },

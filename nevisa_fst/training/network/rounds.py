@@ -49,7 +49,7 @@ class NetworkTrainer:
     taught: TaughtSpeech | None = None
     """Scored by a teacher with those HMMs. It has the clips that `own_share` leaves."""
     held_out: frozenset[str] = frozenset()
-    """Utterances whose shards are not learned from. What an earlier run encoded of the others is used again."""
+    """Utterances whose shards are not learned from. What was encoded of the others is used again."""
 
     def run(self, recipe: NetworkRecipe) -> HybridModel:
         """Train, going on from any checkpoint in `work` that the same data and settings have left."""

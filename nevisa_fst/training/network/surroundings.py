@@ -34,7 +34,7 @@ class Surroundings:
         rate = talkers.rate
         tracks = [noise.resampled(rate).samples for noise in noises]
         tracks += [
-            _coloured(_TRACK_SECONDS * rate, slope, rng) for slope in np.linspace(0, 1, _COLOURED_NOISES)
+            coloured(_TRACK_SECONDS * rate, slope, rng) for slope in np.linspace(0, 1, _COLOURED_NOISES)
         ]
         tracks += [_babble(talkers, 4 + 2 * crowd, rng) for crowd in range(_BABBLES)]
         responses = [room.resampled(rate).samples for room in rooms]
@@ -62,7 +62,7 @@ def read_room(path: Path) -> Audio:
     return response
 
 
-def _coloured(length: int, slope: float, rng: np.random.Generator) -> Samples:
+def coloured(length: int, slope: float, rng: np.random.Generator) -> Samples:
     """White at a slope of 0, and brown at 1."""
     spectrum = np.fft.rfft(rng.standard_normal(length))
     spectrum *= np.maximum(np.linspace(0, 1, len(spectrum)), 0.01) ** -slope
@@ -83,7 +83,7 @@ def _babble(talkers: LabelledSpeech, count: int, rng: np.random.Generator) -> Sa
 def _made_up_room(rate: int, rng: np.random.Generator) -> Samples:
     """Noise that dies away by 60 dB in 0.15 to 0.8 seconds, after the direct sound."""
     time = np.arange(round(_RESPONSE_SECONDS * rate)) / rate
-    response = _coloured(len(time), rng.uniform(0, 0.3), rng) * 1000 ** (-time / rng.uniform(0.15, 0.8))
+    response = coloured(len(time), rng.uniform(0, 0.3), rng) * 1000 ** (-time / rng.uniform(0.15, 0.8))
     response[0] = 2 * np.abs(response).max()
     return response.astype(np.float32)
 

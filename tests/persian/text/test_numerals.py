@@ -109,6 +109,7 @@ def test_readings(numerals, expected):
 
 
 def test_numerals_need_no_pynini():
-    script = "import sys; sys.modules['pynini'] = None; from nevisa_fst.persian import normalize as n; print(n('25'))"
+    script = "import sys; sys.modules['pynini'] = None\n"
+    script += "from nevisa_fst.persian import normalize; print(normalize('25'))"
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, encoding="utf-8", check=True)
     assert result.stdout == "بیست و پنج\n"
