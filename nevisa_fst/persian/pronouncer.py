@@ -78,9 +78,10 @@ def _read_persian(word: str, readings: Sequence[Reading], analyser: Analyser) ->
 
 def _linked(word: str, reading: Reading, analyser: Analyser) -> Iterator[Reading]:
     """A reading without ezafe and with it, the citation form first."""
+    is_listed = word in core_lexicon() or word in analyser.names
     if not reading.takes_ezafe:
         yield reading
-    elif word.endswith("ی") and reading.phones.endswith(("Ay", "uy", "oy")) and word not in core_lexicon():
+    elif word.endswith("ی") and reading.phones.endswith(("Ay", "uy", "oy")) and not is_listed:
         # After a vowel ezafe is written, as this yeh.
         yield Reading(with_ezafe(reading.phones[:-1]), reading.weight * _WRITTEN_EZAFE)
         yield reading._replace(weight=reading.weight * (1 - _WRITTEN_EZAFE))

@@ -14,7 +14,7 @@ from nevisa_fst.persian.text.number_words import CARDINAL_SPELLINGS, ORDINAL_SPE
 
 Pronounce = Callable[[Iterable[str]], Lexicon]
 
-_CARDINALS = (*WORDS.values(), "نیم", "منفی")
+_CARDINALS = (*WORDS.values(), "نیم")
 _COLLOQUIAL = tuple(it for _, *others in CARDINAL_SPELLINGS.values() for it in others)
 _ORDINALS = ("اول", *(spellings[0] for value, spellings in ORDINAL_SPELLINGS.items() if 0 < value <= 100))
 _NINE_OR_NO = "نه"
@@ -42,7 +42,7 @@ def rivals(words: Sequence[str], pronounce: Pronounce) -> Rivals:
     return Rivals(
         {word: found for word, own in opposite.items() if own and (found := pronounce(own))},
         numbers=pronounce(numbers) | (_spoken({_NINE_OR_NO: "noh"}) if numbers else {}),
-        conjunctions=_spoken({"و": "o vo yo"}) if numbers else {},
+        conjunctions=_spoken({"و": "o vo yo va"}) if numbers else {},
         denials=_spoken({_NINE_OR_NO: "na", "نخیر": "naxeyr"}),
         asides=_spoken({row[0]: row[1] for row in rows("asides.tsv")}),
     )

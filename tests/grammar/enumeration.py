@@ -41,8 +41,8 @@ def sentences(grammar, longest=6):
 
 
 def assert_compilable(acceptor):
-    """Deterministic with epsilon as a symbol, and free of epsilon cycles."""
-    assert len(set(zip(acceptor.source, acceptor.word, strict=True))) == len(acceptor.word)
+    """Deterministic in its words, and free of epsilon cycles."""
     silent = acceptor.word == EPSILON
+    assert len(set(zip(acceptor.source[~silent], acceptor.word[~silent], strict=True))) == (~silent).sum()
     pairs = zip(acceptor.source[silent], acceptor.target[silent], strict=True)
     TopologicalSorter({source: [target] for source, target in pairs}).prepare()

@@ -14,8 +14,10 @@ LONGEST = 4
 EVERY_SENTENCE = [words for size in range(LONGEST + 1) for words in itertools.product(WORDS, repeat=size)]
 
 
+@pytest.mark.parametrize("shared", [1, math.inf], ids=["loops shared", "loops copied"])
 @pytest.mark.parametrize("seed", range(100))
-def test_a_random_grammar_has_the_language_and_costs_of_its_rules(read, seed):
+def test_a_random_grammar_has_the_language_and_costs_of_its_rules(read, seed, shared, monkeypatch):
+    monkeypatch.setattr("nevisa_fst.grammar.determinize._FEWEST_WORDS_SHARED", shared)
     random = RandomGrammar(seed)
     expected, files = random.costs(LONGEST), random.files()
     try:

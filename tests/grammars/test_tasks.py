@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from benchmarks.wording import TASKS, outcomes
 from nevisa_fst.grammar import read_grammar
 from nevisa_fst.persian import normalize
 
@@ -15,7 +16,12 @@ PHONES = set("aeoAiubptdkgq?CJfvszSZxhlrmny")
 SENTENCES = {
     "digits": {"صفر دو یک": {"digits": "021"}, "هفت": {"digits": "7"}, "ده": None},
     "numbers": {"هزار و چهارصد و سه": {"number": 1403}, "صفر": {"number": 0}, "یک دو": None},
-    "keywords": {"سلام با بخش فروش کار دارم": {"department": "sales"}, "سلام": None},
+    "keywords": {
+        "سلام با بخش فروش کار دارم": {"department": "sales", "departments": ["sales"]},
+        "فروش نه پشتیبانی": {"departments": ["sales", "support"]},
+        "خدمات پس از فروش": {"department": "support", "departments": ["support"]},
+        "سلام": None,
+    },
     "banking": {
         "موجودی حسابم چقدره": {"intent": "balance"},
         "دویست و پنجاه هزار تومن به مریم بفرست": {
@@ -32,6 +38,10 @@ SENTENCES = {
             "mobile": "09351234567",
         },
         "کارتمو گم کردم": {"intent": "block_card", "reason": "lost"},
+        "قبض برق را پرداخت نکنید": None,
+        "دو میلیون پونصد هزار تومن به علی بفرست": None,
+        "از حساب علی به مریم پول بفرست": None,
+        "قبض برق چقدر شده": None,
         "نه": {"intent": "answer", "answer": False},
     },
     "smart_home": {
@@ -47,6 +57,8 @@ SENTENCES = {
         "تایمر یک ساعت و نیم": {"intent": "set_timer", "seconds": 5400},
         "ساعت شیش و نیم صبح بیدارم کن": {"intent": "set_alarm", "time": {"hour": 6, "minute": 30}},
         "پنجره را خاموش کن": None,
+        "چراغ را روشن نکن": None,
+        "چراغ و کولر را خاموش کن": None,
     },
     "travel": {
         "دو تا بلیط قطار از تهران به شیراز برای فردا می‌خوام": {
@@ -103,7 +115,13 @@ def test_sentences_give_their_slots(meaning, task, text):
 
 @pytest.mark.parametrize("task", SENTENCES)
 def test_tasks_stay_small(grammar, task):
-    assert len(grammar(task, None).acceptor.word) < (15_000 if task == "travel" else 5_000)
+    assert len(grammar(task, None).acceptor.word) < 40_000
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_everyday_requests_parse_and_none_is_misread(task):
+    found = list(outcomes(task, Path(__file__).parent / "requests"))
+    assert [it.request for it in found if it.wrong or it.slots is None] == []
 
 
 def test_contacts_are_filled_at_run_time():

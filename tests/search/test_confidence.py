@@ -3,7 +3,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from nevisa_fst.search.confidence import Baseline, _chatter
+from nevisa_fst.search.confidence import Baseline, Evidence
 
 
 @pytest.mark.parametrize(
@@ -13,4 +13,5 @@ def test_voices_in_the_pauses_excuse_a_limited_misfit(gain, words_end, expected)
     filler = np.full(50, -gain, np.float32)
     filler[2:words_end] = -9
     path = SimpleNamespace(timed_words=[("word", 2, words_end)])
-    assert _chatter(path, Baseline(filler, filler, filler), 7) == pytest.approx(expected)
+    evidence = Evidence(None, path, 1.0, Baseline(filler, filler, filler), filler < 0, 0.03)
+    assert evidence._chatter == pytest.approx(expected)

@@ -31,7 +31,7 @@ def folders(tmp_path):
     """The stored folders, their graphs as they are saved today, and the models of `variety`."""
     shutil.copytree(Path(__file__).parent, tmp_path, dirs_exist_ok=True)
     for kind in ("ngram", "grammar"):
-        Graph.load(tmp_path / f"graph-2-{kind}").save(tmp_path / f"graph-{kind}")
+        Graph.load(tmp_path / f"graph-3-{kind}").save(tmp_path / f"graph-{kind}")
     model = Model.load(tmp_path / "model-2")
     for name, changed in (("parts", variety.with_every_part), ("network", variety.as_network)):
         other = replace(model, path=tmp_path / f"model-{name}", acoustic=changed(model.acoustic))

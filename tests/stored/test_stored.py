@@ -43,6 +43,12 @@ def test_a_model_decodes_with_its_own_and_with_stored_graphs(version):
     assert rescored.alternatives[0].lm_score != pytest.approx(plain.alternatives[0].lm_score)
 
 
+def test_a_graph_keeps_its_authors_rivals():
+    assert list(
+        Recognizer(HERE / "model-3", graph=HERE / "graph-3-grammar").graph.rivals.opposites["Cad"]
+    ) == ["Ed"]
+
+
 def test_a_profile_changes_the_scores():
     adapted, plain = heard("model-2", profile=HERE / "profile-1"), heard("model-2")
     assert adapted.text.split() == WORDS
