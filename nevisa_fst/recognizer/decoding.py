@@ -61,8 +61,8 @@ class Decoder:
         if not stretches:
             return Result()
         if self.graph.closed and not stretches[0].path.complete:
-            reason = "outside_grammar" if stretches[0].evidence.has_speech else "no_speech"
-            return Result(rejected=True, rejection=Rejection(reason))
+            spoken = stretches[0].evidence.has_speech
+            return Result(rejected=True, rejection=Rejection("outside_grammar" if spoken else "no_speech"))
 
         words = tuple(word for stretch in stretches for word in self._words(stretch))
         result = Result(

@@ -94,7 +94,9 @@ def verify(evidence: Evidence, contest: Contest, weights: Confidence) -> Verdict
         margin = WIDEST_MARGIN if disputed and disputed <= set(without) else contest.margin
         rival = float(weights.rival(Calibration.columns(posterior=margin))) if margin < WIDEST_MARGIN else 1.0
         rival = min(rival, 0.5 - 1e-4) if margin < 0 else rival
-        return Factors(*(float(it(row)) for it in (weights.speech, weights.sentence, weights.choice)), rival)
+        return Factors(
+            float(weights.speech(row)), float(weights.sentence(row)), float(weights.choice(row)), rival
+        )
 
     slots = {
         name: factors(

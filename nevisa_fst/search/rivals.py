@@ -71,7 +71,7 @@ class RivalSearch:
         lattice = search(graph, frames, settings, score=score, retries=0).lattice()
         if not lattice.origin.complete:
             return Contest()
-        own_cost, rival_cost, rival, cost = None, None, (), 0.0
+        own_cost, rival_cost, rival, cost = None, None, tuple[str, ...](), 0.0
         for links in islice(lattice.sentences(), _SENTENCES_TRIED):
             words, cost = lattice.words(links), float(lattice.links["cost"][links].sum())
             if words == own:
