@@ -21,8 +21,9 @@ def pairs(text):
 @pytest.mark.parametrize(
     ("word", "phones"),
     pairs(
-        "ابوالفضل abolfazl|ابوالقاسم abolqAsem|محدثه mohaddese|رقیه roqayye|صغری soqrA|اسنپ esnap|رایتل rAytel|"
-        "مودم modem|وای‌فای vAyfAy|wifi vAyfAy|OK okey|یکم yekom|دومی dovvomi|حرم haram|مسافرخانه mosAferxAne"
+        "ابوالفضل abolfazl|ابوالقاسم abolqAsem|محدثه mohaddese|رقیه roqayye|صغری soqrA|اسنپ esnap|"
+        "رایتل rAytel|مودم modem|"
+        "وای‌فای vAyfAy|wifi vAyfAy|OK okey|یکم yekom|دومی dovvomi|حرم haram|مسافرخانه mosAferxAne"
     ),
 )
 def test_names_and_loans(word, phones):
