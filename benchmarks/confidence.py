@@ -1,7 +1,10 @@
-"""Rejection of speech outside a grammar, and how well confidence foretells being right."""
+"""Rejection of speech near a grammar, and how well confidence foretells being right."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,104 +12,102 @@ from matplotlib.figure import Figure as Plot
 from numpy.typing import NDArray
 
 from benchmarks.figures import OUTPUT, Figure
+from benchmarks.near_misses import cases
 from nevisa_fst import Recognizer, Result
-from nevisa_fst.audio import read_audio
 from nevisa_fst.corpus import read_corpus
 from nevisa_fst.corpus.scoring import score
+from nevisa_fst.features import Analysis
 from nevisa_fst.model import Model
 from nevisa_fst.persian import normalize
 from nevisa_fst.progress import track
-from nevisa_fst.store import numbered_lines, write_lines
 
-Heard = list[tuple[str, Result]]
-"""What was said, normalised, and what the recognizer made of it."""
-
-_BINS = 5
-
-
-def rejection(data: Path) -> Iterator[Figure]:
-    threshold = Model.load().decoding.reject_below
-    inside, outside = (np.array([result.confidence for _, result in heard]) for heard in _in_and_out(data))
-    yield Figure("`fa-phrases` rejected, its sentences removed", f"{np.mean(outside < threshold):.1%}", "90%")
-    yield Figure(
-        "`fa-phrases` rejected, its sentences in", f"{np.mean(inside < threshold):.1%}", "at most 10%"
-    )
-
-    noises = [read_audio(data / "noise" / f"{name}.opus") for name in ("car-2", "coffee-shop")]
-    clips = [noise.cut(start, start + 3) for noise in noises for start in range(int(noise.seconds) - 2)]
-    tasks = [
-        Recognizer(grammar=name) for name in ("digits", "std.answers", "keywords", "smart_home", "banking")
-    ]
-    silent = [not recognizer.transcribe(clip).text for recognizer in tasks for clip in clips]
-    yield Figure("3 s of test noise under five grammars, no text", f"{np.mean(silent):.1%} of {len(silent)}")
-
-    plot = Plot(figsize=(5.5, 4), layout="constrained")
-    axes, thresholds = plot.subplots(), np.linspace(0, 1, 501)
-    for label, confidences in (("Outside the list", outside), ("In the list", inside)):
-        axes.plot(thresholds, 100 * np.mean(confidences[:, None] < thresholds, axis=0), label=label)
-    axes.axvline(threshold, color="gray", linestyle=":", label="The default")
-    _save(plot, axes, "--reject-below", "Sentences rejected, %", "rejection.png")
+MODELS = ("fa-large", "fa-medium", "fa")
+_ROWS = {  # The kind of case, whether the right ones count, and the targets of fa-large and fa.
+    "A listed sentence, accepted and right": ("listed", True, "95%", "92%"),
+    "With the opposite verb, accepted": ("opposite", False, "8%", "15%"),
+    "With another word, accepted": ("another word", False, "8%", "20%"),
+    "An unrelated sentence, accepted": ("unrelated", False, "", ""),
+    "A number in the range, accepted and right": ("in range", True, "", ""),
+    "A number outside the range, accepted": ("out of range", False, "8%", "15%"),
+    "One digit, accepted and right": ("one digit", True, "94%", "88%"),
+    "Six digits, accepted and right": ("six digits", True, "70%", "50%"),
+    "Six digits, accepted and wrong": ("six digits", False, "4%", "10%"),
+    "A listed sentence in babble, accepted and right": ("babble", True, "92%", "85%"),
+    "A keyword, found": ("keyword", True, "85%", "85%"),
+    "A keyword, false alarms": ("no keyword", False, "5%", "5%"),
+    "Noise, accepted": ("noise", False, "0%", "0%"),
+}
+_NEAR_MISSES = ("opposite", "another word", "out of range")
+_BINS, _ALMOST_ZERO = 5, 1e-9
 
 
-def reliability(data: Path) -> Iterator[Figure]:
-    inside, outside = _in_and_out(data)
-    keywords = data / "speech/fa-keywords"
-    commands = {utterance.text or "" for utterance in read_corpus(keywords).utterances}
-    sentences = inside + outside + _hear(Recognizer(grammar=sorted(commands), reject_below=0), keywords)
-    sentences += _hear(Recognizer(grammar="digits", reject_below=0), data / "speech/fa-digits")
-    outcomes = {
-        "Sentences under grammars": [(result.confidence, result.text == said) for said, result in sentences],
-        "Words under grammars": _word_outcomes(sentences),
-        "Words in dictation": _word_outcomes(_hear(Recognizer(), data / "speech/fa-dev")),
-    }
-    plot = Plot(figsize=(5.5, 4.5), layout="constrained")
-    axes = plot.subplots()
-    axes.plot([0, 1], [0, 1], color="gray", linestyle=":")
-    for name, pairs in outcomes.items():
+class _Heard(NamedTuple):
+    expected: str
+    result: Result
+
+    @property
+    def right(self) -> bool:
+        return self.result.text == self.expected != ""
+
+
+def near_misses(model: str, data: Path) -> Iterator[Figure]:
+    threshold, heard = Model.load(Path(model)).decoding.reject_below, _under_grammars(model, data)
+    for name, (kind, right, large, embedded) in _ROWS.items():
+        share = np.mean([it.result.confidence >= threshold and it.right == right for it in heard[kind]])
+        target = {"fa-large": large, "fa": embedded}.get(model, "")
+        yield Figure(f"`{model}`: {name}", f"{share:.1%} of {len(heard[kind])}", target)
+    for name, pairs in _outcomes(model, data).items():
         counts, claimed, found = _binned(*np.array(pairs).T)
-        error = np.sqrt(np.maximum(found * (1 - found), 1 / counts) / counts)
-        axes.errorbar(claimed, found, error, marker="o", capsize=3, label=name)
         gap = np.average(np.abs(claimed - found), weights=counts)
-        yield Figure(f"{name}: expected calibration error", f"{gap:.3f}, over {len(pairs)}")
-    _save(plot, axes, "Confidence", "Share that is right (± one standard error)", "reliability.png")
+        yield Figure(f"`{model}`: calibration error, {name.lower()}", f"{gap:.3f}, over {len(pairs)}", "0.05")
 
 
-def spotting(data: Path) -> Iterator[Figure]:
-    """Each sentence's longest word among those of nine others, and then the nine alone."""
-    utterances = read_corpus(data / "speech/fa-phrases").utterances
-    longest = [max(normalize(utterance.text or "").split(), key=len) for utterance in utterances]
-    write_lines(path := OUTPUT / "spotting.jsgf", ["public <s> = <GARBAGE> <keyword> <GARBAGE>;"])
-    recognizer, found, invented = Recognizer(), 0, 0
-    for number, utterance in enumerate(track(utterances, "spotting")):
-        said = normalize(utterance.text or "").split()
-        others = [word for word in longest[number:] + longest[:number] if word not in said][:9]
-        present, absent = (
-            recognizer.with_grammar(path, lists={"keyword": words}).transcribe(utterance.recording.path).text
-            for words in ([longest[number], *others], others)
-        )
-        found, invented = found + (present == longest[number]), invented + bool(absent)
-    result = f"{found / len(longest):.0%} found; {invented / len(longest):.0%} false alarms without it"
-    yield Figure("One of ten keywords in `<GARBAGE>`, in `fa-phrases`", result)
+def plots(data: Path) -> Iterator[Figure]:
+    """False accepts against false rejects, and the reliability of sentences' confidence."""
+    trade_off, reliability = (Plot(figsize=(5.5, 4.5), layout="constrained") for _ in range(2))
+    errors, shares = trade_off.subplots(), reliability.subplots()
+    shares.plot([0, 1], [0, 1], color="gray", linestyle=":")
+    for model in MODELS:
+        heard = _under_grammars(model, data)
+        listed = np.array([it.result.confidence * it.right for it in heard["listed"]])
+        near = np.array([it.result.confidence for kind in _NEAR_MISSES for it in heard[kind]])
+        thresholds = np.append(Model.load(Path(model)).decoding.reject_below, np.linspace(0.001, 1, 500))
+        rejects, accepts = np.mean(listed[:, None] < thresholds, 0), np.mean(near[:, None] >= thresholds, 0)
+        (line,) = errors.plot(100 * rejects[1:], 100 * accepts[1:], label=model)
+        errors.plot(100 * rejects[0], 100 * accepts[0], "o", color=line.get_color())
+        counts, claimed, found = _binned(*np.array(_outcomes(model, data)["Sentences under grammars"]).T)
+        error = np.sqrt(np.maximum(found * (1 - found), 1 / counts) / counts)
+        shares.errorbar(claimed, found, error, marker="o", capsize=3, label=model)
+    errors.set(xlim=(0, 40), ylim=(0, 40))
+    _save(trade_off, errors, "Listed sentences rejected, % (dots: the default)", "Near misses accepted, %", "rejection.png")
+    _save(reliability, shares, "Confidence", "Share that is right (± one standard error)", "reliability.png")
+    yield Figure("Plots of rejection and reliability", f"in {OUTPUT}")
 
 
-def _in_and_out(data: Path) -> tuple[Heard, Heard]:
-    """`fa-phrases` forced into the 1,000 phrases, and into those less its own sentences."""
-    corpus = data / "speech/fa-phrases"
-    phrases = [line for _, line in numbered_lines(data / "tasks/phrases-1000.txt")]
-    spoken = {normalize(utterance.text or "") for utterance in read_corpus(corpus).utterances}
-    others = [phrase for phrase in phrases if normalize(phrase) not in spoken]
-    inside, outside = (
-        _hear(Recognizer(grammar=listed, reject_below=1e-9), corpus) for listed in (phrases, others)
-    )
-    return inside, outside
+@cache
+def _under_grammars(model: str, data: Path) -> dict[str, list[_Heard]]:
+    """Nothing is rejected that has any confidence. A clip is analysed once for all its grammars."""
+    recognizer, heard = Recognizer(model), defaultdict(list)
+    analyses: dict[int, Analysis] = {}
+    for kind, task, audio, expected in track(cases(recognizer, data), model):
+        if (key := hash(audio.samples.tobytes())) not in analyses:
+            analyses[key] = task.decoder.model.acoustic.analyse(audio)
+        heard[kind].append(_Heard(expected, task.decoder.decode(analyses[key], reject_below=_ALMOST_ZERO)))
+    return dict(heard)
 
 
-def _hear(recognizer: Recognizer, corpus: Path) -> Heard:
-    utterances = track(read_corpus(corpus).utterances, corpus.name)
-    return [(normalize(u.text or ""), recognizer.transcribe(u.recording.path)) for u in utterances]
+@cache
+def _outcomes(model: str, data: Path) -> dict[str, list[tuple[float, bool]]]:
+    sentences = [it for own in _under_grammars(model, data).values() for it in own if it.result.words]
+    recognizer, utterances = Recognizer(model), track(read_corpus(data / "speech/fa-dev").utterances, model)
+    dictated = (_Heard(normalize(it.text or ""), recognizer.transcribe(it.recording.path)) for it in utterances)
+    return {
+        "Sentences under grammars": [(it.result.confidence, it.right) for it in sentences],
+        "Words in dictation": _word_outcomes(dictated),
+    }
 
 
-def _word_outcomes(heard: Iterable[tuple[str, Result]]) -> list[tuple[float, bool]]:
+def _word_outcomes(heard: Iterable[_Heard]) -> list[tuple[float, bool]]:
     outcomes: list[tuple[float, bool]] = []
     for said, result in heard:
         (comparison,) = score({"": said}, {"": result.text}, str).utterances
@@ -127,5 +128,5 @@ def _binned(confidence: NDArray[np.float64], right: NDArray[np.float64]) -> NDAr
 def _save(plot: Plot, axes: Axes, across: str, up: str, name: str) -> None:
     axes.set(xlabel=across, ylabel=up)
     axes.spines[["top", "right"]].set_visible(False)
-    plot.legend(loc="outside upper center", ncols=2, frameon=False)
+    plot.legend(loc="outside upper center", ncols=3, frameon=False)
     plot.savefig(OUTPUT / name, dpi=110)
