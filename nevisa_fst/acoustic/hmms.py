@@ -126,6 +126,11 @@ class Hmms:
         return np.asarray(self.owners[0] < len(FILLERS))
 
     @cached_property
+    def left_only(self) -> bool:
+        """Whether no senone depends on the next phone."""
+        return bool((self.tying == self.tying[:, :, :, :1]).all())
+
+    @cached_property
     def owners(self) -> NDArray[np.intp]:
         """2 × senones: the phone and the state that each senone belongs to."""
         owners = np.zeros((2, self.senones + 1), np.intp)  # The extra column takes the -1 entries.

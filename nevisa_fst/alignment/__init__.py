@@ -1,4 +1,4 @@
-"""Long recordings with imperfect text. The result is light to import; `alignment.aligner` brings pynini."""
+"""Long recordings with imperfect text. The result is light to import; `alignment.aligner` brings numba."""
 
 from nevisa_fst.alignment.result import AlignedWord, Alignment, Span
 

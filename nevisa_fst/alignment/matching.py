@@ -12,10 +12,12 @@ from nevisa_fst.alignment.script import Reading, Script
 from nevisa_fst.alignment.settings import AlignmentSettings
 from nevisa_fst.grammar.acceptor import AcceptorBuilder
 from nevisa_fst.graph import ARC, MARK_MASK, Graph, Mark
-from nevisa_fst.graph.compiler import compiler_for
-from nevisa_fst.lexicon import Lexicon
+from nevisa_fst.graph.factors import Sounds
+from nevisa_fst.graph.lazy import lazy_graph
+from nevisa_fst.lexicon import Diction, Lexicon
 from nevisa_fst.model import Model
 from nevisa_fst.search import BestPath, Search, SearchSettings
+from nevisa_fst.search.space import written_out
 
 _COST_A_TOKEN = 0.01  # Of entering further on, so that the first of two equal sentences is taken.
 
@@ -45,7 +47,7 @@ Run = list[Match]
 class Matcher:
     def __init__(self, model: Model, script: Script, settings: AlignmentSettings) -> None:
         self._hmms, self._script, self._settings = model.acoustic.hmms, script, settings
-        self._compiler = compiler_for(self._hmms, model.decoding.graph)
+        self._sounds = Sounds(self._hmms, model.decoding.graph, Diction())
         staying = model.decoding.graph.transition_costs(self._hmms.transitions)[:, 0]
         self._pause_cost = float(staying[self._hmms.owners[0] == 0].min())
 
@@ -78,7 +80,7 @@ class Matcher:
                 if labels[1:]:
                     builder.add_path(second, labels[1:], after)
             builder.final_costs[after], before = self._crossing(place + 1), after
-        return self._compiler.alignment_graph(builder.finish(), lexicon), meanings
+        return written_out(lazy_graph(self._sounds, builder.finish(), lexicon)), meanings
 
     def _crossing(self, place: int) -> float:
         return self._settings.edge_cost if self._script.has_edge(place) else self._settings.break_cost

@@ -36,7 +36,8 @@ def _describe_graph(folder: Path) -> dict[str, object]:
     return {
         "graph": f"{folder} ({_size(folder)})",
         "source": "a grammar" if graph.closed else "an n-gram model",
-        "size": f"{len(graph.words):,} words, {graph.states:,} states, {len(graph.arcs):,} arcs",
+        "size": f"{len(graph.words):,} words, " + (
+            "composed as it is searched" if graph.factors else f"{graph.states:,} states, {len(graph.arcs):,} arcs"),
         "fingerprint": graph.hmms,
     }
 
@@ -46,12 +47,12 @@ def _describe_model(folder: Path | None) -> dict[str, object]:
     from nevisa_fst.lexicon import is_tag
     from nevisa_fst.model import Model
     from nevisa_fst.recognizer.cache import cache_path
-    from nevisa_fst.recognizer.compiling import Task
+    from nevisa_fst.recognizer.compiling import Task, is_composed_lazily
 
     model = Model.load(folder)
     front_end, hmms, lm = model.acoustic.front_end, model.acoustic.hmms, model.language_model()
     words = sum(not is_tag(word) for word in lm.words)
-    search, cached = model.decoding.ngram, cache_path(model, Task())
+    search, cached = model.decoding.ngram, cache_path(model, Task(), lazy=is_composed_lazily(model, Task()))
     return {
         "model": f"{model.path} ({_size(model.path)})",
         "language": model.language.name,

@@ -28,12 +28,13 @@ def backoff_acceptor(model: NgramModel, spelled: Sequence[str]) -> WordAcceptor:
     automaton = model.automaton()
     spoken = np.array([bool(spelling) for spelling in spelled])
     kept = spoken[automaton.word]
-    backing = np.flatnonzero(automaton.backoff_target >= 0)
+    backing = np.flatnonzero(automaton.backoff_target >= 0).astype(np.int32)
+    number = np.cumsum(spoken, dtype=np.int32) - 1
     return WordAcceptor(
         words=tuple(filter(None, spelled)),
         start=automaton.start,
         source=np.concatenate([automaton.source[kept], backing]),
-        word=np.concatenate([(np.cumsum(spoken) - 1)[automaton.word[kept]], np.full(len(backing), EPSILON)]),
+        word=np.concatenate([number[automaton.word[kept]], np.full_like(backing, EPSILON)]),
         target=np.concatenate([automaton.target[kept], automaton.backoff_target[backing]]),
         cost=np.concatenate([automaton.cost[kept], automaton.backoff_cost[backing]]),
         final_cost=automaton.final_cost,

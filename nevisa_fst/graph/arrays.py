@@ -6,19 +6,22 @@ import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from nevisa_fst.grammar import Matcher
 from nevisa_fst.graph.checking import check_contents, check_indices
+from nevisa_fst.graph.layout import ARC
 from nevisa_fst.graph.rescoring import Rescoring
+from nevisa_fst.graph.tables import Factors
 from nevisa_fst.lexicon.rivals import Rivals
 from nevisa_fst.store import Folder, FolderFormat, save_array
 
 _RESCORING = ("states", "arcs", "members")
 GRAPH_FORMAT = FolderFormat(
-    "graph", 3, ("matcher.npz", "rivals.json", *(f"rescoring-{name}.npy" for name in _RESCORING))
+    "graph", 3, ("matcher.npz", "rivals.json", *(f"rescoring-{name}.npy" for name in _RESCORING), *(f"factor-{name}.npy" for name in Factors._fields))
 )
 
 _HEADER_FIELDS = ("start", "senones", "hmms", "closed", "sources")
@@ -47,6 +50,14 @@ class Graph:
     """In the cache: the digest of each file that it depends on, or `None` for one that did not exist."""
     rivals: Rivals | None = None
     """Of a closed grammar. A graph of an earlier format has none, and takes its language's."""
+    factors: Factors | None = None
+    """If it has these, the search composes it from them. It then has no arcs, and `start` is a state of G."""
+    start_mode: int = 0
+
+    @classmethod
+    def of_factors(cls, factors: Factors, start: int, start_mode: int, **rest: Any) -> "Graph":
+        arrays = np.zeros(1, np.uint32), np.zeros(0, ARC), np.zeros(0, np.float32)
+        return cls(start, *arrays, factors=factors, start_mode=start_mode, **rest)
 
     @property
     def states(self) -> int:
@@ -65,6 +76,7 @@ class Graph:
         header["matcher"] = self.matcher is not None
         rivals = json.dumps(vars(self.rivals), ensure_ascii=False).encode() if self.rivals else b""
         header["rivals"] = zlib.crc32(rivals) if rivals else None
+        header["start_mode"] = None if self.factors is None else self.start_mode
         header["rescoring"] = self.rescoring and list(self.rescoring.starts)
         header["rescoring_weights"] = self.rescoring and list(self.rescoring.weights)
         with GRAPH_FORMAT.checking(path):
@@ -76,6 +88,8 @@ class Graph:
                 save_array(folder / f"{name}.npy", getattr(self, name))
             if self.matcher:
                 (folder / "matcher.npz").write_bytes(matcher.getvalue())
+            for name, table in self.factors._asdict().items() if self.factors else ():
+                save_array(folder / f"factor-{name}.npy", table)
             if rivals:
                 (folder / "rivals.json").write_bytes(rivals)
             for name in _RESCORING if self.rescoring else ():
@@ -99,6 +113,9 @@ class Graph:
             rivals=_read_rivals(folder) if header["version"] >= 3 and header["rivals"] is not None else None,
             **{name: header[name] for name in _HEADER_FIELDS},
         )
+        if header["version"] >= 3 and header.get("start_mode") is not None:
+            factors = Factors(*(folder.mapped(f"factor-{name}") for name in Factors._fields))
+            graph = replace(graph, factors=factors, start_mode=header["start_mode"])
         if not (isinstance(graph.closed, bool) and isinstance(graph.sources, dict)):
             raise ValueError("`closed` or `sources` in its header is of the wrong type")
         matcher = (folder.path / "matcher.npz").read_bytes() if graph.matcher else b""

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nevisa_fst.grammar import EPSILON, Matcher
+from nevisa_fst.grammar.acceptor import ASIDE
 from nevisa_fst.graph.layout import ARC, MARK_BITS
 from nevisa_fst.graph.survey import survey
 
@@ -30,7 +31,7 @@ def check_indices(graph: "Graph") -> dict[str, int]:
         or final_cost.ndim != 1
     ):
         raise ValueError("its arrays are of the wrong types")
-    if not all(isinstance(number, int) for number in (graph.start, graph.senones)):
+    if not all(isinstance(number, int) for number in (graph.start, graph.start_mode, graph.senones)):
         raise ValueError("its start and its number of senones must be whole numbers")
     if (
         bounds.shape != (2 * graph.states + 1,)
@@ -41,7 +42,9 @@ def check_indices(graph: "Graph") -> dict[str, int]:
         raise ValueError("its states do not match its arcs")
     checksum, greatest = survey(arcs)
     limits = {"target": graph.states, "senone": graph.senones, "event": len(graph.words) + 1 << MARK_BITS}
-    if not 0 <= graph.start < graph.states or any(greatest[name] >= limits[name] for name in limits):
+    if graph.factors:
+        checksum = graph.factors.check_indices(len(graph.words), graph.senones, (graph.start, graph.start_mode))
+    elif not 0 <= graph.start < graph.states or any(greatest[name] >= limits[name] for name in limits):
         raise ValueError("an arc names a state, senone or word that does not exist")
     return {
         "start": graph.start,
@@ -59,6 +62,8 @@ def check_contents(graph: "Graph") -> None:
     costs = [graph.arcs["cost"], graph.final_cost]
     if rescoring := graph.rescoring:
         costs += [rescoring.arcs["cost"], rescoring.states["backoff_cost"], rescoring.members["cost"]]
+    if factors := graph.factors:
+        costs += [factors.entries["cost"], factors.epsilons["cost"], factors.states["final_cost"]]
     if graph.matcher:
         _check_matcher(graph.matcher, graph.words)
         costs += [graph.matcher.acceptor.cost, graph.matcher.acceptor.final_cost]
@@ -70,7 +75,7 @@ def check_contents(graph: "Graph") -> None:
 
 def _check_matcher(matcher: Matcher, words: tuple[str, ...]) -> None:
     own = matcher.acceptor
-    if not set(words) <= set(own.words):
+    if not set(words) <= {*own.words, ASIDE}:
         raise ValueError("its matcher is for other words")
     states = np.concatenate([[own.start], own.source, own.target])
     if not (

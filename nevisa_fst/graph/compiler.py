@@ -32,7 +32,6 @@ class Compiler:
         self._hmms, self._settings, self._diction = hmms, settings, diction
         self._transition_costs = settings.transition_costs(hmms.transitions)
         self._parts = Parts(hmms, settings)
-        self._left_only = bool((hmms.tying == hmms.tying[:, :, :, :1]).all())
         self._contexts: dict[bool, tuple[int, Fst, Fst]] = {}
         self._growing = threading.Lock()
 
@@ -76,7 +75,7 @@ class Compiler:
             raise FormatError("the grammar allows no sentence that can be pronounced")
         symbols = int(words.arcs["input"].max()) - DISAMBIGUATION + 1
         # Garbage, which only closed grammars have, counts on a phone's waiting for the next.
-        return lg, *self._context(symbols, self._left_only and not grammar.closed)
+        return lg, *self._context(symbols, self._hmms.left_only and not grammar.closed)
 
     def _context(self, symbols: int, left_only: bool) -> tuple[Fst, Fst]:
         """H and C, made anew unless those at hand pass enough disambiguation symbols."""

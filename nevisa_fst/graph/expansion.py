@@ -52,8 +52,7 @@ class Expander:
         self._filler_cost = -math.log(sum(settings.filler_probabilities))
         self._numbers = {phone: number for number, phone in enumerate(hmms.phones)}
         self._as_left = [_PAUSE] * len(FILLERS) + list(range(len(FILLERS), len(hmms.phones)))
-        left_only = (hmms.tying == hmms.tying[:, :, :, :1]).all()
-        self._as_right = [_PAUSE] * len(hmms.phones) if left_only else self._as_left
+        self._as_right = [_PAUSE] * len(hmms.phones) if hmms.left_only else self._as_left
 
     def graph(self, table: Sequence[WordArc], finals: Iterable[int]) -> Graph:
         """From state 0 to any of `finals`. The epsilon arcs must form no cycle."""

@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -47,6 +47,7 @@ class Rescoring:
         """From the word or class model that a graph is compiled from, to a model of any kind."""
         parts, weights = zip(*weighted_parts(new), strict=True)
         read = [part if isinstance(part, ClassModel) else ngram_acceptor(part, normalize) for part in parts]
+        del new, parts  # A large model takes several times the memory of its arcs.
         return cls._of_parts(old.acceptor.words, [old.classes or old.acceptor, *read], weights, normalize)
 
     @classmethod
@@ -73,6 +74,11 @@ class Rescoring:
             else:
                 automata.append((part, label))
         return cls(*_joined(automata), weights, members)
+
+    def without_knowing(self, words: int) -> "Rescoring":
+        """For a graph with so many more word labels, which no automaton reads."""
+        unknown = np.full((len(self.members), words, self.members.shape[2]), np.array((_NO_ARC, np.inf), _MEMBER))
+        return replace(self, members=np.concatenate([self.members, unknown], axis=1))
 
     def check_indices(self, words: int) -> int:
         """Returns a checksum, which comes from the same pass."""
@@ -110,20 +116,34 @@ def _by_class(model: ClassModel, label: NDArray[np.integer], members: NDArray[np
 def _joined(automata: Sequence[Labelled]) -> tuple[tuple[int, ...], NDArray[np.void], NDArray[np.void]]:
     states = np.zeros(sum(model.states for model, _ in automata) + 1, _STATE)
     states["backoff"] = np.arange(len(states))
-    columns, starts, offset = [], [], 0
+    tables, starts, offset = [], [], 0
     for model, label in automata:
         backing = model.word == EPSILON
         states["backoff"][offset + model.source[backing]] = offset + model.target[backing]
         states["backoff_cost"][offset + model.source[backing]] = model.cost[backing]
-        word, ending = np.append(label, -1)[model.word], np.flatnonzero(np.isfinite(model.final_cost))
-        kept = word > 0
-        columns += [
-            (offset + model.source[kept], word[kept], offset + model.target[kept], model.cost[kept]),
-            (offset + ending, 0 * ending, 0 * ending, model.final_cost[ending]),
-        ]
+        counts, arcs = _sorted_arcs(model, label, offset)
+        states["first"][offset + 1 : offset + 1 + model.states] = counts
+        tables.append(arcs.view(np.uint8))
         starts.append(offset + model.start)
         offset += model.states
-    source, *fields = map(np.concatenate, zip(*columns, strict=True))
-    arcs = np.rec.fromarrays(fields, _ARC)[np.argsort(source << 32 | fields[0], kind="stable")]
-    states["first"][1:] = np.cumsum(np.bincount(source, minlength=len(states) - 1))
-    return tuple(starts), states, np.asarray(arcs).astype(_ARC)
+    states["first"] = np.cumsum(states["first"])
+    return tuple(starts), states, np.concatenate(tables).view(_ARC)
+
+
+def _sorted_arcs(
+    model: WordAcceptor, label: NDArray[np.integer], offset: int
+) -> tuple[NDArray[np.intp], NDArray[np.void]]:
+    """How many each state has, and the arcs. A column at a time, since there are millions."""
+    word = np.append(label, -1).astype(np.int32)[model.word]
+    kept, ending = word > 0, np.flatnonzero(np.isfinite(model.final_cost))
+    keys, ends = np.append(model.source[kept], ending).astype(np.int64, copy=False), np.zeros(len(ending), np.int32)
+    counts = np.bincount(keys, minlength=model.states)
+    keys <<= 32
+    keys |= (word := np.append(word[kept], ends))
+    order = np.argsort(keys, kind="stable")
+    del keys
+    arcs = np.empty(len(order), _ARC)
+    arcs["word"] = word[order]
+    arcs["target"] = np.append(offset + model.target[kept], ends)[order]
+    arcs["cost"] = np.concatenate([model.cost[kept], model.final_cost[ending]], dtype=np.float32)[order]
+    return counts, arcs

@@ -22,6 +22,8 @@ from numba.core.serialize import dumps
 
 from nevisa_fst.store import cache_folder, fingerprint, replacing_file
 
+_CHANGED = (AttributeError, TypeError)  # What comes of numba's changing its private names.
+
 
 class KernelCache(NullCache):  # type: ignore[misc]
     """A file for each signature: a line with the digest of the sources and the code, and then the code."""
@@ -31,16 +33,21 @@ class KernelCache(NullCache):  # type: ignore[misc]
         self._package = Path(function.__code__.co_filename).parent
 
     def load_overload(self, signature: Any, context: Any) -> CompileResult | None:
-        for path in self._paths(signature, context):
-            with suppress(OSError):
-                digest, _, code = path.read_bytes().partition(b"\n")
-                if digest == self._digest(code):
-                    rtsys.initialize(context)
-                    return CompileResult._rebuild(context, *pickle.loads(code))
+        with suppress(*_CHANGED):
+            for path in self._paths(signature, context):
+                with suppress(OSError):
+                    digest, _, code = path.read_bytes().partition(b"\n")
+                    if digest == self._digest(code):
+                        rtsys.initialize(context)
+                        return CompileResult._rebuild(context, *pickle.loads(code))
         return None
 
     def save_overload(self, signature: Any, compiled: CompileResult) -> None:
         """In the first folder that takes it. With none, the next process compiles it again."""
+        with suppress(*_CHANGED):
+            self._save(signature, compiled)
+
+    def _save(self, signature: Any, compiled: CompileResult) -> None:
         if compiled.library.has_dynamic_globals:  # It holds addresses in this process.
             return
         code = dumps(compiled._reduce())

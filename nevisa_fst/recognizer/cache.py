@@ -10,10 +10,10 @@ from nevisa_fst.errors import ModelError
 from nevisa_fst.graph import GRAPH_FORMAT, Graph
 from nevisa_fst.model import Model
 from nevisa_fst.progress import log
-from nevisa_fst.recognizer.compiling import Task, compile_task
+from nevisa_fst.recognizer.compiling import Task, compile_task, is_composed_lazily, with_task_hot_words
 from nevisa_fst.store import cache_folder, discard, fingerprint, remove_leftovers
 
-_COMPILER_REVISION = 4  # Raise it when the same sources should give another graph.
+_COMPILER_REVISION = 5  # Raise it when the same sources should give another graph.
 _CACHE_BYTES = 2 << 30
 
 
@@ -24,12 +24,12 @@ def load_graph(model: Model, path: Path) -> Graph:
     return graph
 
 
-def cache_path(model: Model, task: Task) -> Path:
+def cache_path(model: Model, task: Task, *, lazy: bool = False) -> Path:
     """Named after the model and the task's files. What those files held is noted in the graph itself."""
     hmms, language = model.acoustic.hmms, model.language
     names = [str(part.resolve()) if isinstance(part, Path) else part for part in vars(task).values()]
     key = fingerprint(
-        (GRAPH_FORMAT.version, _COMPILER_REVISION, names),
+        (GRAPH_FORMAT.version, _COMPILER_REVISION, names, lazy),
         (hmms.fingerprint, model.decoding.graph, model.acoustic.diction.fingerprint),
         hmms.transitions,
         (language.name, language.revision, language.lexicon),
@@ -38,14 +38,22 @@ def cache_path(model: Model, task: Task) -> Path:
     return cache_folder() / "graphs" / key
 
 
-def cached_graph(model: Model, task: Task) -> Graph:
+def searched_graph(model: Model, task: Task) -> Graph:
+    """What a recognizer searches. Hot words join a lazily composed graph, so changing them costs little."""
+    if not is_composed_lazily(model, task):
+        return cached_graph(model, task)
+    graph = cached_graph(model, replace(task, hot_words=(), marked=()), lazy=True)
+    return with_task_hot_words(model, task, graph) if task.hot_words else graph
+
+
+def cached_graph(model: Model, task: Task, *, lazy: bool = False) -> Graph:
     """`compile_task`, done once. A stale or damaged entry is rebuilt, and an unwritable cache only warns.
 
     Phrases and lists that a program passes are often private and seldom the same twice, so they are not kept.
     """
     if task.lists or isinstance(task.grammar, tuple):
-        return compile_task(model, task)[0]
-    path = cache_path(model, task)
+        return compile_task(model, task, lazy=lazy)[0]
+    path = cache_path(model, task, lazy=lazy)
     with suppress(ModelError, OSError):
         graph = load_graph(model, path)
         if all(_digest(Path(file)) == digest for file, digest in graph.sources.items()):
@@ -53,7 +61,7 @@ def cached_graph(model: Model, task: Task) -> Graph:
                 os.utime(path)
             return graph
     began = time.time_ns()
-    graph, files = compile_task(model, task)
+    graph, files = compile_task(model, task, lazy=lazy)
     if any(file.is_file() and file.stat().st_ctime_ns > began for file in files):
         return graph  # Saved meanwhile, so its digest would not be that of what was compiled.
     try:

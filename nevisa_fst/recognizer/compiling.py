@@ -22,19 +22,31 @@ from nevisa_fst.grammar.ngram import unigram_acceptor
 from nevisa_fst.grammar.rivals import SUFFIX, grammar_rivals
 from nevisa_fst.grammar.sources import is_arpa, is_syntax
 from nevisa_fst.graph import Graph
+from nevisa_fst.graph.factors import Sounds
+from nevisa_fst.graph.hot_words import with_hot_phrases
+from nevisa_fst.graph.lazy import between_asides, lazy_graph
 from nevisa_fst.graph.rescoring import Rescoring
 from nevisa_fst.languages import with_user_lexicon
 from nevisa_fst.lexicon import Diction, Language, Lexicon, Pronunciation
 from nevisa_fst.lexicon.dictionary import spelled_as_said
 from nevisa_fst.lexicon.marks import MarkReader
 from nevisa_fst.lexicon.rivals import Rivals
+from nevisa_fst.lexicon.stored import with_stored_guesses
 from nevisa_fst.lm import NgramModel, read_arpa, read_model
 from nevisa_fst.model import Model
 from nevisa_fst.progress import log, report
 from nevisa_fst.recognizer.boosting import rescoring_with_hot_words, with_hot_words
 from nevisa_fst.recognizer.hot_words import HotWords, HotWordSource, read_hot_words
+from nevisa_fst.store import DEFAULT_MODEL
+
+STORED_GUESSES = DEFAULT_MODEL / "pronunciations"
 
 _ARCS_WORTH_REPORTING = 20_000
+_WORDS_WORTH_LOOKING_UP = 15_000  # Pronouncing fewer takes less time than reading the stored ones.
+_NO_HOT_WORDS = (
+    "hot words need dictation or an ARPA n-gram model, not a class model or a closed grammar; "
+    "a closed grammar allows only its own sentences, so add the words to it"
+)
 _WORDS_LISTED = 10
 _WORDS_UNDER_SYNTAX = 1200
 
@@ -123,19 +135,20 @@ def _vocabulary_under_syntax(model: Model, path: Path) -> Grammar:
 
 
 def _boosted_grammar(task: Task, language: Language) -> Grammar:
-    if not isinstance(task.grammar, Path) or task.rule or task.lists or not is_arpa(task.grammar):
-        raise NevisaError(
-            "hot words need dictation or an ARPA n-gram model, not a class model or a closed grammar; "
-            "a closed grammar allows only its own sentences, so add the words to it"
-        )
+    if not (isinstance(task.grammar, Path) and _is_plain_arpa(task)):
+        raise NevisaError(_NO_HOT_WORDS)
     return Grammar.untagged(_acceptor(read_arpa(task.grammar), task, language), task.grammar)
+
+
+def _is_plain_arpa(task: Task) -> bool:
+    return isinstance(task.grammar, Path) and not (task.rule or task.lists) and is_arpa(task.grammar)
 
 
 def _acceptor(ngrams: NgramModel, task: Task, language: Language) -> WordAcceptor:
     return ngram_acceptor(with_hot_words(ngrams, task.hot_words, language.normalize), language.normalize)
 
 
-def _check_hot_words(hot_words: HotWords, language: Language) -> None:
+def _pronounced_hot_words(hot_words: HotWords, language: Language) -> Lexicon:
     words = sorted({word for phrase, _ in hot_words for word in phrase})
     lexicon = language.pronounce(words)
     if missing := [word for word in words if word not in lexicon]:
@@ -144,6 +157,7 @@ def _check_hot_words(hot_words: HotWords, language: Language) -> None:
         )
     if guessed := guessed_words(language, lexicon):
         report(f"hot words pronounced by G2P (--lexicon corrects them): {_listed(guessed)}")
+    return lexicon
 
 
 def check_one_value_each(
@@ -156,51 +170,82 @@ def check_one_value_each(
             raise FormatError(f"{place}: «{words}» has two values; give each a phrase of its own")
 
 
-def compile_task(model: Model, task: Task) -> tuple[Graph, tuple[Path, ...]]:
-    """The graph, and the files that it depends on besides the model's."""
-    require_pynini()
-    from nevisa_fst.graph.compiler import compiler_for
+def is_composed_lazily(model: Model, task: Task) -> bool:
+    """Compiling pays only where senones depend on the next phone, or a syntax is to go into the graph."""
+    return not task.composed_syntax and (model.acoustic.hmms.left_only or not has_pynini())
 
+
+def compile_task(model: Model, task: Task, *, lazy: bool = False) -> tuple[Graph, tuple[Path, ...]]:
+    """The graph, and the files that it depends on besides the model's. A `lazy` one is left to the search."""
+    if not lazy:
+        require_pynini()
     grammar, language, files = read = read_task(model, task)
     acceptor = grammar.acceptor
     if acceptor.closed and task.rescore:
         raise NevisaError("rescoring replaces an n-gram model's scores, and this grammar is not one")
     if task.hot_words:
-        _check_hot_words(task.hot_words, language)
+        _pronounced_hot_words(task.hot_words, language)
     if syntax := task.composed_syntax:
         from nevisa_fst.graph.syntax import with_syntax
 
         acceptor = with_syntax(acceptor, grammar.syntax or read_syntax(syntax, language), task.syntax_penalty)
     tell = report if len(acceptor.word) >= _ARCS_WORTH_REPORTING else log.debug
-    tell(f"compiling the {'grammar' if task.grammar else 'dictation graph'}: {len(acceptor.words):,} words")
-    lexicon = pronounce_grammar(language, acceptor)
+    what = "grammar" if task.grammar else "dictation graph"
+    tell(f"{'preparing' if lazy else 'compiling'} the {what}: {len(acceptor.words):,} words")
+    rescoring = None if acceptor.closed else _rescoring(model, task, read)
+    large = len(acceptor.words) >= _WORDS_WORTH_LOOKING_UP
+    lexicon = pronounce_grammar(with_stored_guesses(language, STORED_GUESSES) if large else language, acceptor)
     if acceptor.closed and (guessed := guessed_words(language, lexicon)):
         report(f"pronounced by G2P (`nevisa grammar info` shows how): {_listed(guessed)}")
     # Learned pauses double the word boundaries, of which a syntax has thousands.
     diction = Diction(model.acoustic.diction.variants) if syntax else model.acoustic.diction
-    compiler = compiler_for(model.acoustic.hmms, model.decoding.graph, diction)
-    graph = compiler.decoding_graph(acceptor, lexicon, lambda step: tell(f"  {step}"))
-    if acceptor.closed:
-        return replace(graph, matcher=grammar.matcher, rivals=read.rivals()), files
-    larger = read_model(task.rescore) if task.rescore else grammar.whole
-    if larger := larger or (None if task.grammar else model.rescoring_mixture()):
-        larger = rescoring_with_hot_words(larger, task.hot_words, language.normalize)
-        graph = replace(graph, rescoring=Rescoring.of_grammar(grammar, larger, language.normalize))
-    return graph, files
+    sounds, rivals = _sounds(model)._replace(diction=diction), read.rivals() if acceptor.closed else None
+    if lazy:
+        asides = rivals.asides if rivals and rivals.phones() <= set(sounds.hmms.phones) else {}
+        graph = lazy_graph(sounds, *between_asides(acceptor, lexicon, asides))
+    else:
+        from nevisa_fst.graph.compiler import compiler_for
+
+        graph = compiler_for(*sounds).decoding_graph(acceptor, lexicon, lambda step: tell(f"  {step}"))
+    matcher = grammar.matcher if acceptor.closed else None
+    return replace(graph, matcher=matcher, rivals=rivals, rescoring=rescoring), files
+
+
+def _rescoring(model: Model, task: Task, read: ReadTask) -> Rescoring | None:
+    grammar, normalize = read.grammar, read.language.normalize
+    own = read_model(task.rescore) if task.rescore else grammar.whole
+    # It is handed over from a list, so that nothing here keeps it in memory.
+    larger = list(filter(None, [own or (None if task.grammar else model.rescoring_mixture())]))
+    if not larger:
+        return None
+    return Rescoring.of_grammar(grammar, rescoring_with_hot_words(larger.pop(), task.hot_words, normalize), normalize)
 
 
 def compile_transcript(model: Model, language: Language, words: Sequence[str]) -> Graph:
     """The graph that aligns one utterance with its normalised words."""
-    require_pynini()
-    from nevisa_fst.graph.compiler import compiler_for
+    grammar = phrase_acceptor([words])
+    return lazy_graph(_sounds(model), grammar, pronounce_grammar(language, grammar), pauses=True)
 
-    acoustic, grammar = model.acoustic, phrase_acceptor([words])
-    compiler = compiler_for(acoustic.hmms, model.decoding.graph, acoustic.diction)
-    return compiler.alignment_graph(grammar, pronounce_grammar(language, grammar))
+
+def with_task_hot_words(model: Model, task: Task, graph: Graph) -> Graph:
+    """`graph` is the lazily composed one of the task without its hot words."""
+    if graph.factors is None or not (task.grammar is None or _is_plain_arpa(task)):
+        raise NevisaError(_NO_HOT_WORDS)
+    language = with_user_lexicon(model.language.with_lexicon(dict(task.marked)), task.lexicon)
+    lexicon = spelled_as_said(_pronounced_hot_words(task.hot_words, language))
+    return with_hot_phrases(graph, graph.factors, _sounds(model), task.hot_words, lexicon)
+
+
+def _sounds(model: Model) -> Sounds:
+    return Sounds(model.acoustic.hmms, model.decoding.graph, model.acoustic.diction)
+
+
+def has_pynini() -> bool:
+    return importlib.util.find_spec("pynini") is not None
 
 
 def require_pynini() -> None:
-    if importlib.util.find_spec("pynini") is None:
+    if not has_pynini():
         raise PyniniError
 
 

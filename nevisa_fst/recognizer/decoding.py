@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from nevisa_fst.acoustic import Scores
 from nevisa_fst.features import Analysis, Features
 from nevisa_fst.grammar import Slots
-from nevisa_fst.grammar.acceptor import UNWRITTEN
+from nevisa_fst.grammar.acceptor import ASIDE, UNWRITTEN
 from nevisa_fst.graph import Graph, Mark
 from nevisa_fst.graph.asides import with_asides
 from nevisa_fst.graph.expansion import Expander
@@ -126,8 +126,8 @@ class Decoder:
 
     @cached_property
     def searched(self) -> Graph:
-        """The graph with its asides."""
-        rivals = self._rival_search
+        """The graph with its asides. One that is composed lazily has them from the start."""
+        rivals = None if self.graph.factors else self._rival_search
         return with_asides(self.graph, rivals.rivals.asides, rivals.expander) if rivals else self.graph
 
     @cached_property
@@ -171,7 +171,7 @@ class Decoder:
 
     def _links(self, stretches: Sequence[Stretch]) -> Iterator[Link]:
         """The lattices one after another. What all paths of one share is put on its last links."""
-        weight, words, offset = self.settings.lm_weight, ("", *self.graph.words, ""), 0
+        weight, words, offset = self.settings.lm_weight, ("", *(it * (it != ASIDE) for it in self.searched.words)), 0
         for _, lattice, _, _, loop_score, _ in stretches:
             last = len(lattice.nodes) - 1
             for source, target, cost, acoustic, _ in lattice.links.tolist():

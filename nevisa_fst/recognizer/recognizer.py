@@ -22,8 +22,8 @@ from nevisa_fst.graph import Graph
 from nevisa_fst.languages import with_user_lexicon
 from nevisa_fst.model import Model
 from nevisa_fst.recognizer.arguments import File, as_audio, as_path, check_nbest, grammar_source, tuned
-from nevisa_fst.recognizer.cache import cached_graph, load_graph
-from nevisa_fst.recognizer.compiling import Task, compile_transcript, require_pynini
+from nevisa_fst.recognizer.cache import cached_graph, load_graph, searched_graph
+from nevisa_fst.recognizer.compiling import Task, compile_transcript, has_pynini, require_pynini
 from nevisa_fst.recognizer.decoding import Decoder
 from nevisa_fst.recognizer.hot_words import HotWordSource
 from nevisa_fst.recognizer.recordings import transcribe_file
@@ -175,8 +175,15 @@ class Recognizer:
 
     @property
     def graph(self) -> Graph:
-        """What it searches. Saved to a folder, it can be given to `with_grammar` in another process."""
-        return self._own_decoder().graph
+        """Its graph, compiled in full if pynini is there. Saved to a folder, it can be given to `with_grammar`."""
+        graph = self._own_decoder().graph
+        is_own = graph.factors and not self._given_graph and has_pynini()
+        return cached_graph(self._model, self._task) if is_own else graph
+
+    @property
+    def decoder(self) -> Decoder:
+        """For the other packages of this library. It is no part of the public interface."""
+        return self._own_decoder()
 
     @property
     def reject_below(self) -> float:
@@ -220,7 +227,6 @@ class Recognizer:
         Raises:
             AudioError: As for `transcribe`.
         """
-        require_pynini()
         from nevisa_fst.alignment.aligner import Aligner
 
         source = Path(audio) if isinstance(audio, str | PathLike) else as_audio(audio, sample_rate)
@@ -254,7 +260,7 @@ class Recognizer:
         )
 
     def _choose(self, task: Task, graph: File | None) -> None:
-        self._task, self._compiling = task, threading.Lock()
+        self._task, self._given_graph, self._compiling = task, graph, threading.Lock()
         self._decoder: Decoder | None = None
         if graph is not None:
             if task.hot_words:
@@ -270,7 +276,7 @@ class Recognizer:
     def _own_decoder(self) -> Decoder:
         """Dictation's graph takes a while to compile, so that waits until there is speech to decode."""
         with self._compiling:
-            self._decoder = self._decoder or self._task_decoder(cached_graph(self._model, self._task))
+            self._decoder = self._decoder or self._task_decoder(searched_graph(self._model, self._task))
             return self._decoder
 
     def _task_decoder(self, graph: Graph) -> Decoder:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from nevisa_fst.jit import inline, kernel, prefetch
+from nevisa_fst.jit import inline, prefetch, routine
 from nevisa_fst.search.tokens import (
     INFINITY,
     JOIN_RECORDS,
@@ -21,7 +21,7 @@ from nevisa_fst.search.tokens import (
 _ARCS_AHEAD, _TARGETS_AHEAD = np.uint64(16), np.uint64(8)
 
 
-@kernel
+@routine
 def close(
     bounds: Indices,
     arcs: Table,

@@ -13,10 +13,12 @@ from nevisa_fst.jit import read_only
 from nevisa_fst.search.lattice import Lattice
 from nevisa_fst.search.passing import LIMITS, STATUS, advance
 from nevisa_fst.search.paths import BestPath
+from nevisa_fst.search.space import space_of
 from nevisa_fst.search.tokens import JOIN_RECORDS, NO_ARC, RECORD, TOKEN, Table, collect, join_all, trace_back
 
 _FIRST_RECORDS = 1 << 17
 _FRAMES_A_BLOCK = 1024
+_MOST_TOKENS = 1 << 32
 
 
 @dataclass(frozen=True)
@@ -45,25 +47,18 @@ class Search:
 
     def __init__(self, graph: Graph, settings: SearchSettings, *, trace: Mark = Mark.WORD) -> None:
         """Word labels are traced back, and marks from `trace` up. `Mark.NONE` traces every frame."""
-        self._graph = graph
+        self._space = space_of(graph)
         self._limits = np.zeros(1, LIMITS)
         self._limits[0] = (
             *(1 / settings.lm_weight, settings.insertion_penalty, settings.beam, settings.lattice_beam),
-            *(
-                min(settings.min_active, settings.max_active, graph.states),
-                min(settings.max_active, graph.states),
-            ),
+            *(min(settings.min_active, settings.max_active, _MOST_TOKENS), min(settings.max_active, _MOST_TOKENS)),
             trace,
         )
-        # Room for every state at once, so that nothing can overflow. Only the pages in use take memory.
-        self._tokens = np.empty((2, graph.states), TOKEN)
-        self._slots = np.empty(graph.states, np.uint32)
-        self._queue, self._queued = np.empty(graph.states + 1, np.uint32), np.empty(graph.states, bool)
         self._records = np.empty(_FIRST_RECORDS, RECORD)
         self._records[0] = 0
         self._status = np.array([(-1, 1, 1, 0.0)], STATUS)
-        self._tokens[1, 0] = (graph.start, 0.0, 0, NO_ARC, 0, 0.0)
-        self._bounds, self._arcs = read_only(graph.bounds), read_only(graph.arcs)
+        self._tokens = np.array([[(self._space.graph.start, 0.0, 0, NO_ARC, 0, 0.0)]] * 2, TOKEN)
+        self._make_room()
         self.advance(np.empty((0, graph.senones), np.float32))
 
     def advance(self, scores: Scores) -> None:
@@ -72,16 +67,30 @@ class Search:
             raise ValueError(f"the graph needs frames × {self._graph.senones} scores, not {scores.shape}")
         scores = np.ascontiguousarray(scores, np.float32)
         while True:
-            done = advance(
-                self._bounds, self._arcs, scores, self._limits, self._tokens, self._slots,
-                self._queue, self._queued, self._records, self._status,
-            )  # fmt: skip
+            with (space := self._space).lock:
+                if space.graph is not self._graph:
+                    self._make_room()
+                done = advance(
+                    self._bounds, self._arcs, space.factors, space.made, scores, self._limits, self._tokens,
+                    self._slots, self._queue, self._queued, self._records, self._status,
+                )  # fmt: skip
+                grown = space.grow()
             scores = scores[done:]
             if not len(scores) and self._frames >= 0:
                 return
+            if grown:
+                continue
             kept = self._collect()
             if done == 0 or 4 * (kept + len(self._active_tokens)) > len(self._records):
                 self._records = np.concatenate([self._records, np.empty_like(self._records)])
+
+    def _make_room(self) -> None:
+        """For every state at once, so that nothing can overflow. Only the pages in use take memory."""
+        active, graph = self._active_tokens, self._space.graph
+        self._graph, self._bounds, self._arcs = graph, read_only(graph.bounds), read_only(graph.arcs)
+        self._tokens, self._slots = np.empty((2, graph.states), TOKEN), np.empty(graph.states, np.uint32)
+        self._queue, self._queued = np.empty(graph.states + 1, np.uint32), np.empty(graph.states, bool)
+        self._active_tokens[:] = active
 
     @property
     def complete(self) -> bool:

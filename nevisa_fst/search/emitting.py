@@ -8,7 +8,7 @@ branching, and each asks for the memory that it will need a few turns later.
 import numpy as np
 
 from nevisa_fst.graph import MARK_MASK, Mark
-from nevisa_fst.jit import kernel, prefetch
+from nevisa_fst.jit import prefetch, routine
 from nevisa_fst.search.pruning import prune
 from nevisa_fst.search.tokens import (
     INFINITY,
@@ -36,7 +36,7 @@ _SURVIVORS_AHEAD, _MOVES_AHEAD = np.uint64(8), np.uint64(16)
 _ARCS_A_LINE = 4
 
 
-@kernel
+@routine
 def emit(
     bounds: Indices,
     arcs: Table,
@@ -68,7 +68,7 @@ def emit(
     return _arrive(bounds, arcs, costs, limits, moves, old, new, slots, records, now), cutoff, best
 
 
-@kernel
+@routine
 def _survivors(bounds: Indices, tokens: Table, best: np.float32, limit: np.float32) -> tuple[Table, int]:
     """Those below `limit`, with costs relative to `best`, and how many arcs they have."""
     survivors, count, arcs = np.empty(len(tokens), _SURVIVOR), np.uint64(0), np.uint64(0)
@@ -81,7 +81,7 @@ def _survivors(bounds: Indices, tokens: Table, best: np.float32, limit: np.float
     return survivors[:count], int(np.int64(arcs))
 
 
-@kernel
+@routine
 def _moves(
     arcs: Table,
     costs: Floats,
@@ -110,7 +110,7 @@ def _moves(
     return moves[:count], cutoff
 
 
-@kernel
+@routine
 def _arrive(
     bounds: Indices,
     arcs: Table,

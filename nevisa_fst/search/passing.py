@@ -9,8 +9,10 @@ Indices are unsigned where it matters, because numba tests every signed one for 
 import numpy as np
 from numpy.typing import NDArray
 
+from nevisa_fst.graph.tables import Factors
 from nevisa_fst.jit import kernel
 from nevisa_fst.search.closing import close
+from nevisa_fst.search.composing import Composed, compose
 from nevisa_fst.search.emitting import emit
 from nevisa_fst.search.tokens import INFINITY, Floats, Indices, Table
 
@@ -30,6 +32,8 @@ LIMITS = np.dtype(
 def advance(
     bounds: Indices,
     arcs: Table,
+    factors: Factors,
+    made: Composed,
     scores: Floats,
     settings: Table,
     tokens: Table,
@@ -39,7 +43,9 @@ def advance(
     records: Table,
     status: Table,
 ) -> int:
-    """Consume the frames of `scores`, and return how many: fewer than all if `records` is full.
+    """Consume the frames of `scores`, and return how many: fewer than all if `records` or `made` is full.
+
+    With any `factors`, `bounds` and `arcs` are those of `made`, and states get their arcs as they are reached.
 
     `tokens` is 2 × states, its rows serving alternate frames. The first call also follows the epsilon arcs
     out of the start, even with no frames.
@@ -58,6 +64,8 @@ def advance(
             count, cutoff, best = emit(
                 bounds, arcs, costs, limits, old[: now.tokens], new, slots, records, now
             )
+        if count > 0 and len(factors.states) and not compose(factors, made, new[:count], cutoff):
+            count = -1
         if count > 0:
             count = close(bounds, arcs, cutoff, limits, new, count, slots, queue, queued, records, now)
         if count < 0:  # `old` is still whole, so the frame can be tried again.

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from nevisa_fst.jit import inline, kernel
+from nevisa_fst.jit import inline, routine
 from nevisa_fst.search.tokens import INFINITY, Floats, Table
 
 _BINS = 256
 _BEAM_SLACK = 0.5  # Kaldi's beam_delta: tokens are stored a little past where the last frame was cut.
 
 
-@kernel
+@routine
 def prune(
     tokens: Table, beam: np.float32, min_active: int, max_active: int
 ) -> tuple[int, np.float32, np.float32]:
@@ -32,7 +32,7 @@ def prune(
     return leader, limit, limit - best + np.float32(_BEAM_SLACK)
 
 
-@kernel
+@routine
 def _cost_of_rank(tokens: Table, rank: int, best: np.float32, worst: np.float32) -> np.float32:
     """Histogram pruning (Steinbiss et al. 1994), made exact by selecting within the bin that is cut."""
     scale = np.float32((_BINS - 1) / (worst - best + 1e-6))
@@ -51,7 +51,7 @@ def _cost_of_rank(tokens: Table, rank: int, best: np.float32, worst: np.float32)
     return _select(members, rank)
 
 
-@kernel
+@routine
 def _select(values: Floats, rank: int) -> np.float32:
     """Hoare's FIND. `np.partition` does the same, but takes numba seconds to compile."""
     low, high = 0, len(values) - 1

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nevisa_fst.graph.rescoring import Rescoring
-from nevisa_fst.jit import inline, kernel, read_only
+from nevisa_fst.jit import inline, kernel, lean_routine, read_only
 from nevisa_fst.search.lattice import LINK, Lattice
 from nevisa_fst.search.tokens import Indices, Table
 
@@ -91,7 +91,7 @@ def _differ(histories: NDArray[np.int64], one: int, other: int) -> bool:
     return bool(model < histories.shape[1])
 
 
-@kernel
+@lean_routine
 def _read(states: Table, arcs: Table, members: Table, model: int, state: int, word: int) -> tuple[int, float]:
     """`_step` by the word's classes: the first gives the state, and the cheapest the cost."""
     if not members.shape[2]:
@@ -104,7 +104,7 @@ def _read(states: Table, arcs: Table, members: Table, model: int, state: int, wo
     return after, best
 
 
-@kernel
+@lean_routine
 def _step(states: Table, arcs: Table, state: int, word: int) -> tuple[int, float]:
     """The state after `word` and its cost, backing off only for want of an arc. The end leads to 0."""
     cost, here = 0.0, np.int64(state)

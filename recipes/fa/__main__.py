@@ -17,6 +17,7 @@ STAGES: dict[str, Callable[[Path, Executor], object]] = {
     "g2p": lambda data, _: pronunciations.build(data, DEFAULT_MODEL / "g2p"),
     "tagger": lambda data, _: tagging.build(data, DEFAULT_MODEL / "tagger"),
     "ngrams": lambda data, _: Model.load(DEFAULT_MODEL).save(*language_model.build(data)),
+    "pronunciations": lambda *_: pronunciations.store_vocabulary(),
     **{name: partial(networks.build, name) for name in ("fa-medium", "fa-large", "fa")},
     "confidence": confidence.build,
 }

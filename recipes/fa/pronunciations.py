@@ -6,12 +6,17 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import chain
 from pathlib import Path
 
+from nevisa_fst.grammar import ngram_acceptor
 from nevisa_fst.lexicon.g2p import G2P
+from nevisa_fst.lexicon.stored import store_guesses
+from nevisa_fst.model import Model
 from nevisa_fst.persian.core import core_lexicon
 from nevisa_fst.persian.learned import Learned
 from nevisa_fst.persian.names import name_lexicon
 from nevisa_fst.persian.phonology import plain
 from nevisa_fst.progress import report
+from nevisa_fst.recognizer.compiling import STORED_GUESSES
+from nevisa_fst.store import DEFAULT_MODEL
 from nevisa_fst.training.g2p import Entry, train_g2p
 from recipes.fa.dictionaries import read_dictionaries
 from recipes.fa.ezafe import estimate_ezafe, treebank_observations
@@ -34,6 +39,13 @@ def build(data: Path, output: Path) -> None:
     """Train on everything, and write the folder that the Persian pronouncer reads."""
     report("Training the G2P transducer")
     learn(data, read_sentences(data)).write(output)
+
+
+def store_vocabulary() -> None:
+    """Pronounce the dictation vocabulary ahead, which spares a user's first dictation that."""
+    model = Model.load(DEFAULT_MODEL)
+    words = ngram_acceptor(model.language_model(), model.language.normalize).words
+    store_guesses(model.language, list(dict.fromkeys(" ".join(words).split())), STORED_GUESSES)
 
 
 def learn(data: Path, sentences: Sequence[Sequence[Token]], names_left_out: Collection[str] = ()) -> Learned:
