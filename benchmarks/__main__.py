@@ -50,6 +50,7 @@ BENCHMARKS: dict[str, Callable[[Path], Iterator[Figure]]] = {
     **{f"near-{model}": partial(confidence.near_misses, model) for model in confidence.MODELS},
     "rejection": confidence.plots,
     "compiling": compiling.figures,
+    "changes": compiling.changes,
     "classes": classes.figures,
     "syntax": syntax.coverage,
     "syntax-compiling": syntax.compiling,

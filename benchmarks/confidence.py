@@ -79,7 +79,13 @@ def plots(data: Path) -> Iterator[Figure]:
         error = np.sqrt(np.maximum(found * (1 - found), 1 / counts) / counts)
         shares.errorbar(claimed, found, error, marker="o", capsize=3, label=model)
     errors.set(xlim=(0, 40), ylim=(0, 40))
-    _save(trade_off, errors, "Listed sentences rejected, % (dots: the default)", "Near misses accepted, %", "rejection.png")
+    _save(
+        trade_off,
+        errors,
+        "Listed sentences rejected, % (dots: the default)",
+        "Near misses accepted, %",
+        "rejection.png",
+    )
     _save(reliability, shares, "Confidence", "Share that is right (± one standard error)", "reliability.png")
     yield Figure("Plots of rejection and reliability", f"in {OUTPUT}")
 
@@ -100,7 +106,9 @@ def _under_grammars(model: str, data: Path) -> dict[str, list[_Heard]]:
 def _outcomes(model: str, data: Path) -> dict[str, list[tuple[float, bool]]]:
     sentences = [it for own in _under_grammars(model, data).values() for it in own if it.result.words]
     recognizer, utterances = Recognizer(model), track(read_corpus(data / "speech/fa-dev").utterances, model)
-    dictated = (_Heard(normalize(it.text or ""), recognizer.transcribe(it.recording.path)) for it in utterances)
+    dictated = (
+        _Heard(normalize(it.text or ""), recognizer.transcribe(it.recording.path)) for it in utterances
+    )
     return {
         "Sentences under grammars": [(it.result.confidence, it.right) for it in sentences],
         "Words in dictation": _word_outcomes(dictated),

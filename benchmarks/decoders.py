@@ -24,6 +24,8 @@ class Course:
 
     name: str
     graph: Graph
+    lazy: Graph
+    """The same, to be composed while it is searched."""
     fst: Any
     """The graph as Kaldi reads it."""
     settings: SearchSettings
@@ -50,7 +52,16 @@ class Course:
             export_openfst(graph, path := Path(folder) / "HCLG.fst", settings.insertion_penalty)
             fst = kaldifst.StdVectorFst.read(str(path))
         seconds = sum(map(len, scores)) * acoustic.front_end.frame_seconds
-        return cls(name, graph, fst, replace(settings, lm_weight=1.0), utterances, scores, seconds)
+        return cls(
+            name,
+            graph,
+            cached_graph(model, Task(grammar), lazy=True),
+            fst,
+            replace(settings, lm_weight=1.0),
+            utterances,
+            scores,
+            seconds,
+        )
 
     def pruned(self, **limits: Any) -> "Course":
         return replace(self, settings=replace(self.settings, **limits))
@@ -60,22 +71,15 @@ class Course:
         search.advance(scores)
         return search.best_path().words
 
-    def lattice(self, scores: Scores) -> list[str]:
-        search = Search(self.graph, self.settings)
+    def lattice(self, scores: Scores, *, lazy: bool = False) -> list[str]:
+        search = Search(self.lazy if lazy else self.graph, self.settings)
         search.advance(scores)
         lattice = search.lattice()
-        return lattice.path(next(lattice.sentences())).words
+        return lattice.words(next(lattice.sentences()))
 
     def faster_decoder(self, scores: Scores) -> list[str]:
         limits = self.settings.beam, self.settings.max_active, self.settings.min_active
         decoder = kaldi_decoder.FasterDecoder(self.fst, kaldi_decoder.FasterDecoderOptions(*limits))
-        decoder.decode(kaldi_decoder.DecodableCtc(scores))
-        return self._words(decoder)
-
-    def lattice_simple_decoder(self, scores: Scores) -> list[str]:
-        """Its best path is taken from its lattice, which it does not determinise."""
-        beams = kaldi_decoder.LatticeSimpleDecoderConfig(self.settings.beam, self.settings.lattice_beam)
-        decoder = kaldi_decoder.LatticeSimpleDecoder(self.fst, beams)
         decoder.decode(kaldi_decoder.DecodableCtc(scores))
         return self._words(decoder)
 

@@ -26,7 +26,7 @@ from recipes.robustness.conditions import CONDITIONS
 TARGETS = {
     "fa-large": {"dev": 20, "test": 29, "digits": 96, "babble": 95, "speed": 0.06, "MB": 900, "start": 2},
     "fa-medium": {"dev": 26, "test": 35, "digits": 92, "babble": 93, "speed": 0.02, "MB": 500, "start": 1.2},
-    "fa": {"dev": 44, "digits": 93, "babble": 90, "speed": 0.015, "MB": 500, "start": 1},
+    "fa": {"dev": 44, "digits": 93, "babble": 90, "speed": 0.015, "MB": 500, "start": 0.6},
 }
 _LAYERS, _ROUNDS = 8, 3
 

@@ -36,8 +36,8 @@ def first_use(data: Path) -> Iterator[Figure]:
     """Neither the graph nor numba's machine code is cached."""
     shutil.rmtree(cache_folder(), ignore_errors=True)
     cost = run_nevisa("transcribe", five_second_clip(data), NUMBA_CACHE_DIR=str(cache_folder() / "numba"))
-    result = f"{cost.seconds:.0f} s, {cost.megabytes / 1000:.1f} GB"
-    yield Figure("The first `nevisa transcribe`, which compiles the graph", result, "90 s, 3 GB")
+    result = f"{cost.seconds:.0f} s, {cost.megabytes:.0f} MB"
+    yield Figure("The first `nevisa transcribe`, with nothing cached", result, "20 s, 600 MB")
 
 
 def training(data: Path) -> Iterator[Figure]:

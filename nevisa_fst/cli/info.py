@@ -36,8 +36,12 @@ def _describe_graph(folder: Path) -> dict[str, object]:
     return {
         "graph": f"{folder} ({_size(folder)})",
         "source": "a grammar" if graph.closed else "an n-gram model",
-        "size": f"{len(graph.words):,} words, " + (
-            "composed as it is searched" if graph.factors else f"{graph.states:,} states, {len(graph.arcs):,} arcs"),
+        "size": f"{len(graph.words):,} words, "
+        + (
+            "composed as it is searched"
+            if graph.factors
+            else f"{graph.states:,} states, {len(graph.arcs):,} arcs"
+        ),
         "fingerprint": graph.hmms,
     }
 

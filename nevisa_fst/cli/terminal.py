@@ -1,11 +1,14 @@
 """Standard output is for results, and standard error for progress, warnings and errors."""
 
+import atexit
 import codecs
 import io
 import logging
 import os
+import shutil
 import signal
 import sys
+import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, redirect_stderr
 from pathlib import Path
@@ -14,6 +17,8 @@ from nevisa_fst.errors import shortened
 from nevisa_fst.progress import log
 
 _UNDECODED = "nevisa-undecoded"
+
+_STANDARD_INPUT = Path("/dev/stdin")
 
 
 def _as_typed(error: UnicodeError) -> tuple[bytes, int]:
@@ -82,7 +87,16 @@ def print_table(rows: Mapping[str, object]) -> None:
 
 
 def or_standard_input(recording: Path) -> Path:
-    return Path("/dev/stdin") if str(recording) == "-" else recording
+    """Where the system has no name for standard input, it is copied to a file that lasts as long as the run."""
+    if str(recording) != "-":
+        return recording
+    if _STANDARD_INPUT.exists():
+        return _STANDARD_INPUT
+    folder = tempfile.mkdtemp()
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    with (copy := Path(folder) / _STANDARD_INPUT.name).open("wb") as file:
+        shutil.copyfileobj(sys.stdin.buffer, file)
+    return copy
 
 
 def standard_input() -> Iterator[str]:

@@ -21,7 +21,14 @@ from nevisa_fst.store import Folder, FolderFormat, save_array
 
 _RESCORING = ("states", "arcs", "members")
 GRAPH_FORMAT = FolderFormat(
-    "graph", 3, ("matcher.npz", "rivals.json", *(f"rescoring-{name}.npy" for name in _RESCORING), *(f"factor-{name}.npy" for name in Factors._fields))
+    "graph",
+    3,
+    (
+        "matcher.npz",
+        "rivals.json",
+        *(f"rescoring-{name}.npy" for name in _RESCORING),
+        *(f"factor-{name}.npy" for name in Factors._fields),
+    ),
 )
 
 _HEADER_FIELDS = ("start", "senones", "hmms", "closed", "sources")

@@ -43,7 +43,9 @@ def check_indices(graph: "Graph") -> dict[str, int]:
     checksum, greatest = survey(arcs)
     limits = {"target": graph.states, "senone": graph.senones, "event": len(graph.words) + 1 << MARK_BITS}
     if graph.factors:
-        checksum = graph.factors.check_indices(len(graph.words), graph.senones, (graph.start, graph.start_mode))
+        checksum = graph.factors.check_indices(
+            len(graph.words), graph.senones, (graph.start, graph.start_mode)
+        )
     elif not 0 <= graph.start < graph.states or any(greatest[name] >= limits[name] for name in limits):
         raise ValueError("an arc names a state, senone or word that does not exist")
     return {

@@ -124,7 +124,9 @@ def with_epsilon(factors: Factors, source: int, target: int) -> Factors:
     states = factors.states.copy()
     states["epsilon"][source + 1 :] += 1
     added = np.array((target, 0.0, 0), EPSILON_ARC)
-    return factors._replace(states=states, epsilons=np.insert(factors.epsilons, states["epsilon"][source], added))
+    return factors._replace(
+        states=states, epsilons=np.insert(factors.epsilons, states["epsilon"][source], added)
+    )
 
 
 def _after(old: NDArray[np.void], new: NDArray[np.void]) -> NDArray[np.void]:
@@ -201,8 +203,21 @@ def _model_tables(key: _ByFingerprint, settings: GraphSettings) -> tuple[NDArray
     senones, costs = np.zeros(hmms.senones, SENONE), settings.transition_costs(hmms.transitions)
     senones["phone"], senones["stay"], senones["go_on"], senones["skip"] = hmms.owners[0], *costs.T
     end, between = 1, 3  # Garbage is followed by a filler, as it is in a compiled graph.
-    table = arcs([FILLER_ENTRY, GARBAGE_ENTRY, between], [FILLER_SYMBOL, GARBAGE_SYMBOL, FILLER_SYMBOL], 0, 0, [end, between, end])
+    table = arcs(
+        [FILLER_ENTRY, GARBAGE_ENTRY, between],
+        [FILLER_SYMBOL, GARBAGE_SYMBOL, FILLER_SYMBOL],
+        0,
+        0,
+        [end, between, end],
+    )
     machine = Parts(hmms, settings).spliced_into(Machine(FILLER_ENTRY, table, only_final(4, end)))
     parts = to_graph(with_self_loops(machine, costs[:, 0]), (), hmms.senones)
     models = np.pad(flat[first].astype(np.int32), ((0, 0), (0, 2)), constant_values=-1)
-    return model_of.reshape(rows.shape[:-1]).astype(np.uint32), models, senones, parts.bounds, parts.arcs, parts.final_cost
+    return (
+        model_of.reshape(rows.shape[:-1]).astype(np.uint32),
+        models,
+        senones,
+        parts.bounds,
+        parts.arcs,
+        parts.final_cost,
+    )

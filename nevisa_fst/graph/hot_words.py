@@ -15,7 +15,11 @@ from nevisa_fst.lm.boosting import FIRST_CEILING, FLOOR, NEXT_CEILING
 
 
 def with_hot_phrases(
-    graph: Graph, factors: Factors, sounds: Sounds, phrases: Iterable[tuple[Sequence[str], float]], lexicon: Lexicon
+    graph: Graph,
+    factors: Factors,
+    sounds: Sounds,
+    phrases: Iterable[tuple[Sequence[str], float]],
+    lexicon: Lexicon,
 ) -> Graph:
     """`factors` are those of `graph`, an n-gram model's. A phrase is as likely as its words are, times its boost.
 
@@ -25,12 +29,17 @@ def with_hot_phrases(
     entries = factors.entries[slice(*factors.states["entry"][root : root + 2])]
     costs = np.full(len(graph.words) + 1, np.inf)
     np.minimum.at(costs, factors.pronunciations["word"][entries["pronunciation"]], entries["cost"])
-    builder, unigram = AcceptorBuilder("the hot words"), dict(zip(graph.words, costs[1:].tolist(), strict=True))
+    builder, unigram = (
+        AcceptorBuilder("the hot words"),
+        dict(zip(graph.words, costs[1:].tolist(), strict=True)),
+    )
     for words, boost in phrases:
         usual = min(sum(unigram.get(word, math.inf) for word in words), -math.log(FLOOR))
         least = -math.log(FIRST_CEILING * NEXT_CEILING ** (len(words) - 1))
         builder.add_path(0, words, -1 - root, max(usual - math.log(boost), min(usual, least)))
     paths = builder.finish()
-    factors = with_epsilon(extended(factors, sounds, paths, lexicon, len(graph.words)), root, len(factors.states) - 1)
+    factors = with_epsilon(
+        extended(factors, sounds, paths, lexicon, len(graph.words)), root, len(factors.states) - 1
+    )
     rescoring = graph.rescoring and graph.rescoring.without_knowing(len(paths.words))
     return replace(graph, factors=factors, words=graph.words + paths.words, rescoring=rescoring)

@@ -43,4 +43,6 @@ def between_asides(grammar: WordAcceptor, lexicon: Lexicon, asides: Lexicon) -> 
         cost=np.concatenate([grammar.cost, [ASIDE_COST, ASIDE_COST, 0], grammar.final_cost[finals]]),
         final_cost=np.append(np.full(after, np.inf), 0.0),
     )
-    return wrapped, lexicon | {ASIDE: tuple(dict.fromkeys(it for variants in asides.values() for it in variants))}
+    return wrapped, lexicon | {
+        ASIDE: tuple(dict.fromkeys(it for variants in asides.values() for it in variants))
+    }

@@ -77,7 +77,9 @@ class Rescoring:
 
     def without_knowing(self, words: int) -> "Rescoring":
         """For a graph with so many more word labels, which no automaton reads."""
-        unknown = np.full((len(self.members), words, self.members.shape[2]), np.array((_NO_ARC, np.inf), _MEMBER))
+        unknown = np.full(
+            (len(self.members), words, self.members.shape[2]), np.array((_NO_ARC, np.inf), _MEMBER)
+        )
         return replace(self, members=np.concatenate([self.members, unknown], axis=1))
 
     def check_indices(self, words: int) -> int:
@@ -136,7 +138,10 @@ def _sorted_arcs(
     """How many each state has, and the arcs. A column at a time, since there are millions."""
     word = np.append(label, -1).astype(np.int32)[model.word]
     kept, ending = word > 0, np.flatnonzero(np.isfinite(model.final_cost))
-    keys, ends = np.append(model.source[kept], ending).astype(np.int64, copy=False), np.zeros(len(ending), np.int32)
+    keys, ends = (
+        np.append(model.source[kept], ending).astype(np.int64, copy=False),
+        np.zeros(len(ending), np.int32),
+    )
     counts = np.bincount(keys, minlength=model.states)
     keys <<= 32
     keys |= (word := np.append(word[kept], ends))

@@ -12,7 +12,16 @@ from nevisa_fst.graph.survey import survey
 ENTRY = np.dtype([("pronunciation", "<u4"), ("target", "<u4"), ("cost", "<f4")])
 """An arc of G, in one pronunciation of its word."""
 
-PRONUNCIATION = np.dtype([("first", "<u4"), ("length", "<u4"), ("word", "<u4"), ("mode", "<u4"), ("after_pause", "<f4"), ("after_word", "<f4")])
+PRONUNCIATION = np.dtype(
+    [
+        ("first", "<u4"),
+        ("length", "<u4"),
+        ("word", "<u4"),
+        ("mode", "<u4"),
+        ("after_pause", "<f4"),
+        ("after_word", "<f4"),
+    ]
+)
 """Its place among the labels, the mode that it ends in, and its cost after a pause and after a word."""
 
 STATE = np.dtype([("entry", "<u4"), ("epsilon", "<u4"), ("final_cost", "<f4")])
@@ -58,7 +67,9 @@ class Factors(NamedTuple):
         kinds = [(table.dtype, table.ndim) for table in self]
         if kinds != _KINDS or self.boundaries.shape[1:] != (2,) or not all(map(len, self[2:5] + self[6:])):
             raise ValueError("its tables are of the wrong types")
-        entries, own, states, epsilons = map(survey, (self.entries, self.pronunciations, self.states, self.epsilons))
+        entries, own, states, epsilons = map(
+            survey, (self.entries, self.pronunciations, self.states, self.epsilons)
+        )
         phones, count, parts = len(self.model_of), len(self.states) - 1, len(self.part_final_cost)
         ends = self.pronunciations["first"].astype(np.int64) + self.pronunciations["length"]
         limits: list[tuple[Any, int]] = [

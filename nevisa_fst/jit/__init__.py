@@ -17,7 +17,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-_UNCALLED = _OPTIONS | {"no_cpython_wrapper": True}  # The code that Python would call it by takes long to compile.
+_UNCALLED = _OPTIONS | {
+    "no_cpython_wrapper": True
+}  # The code that Python would call it by takes long to compile.
 
 
 def kernel(function: Function) -> Function:
@@ -35,7 +37,9 @@ def lean_routine(function: Function) -> Function:
 
     It takes numbers as 64 bits, or it would be compiled again for each width and each constant.
     """
-    dispatcher = numba.njit(**_UNCALLED, **{"_nrt": False} if hasattr(DefaultOptions, "_nrt") else {})(function)
+    dispatcher = numba.njit(**_UNCALLED, **{"_nrt": False} if hasattr(DefaultOptions, "_nrt") else {})(
+        function
+    )
     if template := getattr(dispatcher, "get_call_template", None):
         dispatcher.get_call_template = lambda kinds, named: template(tuple(map(_widened, kinds)), named)
     return cast("Function", dispatcher)

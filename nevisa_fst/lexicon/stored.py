@@ -43,7 +43,9 @@ def with_stored_guesses(language: Language, path: Path) -> Language:
     def guess(words: Sequence[str]) -> Lexicon:
         stored = LEXICON_FORMAT.read(path, read)
         missing = [word for word in words if word not in stored]
-        return {word: stored[word] for word in words if word in stored} | (language.guess(missing) if missing else {})
+        return {word: stored[word] for word in words if word in stored} | (
+            language.guess(missing) if missing else {}
+        )
 
     return replace(language, guess=guess) if LEXICON_FORMAT.holds(path) else language
 

@@ -29,9 +29,7 @@ def persian() -> Language:
     """The Persian normaliser, phone set and pronouncer. Their tables load when they are first needed."""
     phones, classes = phone_set()
     tables = sorted(file for file in table_folder().rglob("*.*") if file.suffix in (".tsv", ".txt"))
-    revision = fingerprint(
-        _RULES_VERSION, *tables, number_source(), _g2p_revision(), _revision(_TAGGER)
-    )
+    revision = fingerprint(_RULES_VERSION, *tables, number_source(), _g2p_revision(), _revision(_TAGGER))
     return Language(
         "fa",
         phones,

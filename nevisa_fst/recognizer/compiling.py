@@ -194,7 +194,9 @@ def compile_task(model: Model, task: Task, *, lazy: bool = False) -> tuple[Graph
     tell(f"{'preparing' if lazy else 'compiling'} the {what}: {len(acceptor.words):,} words")
     rescoring = None if acceptor.closed else _rescoring(model, task, read)
     large = len(acceptor.words) >= _WORDS_WORTH_LOOKING_UP
-    lexicon = pronounce_grammar(with_stored_guesses(language, STORED_GUESSES) if large else language, acceptor)
+    lexicon = pronounce_grammar(
+        with_stored_guesses(language, STORED_GUESSES) if large else language, acceptor
+    )
     if acceptor.closed and (guessed := guessed_words(language, lexicon)):
         report(f"pronounced by G2P (`nevisa grammar info` shows how): {_listed(guessed)}")
     # Learned pauses double the word boundaries, of which a syntax has thousands.
@@ -218,7 +220,9 @@ def _rescoring(model: Model, task: Task, read: ReadTask) -> Rescoring | None:
     larger = list(filter(None, [own or (None if task.grammar else model.rescoring_mixture())]))
     if not larger:
         return None
-    return Rescoring.of_grammar(grammar, rescoring_with_hot_words(larger.pop(), task.hot_words, normalize), normalize)
+    return Rescoring.of_grammar(
+        grammar, rescoring_with_hot_words(larger.pop(), task.hot_words, normalize), normalize
+    )
 
 
 def compile_transcript(model: Model, language: Language, words: Sequence[str]) -> Graph:

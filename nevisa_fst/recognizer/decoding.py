@@ -171,7 +171,11 @@ class Decoder:
 
     def _links(self, stretches: Sequence[Stretch]) -> Iterator[Link]:
         """The lattices one after another. What all paths of one share is put on its last links."""
-        weight, words, offset = self.settings.lm_weight, ("", *(it * (it != ASIDE) for it in self.searched.words)), 0
+        weight, words, offset = (
+            self.settings.lm_weight,
+            ("", *(it * (it != ASIDE) for it in self.searched.words)),
+            0,
+        )
         for _, lattice, _, _, loop_score, _ in stretches:
             last = len(lattice.nodes) - 1
             for source, target, cost, acoustic, _ in lattice.links.tolist():

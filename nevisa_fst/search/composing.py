@@ -86,7 +86,11 @@ def compose(factors: Factors, made: Composed, tokens: Table, cutoff: np.float32)
         if counts.full:
             counts.pending, counts.arcs = counts.pending + 1, first
             return False
-        made.bounds[2 * state], made.bounds[2 * state + 1], made.bounds[2 * state + 2] = first, middle, counts.arcs
+        made.bounds[2 * state], made.bounds[2 * state + 1], made.bounds[2 * state + 2] = (
+            first,
+            middle,
+            counts.arcs,
+        )
         for arc in range(middle, counts.arcs):
             _queue(made, np.int64(made.arcs[arc].target))
     return True
@@ -105,7 +109,9 @@ def _expand(factors: Factors, made: Composed, node: int, emitting: bool) -> None
     """Add a node's emitting arcs, or else its epsilon arcs."""
     kind, place, number, right = _unpacked(made.nodes[node].key)
     if kind == _PART:
-        for index in range(factors.part_bounds[2 * number + 1 - emitting], factors.part_bounds[2 * number + 2 - emitting]):
+        for index in range(
+            factors.part_bounds[2 * number + 1 - emitting], factors.part_bounds[2 * number + 2 - emitting]
+        ):
             arc = factors.part_arcs[index]
             _add(made, _node(made, _PART, place, np.int64(arc.target), 0), arc.senone, arc.cost, arc.event)
         if not emitting and factors.part_final_cost[number] < np.inf:
@@ -123,7 +129,9 @@ def _expand(factors: Factors, made: Composed, node: int, emitting: bool) -> None
             return
         left = _as_context(np.int64(factors.senones[senone].phone))
         kind, first, mode, _ = _unpacked(made.nodes[place].key)
-        has_many_arcs = made.nodes[place].end > first + _MOST_ENTRIES_COPIED if kind == _PREFIX else mode < FIRST_CHOICE
+        has_many_arcs = (
+            made.nodes[place].end > first + _MOST_ENTRIES_COPIED if kind == _PREFIX else mode < FIRST_CHOICE
+        )
         if kind != _TAIL and has_many_arcs:
             if not emitting:
                 _add(made, _node(made, _JUNCTION, place, left, right), 0, 0.0, 0)
@@ -138,11 +146,23 @@ def _expand(factors: Factors, made: Composed, node: int, emitting: bool) -> None
 def _between_words(factors: Factors, made: Composed, node: int, place: int, left: int, right: int) -> None:
     """The epsilon arcs of a boundary, and its final cost."""
     _, state, mode, _ = _unpacked(made.nodes[place].key)
-    may_pause, pausing, going_on = right in (_ANY, _PAUSE), factors.boundaries[mode, 0], factors.boundaries[mode, 1]
+    may_pause, pausing, going_on = (
+        right in (_ANY, _PAUSE),
+        factors.boundaries[mode, 0],
+        factors.boundaries[mode, 1],
+    )
     if may_pause and pausing < np.inf:
-        _add(made, _node(made, _PART, _node(made, _BOUNDARY, state, PAUSED, 0), FILLER_ENTRY, 0), 0, pausing, 0)
+        _add(
+            made, _node(made, _PART, _node(made, _BOUNDARY, state, PAUSED, 0), FILLER_ENTRY, 0), 0, pausing, 0
+        )
     if mode >= FIRST_CHOICE:
-        _add(made, _node(made, _JUNCTION, _node(made, _BOUNDARY, state, JOINED, 0), left, right), 0, going_on, 0)
+        _add(
+            made,
+            _node(made, _JUNCTION, _node(made, _BOUNDARY, state, JOINED, 0), left, right),
+            0,
+            going_on,
+            0,
+        )
         return
     for index in range(factors.states[state].epsilon, factors.states[state + 1].epsilon):
         arc = factors.epsilons[index]
@@ -168,7 +188,11 @@ def _next_phones(factors: Factors, made: Composed, place: int, left: int, right:
     if kind == _BOUNDARY:
         if mode >= FIRST_CHOICE:
             return
-        first, end, paid = np.int64(factors.states[first].entry), np.int64(factors.states[first + 1].entry), 0.0
+        first, end, paid = (
+            np.int64(factors.states[first].entry),
+            np.int64(factors.states[first + 1].entry),
+            0.0,
+        )
     while first < end:
         label = _label(factors, np.int64(factors.entries[first].pronunciation), depth)
         stop = _end_of_label(factors, first, end, depth, label)
@@ -235,7 +259,13 @@ def _step(
         if leaving < np.inf:
             goes_on = factors.models[model, state + 1 + skip] >= 0
             number = model << 5 | state << 1 | skip if goes_on else senone
-            _add(made, _node(made, _INSIDE if goes_on else _LEAVING, place, number, right), senone, cost + leaving, event)
+            _add(
+                made,
+                _node(made, _INSIDE if goes_on else _LEAVING, place, number, right),
+                senone,
+                cost + leaving,
+                event,
+            )
 
 
 @lean_routine

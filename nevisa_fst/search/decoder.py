@@ -51,7 +51,10 @@ class Search:
         self._limits = np.zeros(1, LIMITS)
         self._limits[0] = (
             *(1 / settings.lm_weight, settings.insertion_penalty, settings.beam, settings.lattice_beam),
-            *(min(settings.min_active, settings.max_active, _MOST_TOKENS), min(settings.max_active, _MOST_TOKENS)),
+            *(
+                min(settings.min_active, settings.max_active, _MOST_TOKENS),
+                min(settings.max_active, _MOST_TOKENS),
+            ),
             trace,
         )
         self._records = np.empty(_FIRST_RECORDS, RECORD)

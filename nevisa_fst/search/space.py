@@ -56,7 +56,9 @@ def written_out(graph: Graph) -> Graph:
     while len(tokens):
         while not compose_all(space.factors, space.made, tokens):
             space.grow()
-        targets = np.unique(space.made.arcs["target"][reached : (reached := space.made.counts["arcs"].item())])
+        targets = np.unique(
+            space.made.arcs["target"][reached : (reached := space.made.counts["arcs"].item())]
+        )
         tokens = np.zeros(len(targets := targets[space.made.bounds[2 * targets + 3] == 0]), TOKEN)
         tokens["state"] = targets
     bounds = space.made.bounds[:-1].reshape(-1, 4).astype(np.intp)
@@ -98,7 +100,12 @@ class _Lazy:
             return False
         more_nodes = nodes == len(old.nodes)
         self.made = _room(len(old.nodes) << 2 * more_nodes, len(old.arcs) << 2 * (not more_nodes))
-        for name, used in {"bounds": 4 * nodes, "arcs": arcs, "final_cost": 2 * nodes, "nodes": nodes}.items():
+        for name, used in {
+            "bounds": 4 * nodes,
+            "arcs": arcs,
+            "final_cost": 2 * nodes,
+            "nodes": nodes,
+        }.items():
             getattr(self.made, name)[:used].view(np.uint8)[:] = getattr(old, name)[:used].view(np.uint8)
         self.made.pending[:pending], self.made.counts[0] = old.pending[:pending], (nodes, arcs, pending, 0)
         rebuild_index(self.made)

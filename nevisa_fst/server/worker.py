@@ -1,11 +1,11 @@
-"""The process that compiles clients' grammars: OpenFst holds the GIL, and only a process can be stopped.
+"""The process that compiles clients' grammars: compiling holds the GIL, and only a process can be stopped.
 
 Its first line of input sets it up. Each later one is a job, and each is answered by a line of JSON.
 """
 
+import faulthandler
 import json
 import logging
-import math
 import os
 import re
 import secrets
@@ -43,13 +43,13 @@ class _Job:
         log.handlers = [notes := BufferingHandler(sys.maxsize)]
         os.environ["NEVISA_CACHE"] = str(self._folder / "cache")  # What a client sends is not kept.
         try:
-            graph = (compiled := self._compiled(recognizer)).graph
+            graph = (compiled := self._compiled(recognizer)).decoder.graph
         except NevisaError as error:
             line = re.match(r"line (\d+):", message := self._public(str(error)))
             return {"error": message, "line": line and int(line[1])}
         except MemoryError:
             return {"error": "the grammar takes too much memory to compile", "status": 413}
-        if len(graph.arcs) > limits.graph_arcs:
+        if len(graph.factors.entries if graph.factors else graph.arcs) > limits.graph_arcs:
             return {"error": f"the grammar's graph has more than {limits.graph_arcs:,} arcs", "status": 413}
         graph.save(self._folder / "graph")
         said = [record.getMessage() for record in notes.buffer]
@@ -102,16 +102,17 @@ def main() -> None:
     log.handlers = [logging.NullHandler()]
     setup = json.loads(input())
     limits, recognizer = Limits(**setup.pop("limits")), Recognizer(**setup)
-    # Loading pynini and G2P is not charged to the first client. A model without G2P refuses the word.
+    # Loading G2P is not charged to the first client. A model without G2P refuses the word.
     with suppress(NevisaError):
         recognizer.with_grammar(["نویساک"])
     _limit_memory(limits.compile_bytes)
     print("{}", flush=True)
     for line in sys.stdin:
         job = json.loads(line)
-        signal.alarm(math.ceil(limits.compile_seconds) + _GRACE_SECONDS)  # In case the server has died.
+        # In case the server has died. This timer needs neither the GIL nor a signal that Windows lacks.
+        faulthandler.dump_traceback_later(limits.compile_seconds + _GRACE_SECONDS, exit=True)
         print(json.dumps(_Job(Path(job["folder"]), job["source"]).run(recognizer, limits)), flush=True)
-        signal.alarm(0)
+        faulthandler.cancel_dump_traceback_later()
 
 
 if __name__ == "__main__":

@@ -77,7 +77,9 @@ def test_both_ways_give_the_same_best_path_and_cost(seed, topology, left_only, m
 def test_their_lattices_have_the_same_best_sentences(seed):
     *graphs, scores = problem(seed, random_trigram)
     lattices = [search(it, scores, replace(UNPRUNED, lattice_beam=6.0)).lattice() for it in graphs]
-    expected, found = ([it.words(links) for links, _ in zip(it.sentences(), range(2), strict=False)] for it in lattices)
+    expected, found = (
+        [it.words(links) for links, _ in zip(it.sentences(), range(2), strict=False)] for it in lattices
+    )
     assert found == expected
 
 
@@ -108,4 +110,7 @@ def test_two_searches_share_a_cache_that_one_of_them_grows(monkeypatch):
 def test_it_is_stored_whole(tmp_path):
     _, lazy, scores = problem(3, random_trigram)
     lazy.save(tmp_path / "graph")
-    assert best_path(Graph.load(tmp_path / "graph"), scores, UNPRUNED).cost == best_path(lazy, scores, UNPRUNED).cost
+    assert (
+        best_path(Graph.load(tmp_path / "graph"), scores, UNPRUNED).cost
+        == best_path(lazy, scores, UNPRUNED).cost
+    )
