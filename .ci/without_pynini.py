@@ -24,7 +24,7 @@ recognizer = vosk.KaldiRecognizer(vosk.Model(lang="fa"), rate, json.dumps([said,
 recognizer.AcceptWaveform(samples.tobytes())
 assert "آشپزخانه" in json.loads(recognizer.FinalResult())["text"]
 
-command = [sys.executable, "-m", "nevisa_fst", "serve", "--port", "0", "--grammar", "digits"]
+command = [sys.executable, "-m", "nevisa_fst", "serve", "--port", "0", "--grammar", "smart_home"]
 with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
     try:
         url = next(line.split()[-1] for line in server.stderr or () if "listening on" in line)
@@ -33,7 +33,7 @@ with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
             with urllib.request.urlopen(url + route, body, timeout=300) as response:
                 return json.load(response)
 
-        key = post("/grammars", json.dumps({"source": said}).encode())["id"]
-        print(post(f"/transcribe?grammar={key}", clip.read_bytes())["text"])
+        assert "notes" in post("/grammar", json.dumps({"grammar": said}).encode())
+        print(post("/transcribe", clip.read_bytes())["text"])
     finally:
         server.terminate()

@@ -50,6 +50,6 @@ class PyniniError(NevisaError):
 
     def __str__(self) -> str:
         return (
-            "this needs pynini, which compiles graphs: install it (`conda install -c conda-forge pynini`), "
-            "or transcribe with a graph that `nevisa compile` made elsewhere (--graph)"
+            "this needs pynini, which compiles graphs: install it (`conda install -c conda-forge pynini`); "
+            "only recognition and alignment work without it"
         )

@@ -33,6 +33,7 @@ def between_asides(grammar: WordAcceptor, lexicon: Lexicon, asides: Lexicon) -> 
         return grammar, lexicon
     before, after, aside = grammar.states, grammar.states + 1, len(grammar.words)
     finals = np.flatnonzero(np.isfinite(grammar.final_cost))
+    least = grammar.final_cost.min()  # Paid at the very end, where it cannot push a token out of the beam.
     wrapped = replace(
         grammar,
         words=(*grammar.words, ASIDE),
@@ -40,8 +41,8 @@ def between_asides(grammar: WordAcceptor, lexicon: Lexicon, asides: Lexicon) -> 
         source=np.concatenate([grammar.source, [before, after, before], finals]),
         word=np.concatenate([grammar.word, [aside, aside], np.full(1 + len(finals), EPSILON)]),
         target=np.concatenate([grammar.target, [before, after, grammar.start], np.full(len(finals), after)]),
-        cost=np.concatenate([grammar.cost, [ASIDE_COST, ASIDE_COST, 0], grammar.final_cost[finals]]),
-        final_cost=np.append(np.full(after, np.inf), 0.0),
+        cost=np.concatenate([grammar.cost, [ASIDE_COST, ASIDE_COST, 0], grammar.final_cost[finals] - least]),
+        final_cost=np.append(grammar.final_cost, [np.inf, least]),
     )
     return wrapped, lexicon | {
         ASIDE: tuple(dict.fromkeys(it for variants in asides.values() for it in variants))

@@ -21,7 +21,7 @@ from nevisa_fst.search.paths import BestPath
 WIDEST_MARGIN = 10.0
 
 # What a rival pays for being less likely than the sentence, on the scale of the language model.
-_OPPOSITE_COST, _DENIAL_COST, _NUMBER_COST, _NUMBER_WORD_COST = 0.5, 5.0, 1.5, 2.0
+_OPPOSITE_COST, _DENIAL_COST, _NUMBER_COST, _NUMBER_WORD_COST = 0.5, 5.0, 2.5, 2.0
 _LONGEST_PREFIX = 3  # In phones.
 _SENTENCES_TRIED = 24
 _LONGEST_LIKE_AN_ASIDE = 3  # In words.
@@ -125,7 +125,7 @@ class RivalSearch:
                 WordArc(after, last),
             )
             yield from word_arcs(before, after, rivals.numbers, _NUMBER_WORD_COST)
-            yield from word_arcs(after, before, rivals.conjunctions)
+            yield from word_arcs(after, before, rivals.conjunctions, _NUMBER_WORD_COST)
 
     @property
     def _longest_opposed(self) -> int:

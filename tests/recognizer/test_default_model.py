@@ -1,5 +1,6 @@
 """The model in the package. Its graph for dictation is compiled once, here."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -9,8 +10,10 @@ from nevisa_fst.audio import read_audio
 from nevisa_fst.corpus import read_corpus
 from nevisa_fst.corpus.scoring import score
 from nevisa_fst.lexicon import is_tag
+from nevisa_fst.lexicon.stored import with_stored_guesses
 from nevisa_fst.model import Model
 from nevisa_fst.persian import normalize
+from nevisa_fst.recognizer.compiling import STORED_GUESSES
 from nevisa_fst.store import DEFAULT_MODEL
 
 DEMO = Path(__file__).parents[2] / "demo"
@@ -28,6 +31,17 @@ def test_it_is_small_and_has_a_large_vocabulary():
     assert sum(file.stat().st_size for file in DEFAULT_MODEL.parent.rglob("*")) < 45e6
 
 
+def test_the_stored_pronunciations_are_those_of_todays_tables():
+    """`make model STAGES=pronunciations` renews them."""
+    language = Model.load().language
+    stored = with_stored_guesses(replace(language, guess=lambda words: {}), STORED_GUESSES)
+    words = [word for word in Model.load().language_model().words[::700] if not is_tag(word)]
+    for word, variants in language.pronounce(words).items():
+        assert stored.pronounce([word])[word] == tuple(
+            (it, pytest.approx(own, rel=0.01)) for it, own in variants
+        )
+
+
 def test_the_synthetic_demo_clips_are_decoded():
     assert scored(Recognizer(grammar=DEMO / "phrases.txt"), DEMO / "synthetic").right == 100
 
@@ -37,7 +51,7 @@ def test_strangers_phrases_are_found_among_a_thousand(data):
 
 
 def test_dictation_of_strangers(data):
-    assert scored(Recognizer(), data / "speech/fa-dev").wer < 55
+    assert scored(Recognizer(), data / "speech/fa-dev").wer < 48
 
 
 @pytest.mark.parametrize(("grammar", "least"), [("digits", 85), ("numbers", 80)])
