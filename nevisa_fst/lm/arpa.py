@@ -61,14 +61,13 @@ def read_arpa(path: Path, spell: Callable[[str], str] = str) -> NgramModel:
 
     Histories and suffixes that the file leaves out are added at their backed-off probabilities. N-grams
     that reach across a sentence boundary are dropped, and `<UNK>`, `<S>` and `</S>` become lower case.
+    IRSTLM's iARPA files are interpolated, as its `compile-lm` does.
     Each word is spelled by `spell`, unless that would make it another of the file's words.
     """
     if is_archive(path):
         raise FormatError(f"{path}: is an archive, such as a class model; this needs an ARPA file of words")
     lines = _fields(path)
-    if not any(len(fields) == 1 and fields[0].lower() == "\\data\\" for _, fields in lines):
-        raise FormatError(f"{path}: not an ARPA language model: it has no \\data\\ line")
-    entries = _Entries(path)
+    entries = _Entries(path, is_intermediate=_read_preamble(path, lines) == "iARPA")
     entries.read(lines)
     return entries.model(spell)
 
@@ -76,6 +75,19 @@ def read_arpa(path: Path, spell: Callable[[str], str] = str) -> NgramModel:
 def is_archive(path: Path) -> bool:
     """A pipe is taken to be none, since looking would empty it."""
     return path.is_file() and read_start(path).startswith(ARCHIVE_MAGIC)
+
+
+def _read_preamble(path: Path, lines: _Lines) -> str:
+    """Read up to `\\data\\`, and give the first word, by which IRSTLM marks its own kinds of file."""
+    mark = ""
+    for number, fields in lines:
+        if (mark := mark or fields[0]) == "qARPA":
+            raise FormatError(
+                f"{path}:{number}: is a quantized model of IRSTLM; give the file that it was made from"
+            )
+        if len(fields) == 1 and fields[0].lower() == "\\data\\":
+            return mark
+    raise FormatError(f"{path}: not an ARPA language model: it has no \\data\\ line")
 
 
 def _fields(path: Path) -> _Lines:
@@ -90,6 +102,8 @@ class _Entries:
     """The n-grams of a file, in its own order and with its own numbering of the words."""
 
     path: Path
+    is_intermediate: bool = False
+    """Each probability still lacks the share that its history leaves to the shorter n-gram."""
     ids: dict[str, int] = field(default_factory=dict)
     tables: list[Ids] = field(default_factory=list)
     line_numbers: "array[int]" = field(default_factory=lambda: array("q"))
@@ -180,8 +194,11 @@ class _Entries:
         log_probability[nodes], log_backoff[nodes] = np.maximum(weights.T * _LN_10, LOG_ZERO)
         log_probability[ROOT] = LOG_ZERO
         log_backoff[trie.levels[-1]] = 0.0
-        for level in trie.levels:
+        for length, level in enumerate(trie.levels, 1):
             backed_off = log_backoff[trie.history[level]] + log_probability[trie.suffix[level]]
+            if self.is_intermediate and length > 1:
+                with np.errstate(invalid="ignore"):  # Those that are not listed stay NaN.
+                    log_probability[level] = np.logaddexp(log_probability[level], backed_off).clip(max=0)
             np.copyto(log_probability[level], backed_off, where=np.isnan(log_probability[level]))
         return NgramModel(words, trie, log_probability, log_backoff)
 
