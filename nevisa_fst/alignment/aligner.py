@@ -36,19 +36,22 @@ class Aligner:
             log.warning("no pronunciation, and so no match, for %s; add it to a lexicon", listed)
         follower, speech = Follower(self.model, script, self.settings), []
         rest, seconds, clipped = None, None, list[str]()
-        for frames, seconds in self._heard(audio, clipped):
+        for frames, seconds in self._heard(audio, clipped, faults := list[str]()):
             rest = follower.advance(rest + frames if rest else frames, last=seconds is not None)
             speech.append(frames.speech)
         words = (self._word(token, follower.matches.get(place)) for place, token in enumerate(script.tokens))
         untranscribed = self._untranscribed(np.concatenate(speech), follower.matches.values())
-        warnings = length_warnings(seconds or 0) or tuple(clipped[:1])
+        warnings = (*faults, *(length_warnings(seconds or 0) or clipped[:1]))
         return Alignment(round(seconds or 0, 3), tuple(words), tuple(untranscribed), warnings)
 
-    def _heard(self, audio: Path | Audio, clipped: list[str]) -> Iterator[tuple[Frames, float | None]]:
-        """Adds the warning of each block that is clipped to `clipped`."""
+    def _heard(
+        self, audio: Path | Audio, clipped: list[str], faults: list[str]
+    ) -> Iterator[tuple[Frames, float | None]]:
+        """Adds the warning of each block that is clipped to `clipped`, and those of reading to `faults`."""
+        faults += audio.warnings if isinstance(audio, Audio) else ()
 
         def blocks() -> Iterator[Audio]:
-            for block in [audio] if isinstance(audio, Audio) else stream_audio(audio):
+            for block in [audio] if isinstance(audio, Audio) else stream_audio(audio, warn=faults.append):
                 clipped.extend(clipping_warnings(block.samples))
                 yield block
 

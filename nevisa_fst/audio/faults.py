@@ -1,8 +1,17 @@
 """What is wrong with audio that can still be recognized."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from nevisa_fst.audio.signal import Audio, Samples
+
+Warn = Callable[[str], None]
+"""Takes a warning, which is written to follow the recording's name."""
+
+CUT_OFF = "is cut off before its end, so the last words may be missing"
+DAMAGED = "is damaged in places, so words may be missing there"
+UNREADABLE = "the audio file is damaged or cut off; copy or export it again"
 
 _SHORTEST_SECONDS = 0.2
 _SAMPLES_JUDGED = 20_000
@@ -13,7 +22,7 @@ _MOST_OVERSHOOT = 4.0  # Of a lossy codec. Floats beyond it have some other full
 
 def audio_warnings(audio: Audio) -> tuple[str, ...]:
     """Each is written to follow the recording's name."""
-    return length_warnings(audio.seconds) or clipping_warnings(audio.samples)
+    return audio.warnings + (length_warnings(audio.seconds) or clipping_warnings(audio.samples))
 
 
 def length_warnings(seconds: float) -> tuple[str, ...]:

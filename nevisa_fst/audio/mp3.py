@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import chain, groupby
 from typing import NamedTuple
 
-from nevisa_fst.audio.parts import ContainerError, CutOffError, Part, limited, pieces
+from nevisa_fst.audio.parts import ContainerError, Part, Recast, limited, pieces
 from nevisa_fst.audio.signatures import ID3, Data, is_other_than_mp3, tag_end
 
 _MOST_FALSE_STARTS = 100_000
@@ -21,9 +21,20 @@ _MP3_START = re.compile(rb"\xff[\xe2\xe3\xf2\xf3\xfa\xfb]|" + ID3)
 
 class _Frame(NamedTuple):
     start: int
+    end: int
+    """Beyond the file's own, if that is cut off."""
     data: bytes
     stream: tuple[int, bool]
     """The sample rate, and whether it is mono."""
+
+
+class _Run(NamedTuple):
+    """Frames of one stream."""
+
+    frames: int
+    part: Part
+    """A file of them that states their number."""
+    end: int
 
 
 def starts_as_mp3(data: bytes) -> bool:
@@ -32,30 +43,30 @@ def starts_as_mp3(data: bytes) -> bool:
     return length > 0 and data[length : length + 2] == data[:2]
 
 
-def mp3_parts(data: Data) -> list[Part]:
+def mp3_parts(data: Data) -> Recast:
     """The decoder stops at the length that a Xing frame gives, or that it guesses from the first bit rate."""
     if not _MP3_START.match(data) or is_other_than_mp3(data):
-        return []
+        return Recast([])
     first = next(_frames(data), None)
     if first is None or _states_the_size(first, len(data)):
-        return []
+        return Recast([])
     sounding = (frame for frame in _frames(data) if _xing_count(frame.data) is None)
     runs = limited(_run(data, frames) for _, frames in groupby(sounding, lambda frame: frame.stream))
-    if (promised := _xing_count(first.data)) and promised >= sum(count for count, _ in runs) - 1:
-        return []
-    return [part for _, part in runs]
+    is_cut_off = bool(runs) and runs[-1].end > len(data)
+    if (promised := _xing_count(first.data)) and promised >= sum(run.frames for run in runs) - 1:
+        return Recast([], is_cut_off)
+    return Recast([run.part for run in runs], is_cut_off)
 
 
-def _run(data: Data, frames: Iterator[_Frame]) -> tuple[int, Part]:
-    """The number of the frames, and a file of them that states it."""
+def _run(data: Data, frames: Iterator[_Frame]) -> _Run:
     first = next(frames)
-    count, spans = 1, [[first.start, first.start + len(first.data)]]
+    count, spans = 1, [[first.start, first.end]]
     for frame in frames:
         if frame.start != spans[-1][1]:
             spans.append([frame.start, frame.start])
-        count, spans[-1][1] = count + 1, frame.start + len(frame.data)
+        count, spans[-1][1] = count + 1, frame.end
     sound = (piece for start, end in spans for piece in pieces(data, start, end))
-    return count, chain([_xing_frame(first.data, count)], sound)
+    return _Run(count, chain([_xing_frame(first.data, count)], sound), spans[-1][1])
 
 
 def _states_the_size(first: _Frame, file_bytes: int) -> bool:
@@ -76,11 +87,10 @@ def _frames(data: Data) -> Iterator[_Frame]:
             continue
         header = data[start : start + 4].ljust(4, b"\0")
         length, expected = _frame_length(header), in_step and start == position
-        if expected and start + length > len(data):
-            raise CutOffError
         # Among tags and junk, the pattern is a frame only if another follows.
         if in_step := length > 0 and (expected or _MP3_START.match(data, start + length) is not None):
-            yield _Frame(start, data[start : start + length], (_rate(header), header[3] >> 6 == 3))
+            end = start + length
+            yield _Frame(start, end, data[start:end], (_rate(header), header[3] >> 6 == 3))
         position = start + (length if in_step else 1)
 
 

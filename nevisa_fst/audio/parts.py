@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from itertools import islice
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from nevisa_fst.audio.signatures import Data
 
@@ -18,9 +18,10 @@ class ContainerError(Exception):
     """Its message follows the file's name."""
 
 
-class CutOffError(ContainerError):
-    def __init__(self) -> None:
-        super().__init__("the file is cut off before the end that it states; copy or export it again")
+class Recast(NamedTuple):
+    parts: list[Part]
+    """None for most files, which can be read as they are."""
+    is_cut_off: bool = False
 
 
 def limited(parts: Iterable[Item]) -> list[Item]:

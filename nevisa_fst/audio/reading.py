@@ -1,7 +1,6 @@
-"""Audio files, in any format that libsndfile or PyAV reads. The contents decide the format, not the name."""
+"""Audio files, in any format that libsndfile or PyAV reads. The name counts only if there is no header."""
 
 import os
-import re
 import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -14,57 +13,66 @@ import numpy as np
 import soundfile
 
 from nevisa_fst.audio.channels import Mixer
-from nevisa_fst.audio.containers import SLACK_BYTES, recast_parts
-from nevisa_fst.audio.media import media_blocks, media_seconds
+from nevisa_fst.audio.decoders import decoded_blocks
+from nevisa_fst.audio.faults import CUT_OFF, DAMAGED, UNREADABLE, Warn
+from nevisa_fst.audio.headerless import HEADERLESS, Headerless, headerless_form
+from nevisa_fst.audio.media import media_seconds
 from nevisa_fst.audio.mp3 import starts_as_mp3
-from nevisa_fst.audio.parts import ContainerError, CutOffError, Part
-from nevisa_fst.audio.signal import MOST_CHANNELS, Audio, Samples, check_samples, checked_rate
-from nevisa_fst.audio.signatures import NOT_AUDIO, Data, has_signature, media_kind
+from nevisa_fst.audio.sides import TWO_SIDES, Sides
+from nevisa_fst.audio.signal import MOST_CHANNELS, Audio, Block, check_samples
+from nevisa_fst.audio.signatures import Data, fallback_kind, media_kind
 from nevisa_fst.audio.wav import UNKNOWN_LENGTH
 from nevisa_fst.errors import AudioError
+from nevisa_fst.progress import log
 
 AUDIO_SUFFIXES = frozenset(
-    {".aif", ".aifc", ".aiff", ".au", ".caf", ".flac", ".mp3", ".oga", ".ogg", ".opus"}
+    {".aif", ".aifc", ".aiff", ".au", ".caf", ".flac", ".mp2", ".mp3", ".oga", ".ogg", ".opus"}
     | {".rf64", ".snd", ".sph", ".voc", ".w64", ".wav"}
-    | {".3gp", ".aac", ".amr", ".avi", ".m4a", ".m4v", ".mkv", ".mov", ".mp4", ".webm", ".wma"}
+    | {".3ga", ".3gp", ".3gpp", ".aac", ".amr", ".awb", ".m4a", ".m4b", ".mka", ".spx", ".wma", ".wv"}
+    | {".avi", ".flv", ".m4v", ".mkv", ".mov", ".mp4", ".mpeg", ".mpg", ".webm", ".wmv"}
+    | HEADERLESS.keys()
 )
-"""What counts as a recording when a folder is searched. The last row needs the `av` extra."""
-
-_BLOCK_FRAMES = 1 << 20
-_BLOCK_SAMPLES = 1 << 22  # Of all the channels.
-_BLOCK_SECONDS = 70  # A block of a low rate may have to be resampled to a high one.
-_SIZE_MISMATCH = re.compile(r"^ *(?:data|SSND|Data Size|riff|Riff size) *: (\d+) \(should be (\d+)\)", re.M)
+"""What counts as a recording when a folder is searched, whatever it holds."""
 
 
 class ChannelsError(AudioError):
     """A recording has more channels than the caller takes."""
 
 
-class _SequentialFile(soundfile.SoundFile):  # type: ignore[misc]
-    """soundfile seeks after every read of a seekable file, which fails in a FLAC that states no length."""
-
-    def seekable(self) -> bool:
-        return False
-
-
-def read_audio(path: Path) -> Audio:
-    """Read a whole file and mix it down to one channel."""
-    return _whole(stream_audio(path), str(path))
+def read_audio(path: Path, channel: int | None = None) -> Audio:
+    """Read a whole file, with its `warnings`. Its channels are mixed, unless one is chosen, from 0."""
+    name, warnings = str(path), list[str]()
+    blocks = _file_blocks(path, name, MOST_CHANNELS, warnings.append)
+    return _whole(_mono(blocks, name, channel, warnings.append), name, warnings)
 
 
-def decode_audio(data: bytes, name: str) -> Audio:
-    """Decode the bytes of a file, which errors call `name`."""
+def decode_audio(data: bytes, name: str, channel: int | None = None) -> Audio:
+    """As `read_audio`, from the bytes of a file, which errors call `name`."""
     # Given bytes, libsndfile would call back into Python, where an interrupt passes for the end.
     with _system_errors(name), TemporaryFile() as file:
         file.write(data)
-        return _whole(_decoded(file, data, name, MOST_CHANNELS), name)
+        warnings = list[str]()
+        blocks = _checked_blocks(file, data, None, name, MOST_CHANNELS, warnings.append)
+        return _whole(_mono(blocks, name, channel, warnings.append), name, warnings)
 
 
-def stream_audio(path: Path, name: str = "", most_channels: int = MOST_CHANNELS) -> Iterator[Audio]:
-    """What `read_audio` gives, in blocks of one rate. That a file is cut off may show only at its end."""
+def stream_audio(
+    path: Path, name: str = "", most_channels: int = MOST_CHANNELS, warn: Warn | None = None
+) -> Iterator[Audio]:
+    """What `read_audio` gives, in blocks of one rate. At the end any warnings go to `warn`, or to the log."""
     name = name or str(path)
-    with _system_errors(name), _mapped(path) as (file, data):
-        yield from _decoded(file, data, name, most_channels)
+    warn = warn or (lambda warning: log.warning("%s: %s", name, warning))
+    return _mono(_file_blocks(path, name, most_channels, warn), name, None, warn)
+
+
+def stream_channels(path: Path, most_channels: int, warn: Warn) -> Iterator[list[Audio]]:
+    """As `stream_audio`, with a block of each channel at a time."""
+    first_rate, count = 0, 0
+    for channels, rate in _file_blocks(path, str(path), most_channels, warn):
+        first_rate, count = first_rate or rate, count or channels.shape[1]
+        if channels.shape[1] != count:
+            raise AudioError(f"{path}: its number of channels changes on the way; cut it there")
+        yield [Audio(np.ascontiguousarray(it), rate).resampled(first_rate) for it in channels.T]
 
 
 def stated_seconds(path: Path) -> float | None:
@@ -73,6 +81,8 @@ def stated_seconds(path: Path) -> float | None:
         if not path.is_file():
             return None
         with _mapped(path) as (file, data):
+            if form := headerless_form(path, data):
+                return len(data) / form.bytes_a_second
             if kind := media_kind(data):
                 return media_seconds(file, kind, str(path))
         if (info := soundfile.info(path)).frames < UNKNOWN_LENGTH:
@@ -80,44 +90,67 @@ def stated_seconds(path: Path) -> float | None:
     return None
 
 
-def _whole(blocks: Iterable[Audio], name: str) -> Audio:
+def is_recording(path: Path) -> bool:
+    """By its suffix, or else by whether sound comes of it: pictures begin as WAV and MP4 files do."""
+    if path.suffix.lower() in AUDIO_SUFFIXES:
+        return True
+    with suppress(OSError, AudioError):
+        if not path.is_file():
+            return False
+        with _mapped(path) as (file, data):
+            if media_kind(data) or fallback_kind(data) or starts_as_mp3(data[:4096]):
+                return any(len(it) for it, _ in decoded_blocks(file, data, None, path.name, lambda _: None))
+    return False
+
+
+def _whole(blocks: Iterable[Audio], name: str, warnings: list[str]) -> Audio:
+    """`warnings` fills as the blocks are read."""
     try:
         held = list(blocks)
-        return Audio(np.concatenate([it.samples for it in held]), held[0].rate) if held[1:] else held[0]
+        samples = np.concatenate([it.samples for it in held]) if held[1:] else held[0].samples
     except MemoryError:
         raise AudioError(f"{name}: is too long to hold in memory; cut it into shorter files") from None
+    return Audio(samples, held[0].rate, tuple(warnings))
 
 
-def _decoded(file: IO[bytes], data: Data, name: str, most_channels: int) -> Iterator[Audio]:
+def _mono(blocks: Iterable[Block], name: str, channel: int | None, warn: Warn) -> Iterator[Audio]:
+    mixer, sides, first_rate = Mixer(), Sides(), 0
+    for channels, rate in blocks:
+        if channel is None:
+            sides.hear(channels, rate)
+        elif channel < (count := channels.shape[1]):
+            channels = channels[:, channel : channel + 1]
+        else:
+            raise AudioError(f"{name}: has no channel {channel}; counted from 0, its last is {count - 1}")
+        first_rate = first_rate or rate
+        yield Audio(mixer.mixed(channels, rate), rate).resampled(first_rate)
+    if sides.differ:
+        warn(TWO_SIDES)
+
+
+def _file_blocks(path: Path, name: str, most_channels: int, warn: Warn) -> Iterator[Block]:
+    with _system_errors(name), _mapped(path) as (file, data):
+        yield from _checked_blocks(file, data, headerless_form(path, data), name, most_channels, warn)
+
+
+def _checked_blocks(
+    file: IO[bytes], data: Data, form: Headerless | None, name: str, most_channels: int, warn: Warn
+) -> Iterator[Block]:
+    """At least one, and none is empty."""
     if not len(data):
         raise AudioError(f"{name}: the file is empty")
-    mixer, first_rate, seconds = Mixer(), 0, 0.0
-    for channels, rate in _channel_blocks(file, data, name):
+    seconds, faults = 0.0, set[str]()
+    for channels, rate in decoded_blocks(file, data, form, name, faults.add):
         if channels.shape[1] > most_channels:
             raise ChannelsError(f"{name}: has more than {most_channels} channels; mix it down first")
         if len(channels):
             check_samples(channels, rate, name, seconds)
-            first_rate, seconds = first_rate or rate, seconds + len(channels) / rate
-            yield Audio(mixer.mixed(channels, rate), rate).resampled(first_rate)
+            seconds += len(channels) / rate
+            yield channels, rate
     if not seconds:
-        raise AudioError(f"{name}: holds no samples")
-
-
-def _channel_blocks(file: IO[bytes], data: Data, name: str) -> Iterator[tuple[Samples, int]]:
-    """Frames × channels, and their rate."""
-    try:
-        if kind := media_kind(data):
-            yield from media_blocks(file, kind, name)
-        else:
-            for part in _on_disk(recast_parts(data), file):
-                yield from _part_blocks(part, data[:1024], name)
-    except ContainerError as error:
-        raise AudioError(f"{name}: {error}") from None
-    except soundfile.LibsndfileError as error:
-        # It takes bare samples that begin with -1 for damaged MPEG audio.
-        if not (has_signature(data) or starts_as_mp3(data[:4096])):
-            raise AudioError(f"{name}: {NOT_AUDIO}") from error
-        raise AudioError(f"{name}: the audio file is damaged or cut off; copy or export it again") from error
+        raise AudioError(f"{name}: {UNREADABLE if faults else 'holds no samples'}")
+    if faults:
+        warn(CUT_OFF if CUT_OFF in faults else DAMAGED)  # A decoder may take a cut for damage too.
 
 
 @contextmanager
@@ -137,43 +170,3 @@ def _mapped(path: Path) -> Iterator[tuple[IO[bytes], Data]]:
             pipe, file = file, stack.enter_context(TemporaryFile())
             shutil.copyfileobj(pipe, file)
         yield file, mmap(file.fileno(), 0, access=ACCESS_READ) if file.seek(0, os.SEEK_END) else b""
-
-
-def _on_disk(parts: list[Part], original: IO[bytes]) -> Iterator[IO[bytes]]:
-    if not parts:
-        yield original
-    for part in parts:
-        with TemporaryFile() as copy:
-            copy.writelines(part)
-            yield copy
-
-
-def _part_blocks(part: IO[bytes], header: bytes, name: str) -> Iterator[tuple[Samples, int]]:
-    """Block by block, since a damaged header may promise any length."""
-    part.flush()
-    os.lseek(part.fileno(), 0, os.SEEK_SET)
-    # It closes the descriptor if it fails to open the file, so it gets its own.
-    with _SequentialFile(os.dup(part.fileno())) as file:
-        rate, frames, more = checked_rate(file.samplerate, name), 0, True
-        size = min(_BLOCK_FRAMES, _BLOCK_SAMPLES // file.channels, _BLOCK_SECONDS * rate)
-        while more:
-            block = file.read(max(0, min(size, file.frames - frames)), dtype="float32", always_2d=True)
-            frames, more = frames + len(block), len(block) == size
-            if not more and _is_cut_off(file, frames, header):
-                raise CutOffError
-            yield block, rate
-
-
-def _is_cut_off(file: soundfile.SoundFile, frames_read: int, header: bytes) -> bool:
-    """libsndfile reads what there is of a cut-off file, and only its log or the header tells."""
-    if file.format == "MP3":
-        return bool(file.subtype == "MPEG_LAYER_III" and frames_read < file.frames - file.samplerate // 5)
-    if "seems to be a truncated file" in file.extra_info.lower():
-        return True
-    if file.format == "NIST":
-        count = re.search(rb"sample_count -i (\d+)", header)
-        return count is not None and frames_read < int(count[1])
-    sizes = _SIZE_MISMATCH.findall(file.extra_info)
-    return any(
-        int(present) + SLACK_BYTES < int(promised) < UNKNOWN_LENGTH for promised, present in sizes
-    ) or (frames_read < file.frames < UNKNOWN_LENGTH)

@@ -8,9 +8,12 @@ import soxr
 from numpy.typing import ArrayLike, NDArray
 
 from nevisa_fst.audio.channels import Mixer
+from nevisa_fst.audio.sides import TWO_SIDES, Sides
 from nevisa_fst.errors import AudioError
 
 Samples = NDArray[np.float32]
+Block = tuple[Samples, int]
+"""Frames × channels, and their rate."""
 
 MOST_CHANNELS = 1024
 
@@ -25,14 +28,15 @@ class Audio:
 
     samples: Samples
     rate: int
+    warnings: tuple[str, ...] = ()
+    """What reading it showed to be wrong, each written to follow its name."""
 
     @classmethod
     def from_array(cls, samples: ArrayLike, rate: int, name: str = "audio") -> "Audio":
         """Check and mix down float or integer samples, shaped (frames,) or (frames, channels)."""
-        rate = checked_rate(rate, name)
-        if not len(channels := checked_channels(samples, rate, name)):
-            raise AudioError(f"{name}: holds no samples")
-        return cls(Mixer().mixed(channels, rate), rate)
+        channels, rate = checked_block(samples, rate, name)
+        (sides := Sides()).hear(channels, rate)
+        return cls(Mixer().mixed(channels, rate), rate, (TWO_SIDES,) * sides.differ)
 
     @property
     def seconds(self) -> float:
@@ -44,7 +48,17 @@ class Audio:
         return Audio(self.samples[round(start * self.rate) : last], self.rate)
 
     def resampled(self, rate: int) -> "Audio":
-        return self if rate == self.rate else Audio(soxr.resample(self.samples, self.rate, rate), rate)
+        if rate == self.rate:
+            return self
+        return Audio(soxr.resample(self.samples, self.rate, rate), rate, self.warnings)
+
+
+def checked_block(samples: ArrayLike, rate: object, name: str) -> Block:
+    """A whole recording that a caller gave."""
+    whole_rate = checked_rate(rate, name)
+    if not len(channels := checked_channels(samples, whole_rate, name)):
+        raise AudioError(f"{name}: holds no samples")
+    return channels, whole_rate
 
 
 def checked_rate(rate: object, name: str) -> int:

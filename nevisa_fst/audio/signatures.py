@@ -6,7 +6,7 @@ from mmap import mmap
 Data = bytes | mmap
 
 NOT_AUDIO = (
-    "not an audio file (WAV, FLAC, MP3, Ogg and AIFF are among those read); "
+    "not an audio file (WAV, FLAC, MP3, Ogg and M4A are among those read); "
     "bare samples need a header that gives their rate"
 )
 
@@ -28,6 +28,19 @@ _FFMPEG = {
     "amr": rb"#!AMR",
     "aac": rb"\xff[\xf0\xf1\xf8\xf9]",
 }
+_FFMPEG_IF_REFUSED = {
+    "wav": rb"(?:RIF[FX]|RF64|BW64)....WAVE",
+    "w64": rb"riff",
+    "aiff": rb"FORM....AIF[FC]",
+    "caf": rb"caff",
+    "au": rb"\.snd",
+    "flac": rb"fLaC",
+    "ogg": rb"OggS",
+    "nistsphere": rb"NIST_1A",
+    "voc": rb"Creative Voice",
+    "wv": rb"wvpk",
+    "ac3": rb"\x0b\x77",
+}
 _LIKE_SAMPLES = ("mpegts", "aac")
 _MOST_TAGS = 8
 _MOST_PADDING = 1 << 16
@@ -37,6 +50,13 @@ def media_kind(data: Data) -> str | None:
     """FFmpeg's name for the container, if it is one of those that are left to FFmpeg."""
     start = _past_tags(data)
     return next((kind for kind, signature in _FFMPEG.items() if re.match(signature, start, re.S)), None)
+
+
+def fallback_kind(data: Data) -> str | None:
+    """FFmpeg's name for a container that goes to libsndfile first, which knows only some of its codecs."""
+    start = _past_tags(data)
+    kinds = (kind for kind, signature in _FFMPEG_IF_REFUSED.items() if re.match(signature, start, re.S))
+    return next(kinds, "mp3" if re.match(ID3, data) else None)
 
 
 def may_be_audio(data: Data) -> bool:

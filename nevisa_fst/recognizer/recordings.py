@@ -25,22 +25,23 @@ def transcribe_file(
     path: Path, decode: Callable[[Audio], Result], *, closed: bool, lm_weight: float, nbest: int
 ) -> Result:
     """`decode` takes one utterance, under a grammar that is `closed` or under an n-gram model."""
-    blocks, head = stream_audio(path), deque[Audio]()
+    faults, head = list[str](), deque[Audio]()
+    blocks = stream_audio(path, warn=faults.append)
     for block in blocks:
         head.append(block)
         if sum(it.seconds for it in head) > _WHOLE_SECONDS:
             break
     else:
-        return decode(Audio(np.concatenate([it.samples for it in head]), head[0].rate))
+        return decode(Audio(np.concatenate([it.samples for it in head]), head[0].rate, tuple(faults)))
 
     pause = _COMMAND_PAUSE_SECONDS if closed else _DICTATION_PAUSE_SECONDS
     segmenter = Segmenter(head[0].rate, pause, _LONGEST_SECONDS)
     seconds = _by_the_second(chain((head.popleft() for _ in range(len(head))), blocks), segmenter.rate)
     shown = track(seconds, f"{path.name}, seconds", math.ceil(stated_seconds(path) or 0) or None)
-    passages = (_passage(segment, decode(segment.audio)) for segment in _segments(segmenter, shown))
+    passages = (passage(segment, decode(segment.audio)) for segment in _segments(segmenter, shown))
     heard = tuple(it for it in passages if it.result.words or it.result.rejected)
     whole = _joined([it.result for it in heard], closed, lm_weight, nbest)
-    warnings = first_warning([it.result for it in heard])
+    warnings = (*faults, *first_warning([it.result for it in heard]))
     return replace(whole, utterances=heard, seconds=segmenter.consumed / segmenter.rate, warnings=warnings)
 
 
@@ -61,7 +62,8 @@ def _segments(segmenter: Segmenter, chunks: Iterable[Samples]) -> Iterator[Segme
         yield last
 
 
-def _passage(segment: Segment, result: Result) -> Passage:
+def passage(segment: Segment, result: Result) -> Passage:
+    """The segment's result, on the clock of the whole recording."""
     start, end = (sample / segment.audio.rate for sample in segment.span)
     return Passage(round(start, 3), round(end, 3), delayed(result, start))
 

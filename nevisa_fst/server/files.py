@@ -30,10 +30,12 @@ class Transcript(NamedTuple):
     seconds: float
     peaks: list[float]
     """The largest magnitude in each 1 / `PEAKS_A_SECOND` of a second, from 0 to 1."""
+    faults: tuple[str, ...] = ()
+    """What reading the file showed, such as that it is cut off."""
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return length_warnings(self.seconds) or first_warning(self.results)
+        return self.faults + (length_warnings(self.seconds) or first_warning(self.results))
 
 
 def transcribe_upload(
@@ -43,18 +45,19 @@ def transcribe_upload(
     _check_kind(path)
     if (stated := stated_seconds(path)) is None or stated > most_seconds:
         # A header may be wrong, and reading alone refuses a file in a small part of the time.
-        for _ in _steps(path, most_seconds, abandoned):
+        for _ in _steps(path, most_seconds, abandoned, []):
             pass
     stream: Stream | None = None
     results, outline, heard = list[Result](), list[tuple[int, Samples]](), 0
-    for step in _steps(path, most_seconds, abandoned):
+    for step in _steps(path, most_seconds, abandoned, faults := list[str]()):
         stream = stream or recognizer.stream(step.rate, nbest=nbest)
         results += stream.feed(step.samples)
         outline.append(_outline(step, heard))
         heard += len(step.samples)
     assert stream  # A file without samples is an error.
     results = [it for it in (*results, stream.finish()) if it.words or it.rejected]
-    return Transcript(results, stream.seconds, _peaks(outline)[: int(stream.seconds * PEAKS_A_SECOND)])
+    peaks = _peaks(outline)[: int(stream.seconds * PEAKS_A_SECOND)]
+    return Transcript(results, stream.seconds, peaks, tuple(faults))
 
 
 def _check_kind(path: Path) -> None:
@@ -66,10 +69,10 @@ def _check_kind(path: Path) -> None:
             raise Refusal(f"{_NAME} is {NOT_AUDIO}")
 
 
-def _steps(path: Path, most_seconds: float, abandoned: threading.Event) -> Iterator[Audio]:
+def _steps(path: Path, most_seconds: float, abandoned: threading.Event, faults: list[str]) -> Iterator[Audio]:
     heard = 0
     try:
-        for block in stream_audio(path, _NAME, _MOST_CHANNELS):
+        for block in stream_audio(path, _NAME, _MOST_CHANNELS, faults.append):
             if (heard := heard + len(block.samples)) > most_seconds * block.rate:
                 raise Refusal(f"the recording is longer than {most_seconds:g} s; send it in parts", 413)
             for start in range(0, len(block.samples), step := _STEP_SECONDS * block.rate):
