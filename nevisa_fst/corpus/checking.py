@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from nevisa_fst.audio import Audio, detect_speech
-from nevisa_fst.audio.faults import clipping_warnings, length_warnings
+from nevisa_fst.audio.faults import CUT_OFF, DAMAGED, clipping_warnings, length_warnings
 from nevisa_fst.corpus.lengths import LONGEST_SECONDS, TOO_LONG, load_short_audio
 from nevisa_fst.corpus.records import Corpus, Problem, Utterance, batches
 from nevisa_fst.corpus.transcripts import prepare_transcripts
@@ -58,6 +58,8 @@ def training_fault(audio: Audio | AudioError) -> str | None:
     """Why this audio cannot be trained on, if there is a reason."""
     if isinstance(audio, AudioError):
         return str(audio)
+    if lost := next((it for it in audio.warnings if it in (CUT_OFF, DAMAGED)), None):
+        return lost  # Its transcript may have words that it no longer holds.
     if audio.seconds > LONGEST_SECONDS:
         return TOO_LONG
     if detect_speech(audio, audio.rate // 100).any():

@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,11 +14,14 @@ from nevisa_fst.store.names import file_named, from_system, keyed_like, respelli
 CORPUS_FORMAT = FolderFormat("corpus", 1)
 """Its header tells the directories that we wrote, and may write over, from anyone else's."""
 
+_IN_ARCHIVE = re.compile(r"(?P<name>.+):(?P<offset>[0-9]{1,18})")
+
 
 class _Segment(NamedTuple):
     recording: str
     start: float = 0.0
     end: float | None = None
+    channel: int | None = None
 
 
 def read_table(path: Path) -> dict[str, str]:
@@ -61,10 +65,10 @@ def read_kaldi(folder: Path, *, allow_pipes: bool) -> Corpus:
         problems += [Problem(key, f"is in {name} but not in {index}") for key in table if key not in listed]
         listed |= table.keys()
     utterances, spelling = [], respellings((it.recording for it in segments.values()), recordings)
-    for key, (typed, start, end) in segments.items():
+    for key, (typed, start, end, channel) in segments.items():
         if (source := spelling.get(typed, typed)) in recordings:
             utterances.append(
-                Utterance(key, recordings[source], texts.get(key), speakers.get(key), start, end)
+                Utterance(key, recordings[source], texts.get(key), speakers.get(key), start, end, channel)
             )
         else:
             problems.append(Problem(key, f"its recording {source} is not in wav.scp"))
@@ -78,9 +82,11 @@ def write_kaldi(corpus: Corpus, folder: Path) -> None:
     for utterance in corpus.utterances:
         path, key = utterance.recording.path.absolute(), table_key(utterance.id)
         recording, speaker = table_key(path.stem), table_key(utterance.speaker or key)
-        if tables["wav.scp"].setdefault(recording, str(path)) != str(path):
+        entry = str(path) if utterance.recording.offset is None else f"{path}:{utterance.recording.offset}"
+        if tables["wav.scp"].setdefault(recording, entry) != entry:
             raise FormatError(f"{path}: another recording of the corpus has the same name")
         tables["segments"][key] = f"{recording} {utterance.start:.3f} {utterance.end or -1:.3f}"
+        tables["segments"][key] += "" if utterance.channel is None else f" {utterance.channel}"
         tables["text"][key], tables["utt2spk"][key] = utterance.text or "", speaker
         speakers.setdefault(speaker, []).append(key)
     tables["spk2utt"] = {speaker: " ".join(sorted(keys)) for speaker, keys in speakers.items()}
@@ -98,26 +104,33 @@ def _recording(folder: Path, entry: str, place: str, allow_pipes: bool) -> Recor
             raise FormatError(f"{place}: the entry is a shell command; if you trust it, pass --allow-pipes")
         own = Recording(folder, to_system(entry[:-1].strip()))
         return own if own.files else Recording(Path(), own.command)
-    name = entry.strip('"')
+    path = _file(folder, name := entry.strip('"'))
+    if (archived := _IN_ARCHIVE.fullmatch(name)) and not os.path.exists(path):  # noqa: PTH110
+        return Recording(_file(folder, archived["name"]), offset=int(archived["offset"]))
+    return Recording(path)
+
+
+def _file(folder: Path, name: str) -> Path:
     for root, spelling in ((folder, name), (Path(), name), (folder, name.replace("\\", "/"))):
         if os.path.exists(path := file_named(root, spelling)):  # noqa: PTH110 (Path raises for a long name)
-            return Recording(path)
-    return Recording(folder / to_system(name))
+            return path
+    return folder / to_system(name)
 
 
 def _read_segments(path: Path) -> tuple[dict[str, _Segment], list[Problem]]:
     segments, problems = {}, []
     for key, (number, value) in _numbered_table(path).items():
         try:
-            recording, first, last = value.split()
-            start, end = float(first), float(last)
+            recording, first, last, *rest = value.split()
+            start, end, channel = float(first), float(last), int(" ".join(rest)) if rest else None
         except ValueError:
-            problems.append(
-                Problem(key, f"{path}:{number}: expected `id recording start end`, as in `a r 0.5 2.1`")
-            )
+            shape = "`id recording start end`, and perhaps a channel from 0, as in `a r 0.5 2.1 0`"
+            problems.append(Problem(key, f"{path}:{number}: expected {shape}"))
             continue
-        if 0 <= start < math.inf and (end == -1 or start < end < math.inf):
-            segments[key] = _Segment(recording, start, None if end == -1 else end)
+        if channel is not None and channel < 0:
+            problems.append(Problem(key, f"{path}:{number}: channels count from 0, so {channel} is none"))
+        elif 0 <= start < math.inf and (end == -1 or start < end < math.inf):
+            segments[key] = _Segment(recording, start, None if end == -1 else end, channel)
         else:
             problems.append(Problem(key, f"{path}:{number}: {first} to {last} is no stretch of time"))
     return segments, problems

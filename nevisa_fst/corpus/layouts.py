@@ -1,39 +1,38 @@
-"""Telling the corpus layouts apart, and the plainest of them: audio files with text files beside them."""
+"""Telling the corpus layouts apart."""
 
-from collections.abc import Iterator
 from pathlib import Path
 
-from nevisa_fst.audio import AUDIO_SUFFIXES
-from nevisa_fst.corpus.common_voice import choose_table, read_common_voice, tables_in
+from nevisa_fst.audio.reading import is_recording
+from nevisa_fst.corpus.common_voice import TABLE_SUFFIXES, choose_table, is_common_voice, read_common_voice
+from nevisa_fst.corpus.folders import read_folder, visible_files
 from nevisa_fst.corpus.kaldi import read_kaldi
-from nevisa_fst.corpus.records import Corpus, Problem, Recording, StrayText, Utterance
+from nevisa_fst.corpus.records import Corpus
 from nevisa_fst.errors import FormatError
-from nevisa_fst.store import read_text
-from nevisa_fst.store.names import from_system, keyed_like
+from nevisa_fst.progress import log
 
 
 def is_corpus(path: Path) -> bool:
     """Whether `path` names a corpus rather than one recording."""
-    return path.is_dir() or path.suffix.lower() == ".tsv"
+    return path.is_dir() or path.suffix.lower() in TABLE_SUFFIXES
 
 
 def read_corpus(path: Path, *, allow_pipes: bool = False) -> Corpus:
-    """Read a Kaldi data directory, a Common Voice folder or table, or a folder of audio and `.txt` files.
+    """Read a Kaldi data directory, a Common Voice folder or table, or a folder of audio and transcripts.
 
     A `wav.scp` entry that is a shell command is refused unless `allow_pipes` is set.
     """
     if not path.exists():
         raise FormatError(f"{path}: no such corpus")
     if not is_corpus(path):
-        raise FormatError(f"{path}: not a corpus; give a folder, or a Common Voice .tsv table")
+        raise FormatError(f"{path}: not a corpus; give a folder, or a Common Voice table")
     if path.is_file():
         corpus = read_common_voice(path)
     elif (path / "wav.scp").exists():
         corpus = read_kaldi(path, allow_pipes=allow_pipes)
-    elif (path / "clips").is_dir() and tables_in(path):
-        corpus = read_common_voice(choose_table(path))
+    elif download := path if is_common_voice(path) else _download_inside(path):
+        corpus = read_common_voice(choose_table(download))
     else:
-        corpus = _read_folder(path)
+        corpus = read_folder(path)
     if not corpus.utterances:
         cause = (
             corpus.problems[0]
@@ -44,40 +43,12 @@ def read_corpus(path: Path, *, allow_pipes: bool = False) -> Corpus:
     return corpus
 
 
-def _read_folder(folder: Path) -> Corpus:
-    """An utterance's id is its path without the suffix, and its speaker is the subfolder that it is in."""
-    files = sorted(_visible_files(folder, frozenset()))
-
-    def key(file: Path) -> str:
-        return from_system(file.relative_to(folder).with_suffix("").as_posix())
-
-    recordings = [file for file in files if file.suffix.lower() in AUDIO_SUFFIXES]
-    texts = {key(file): file for file in files if file.suffix.lower() == ".txt"}
-    transcripts = keyed_like(texts, map(key, recordings))
-    clips: dict[str, Path] = {}
-    utterances, problems = [], []
-    for clip in recordings:
-        name = key(clip)
-        if clips.setdefault(name, clip) != clip:
-            problems.append(Problem(name, f"{clip.name} has the same name as {clips[name].name}"))
-            continue
-        try:
-            text = " ".join(read_text(transcripts[name]).split()) if name in transcripts else None
-        except FormatError as error:
-            problems.append(Problem(name, str(error)))
-            text = None
-        utterances.append(Utterance(name, Recording(clip), text, name.rpartition("/")[0] or None))
-    problems += [
-        StrayText(name, f"{file.name} has no audio beside it")
-        for name, file in transcripts.items()
-        if name not in clips
-    ]
-    return Corpus(tuple(utterances), tuple(problems))
-
-
-def _visible_files(folder: Path, above: frozenset[Path]) -> Iterator[Path]:
-    """Links to folders are followed, unless they lead back up. A broken link is listed, to be reported."""
-    if (real := folder.resolve()) not in above:
-        for entry in folder.iterdir():
-            if not entry.name.startswith("."):
-                yield from _visible_files(entry, above | {real}) if entry.is_dir() else [entry]
+def _download_inside(folder: Path) -> Path | None:
+    """Common Voice unpacks as `cv-corpus-…/fa/`. Its folder, if no other recordings are about."""
+    inside = sorted(visible_files(folder, is_common_voice))
+    downloads = [it for it in inside if it.is_dir()]
+    if len(downloads) == 1 and not any(is_recording(it) for it in inside if not it.is_dir()):
+        return downloads[0]
+    for download in downloads:
+        log.warning("%s: its tables are not read; give that folder alone to read them", download)
+    return None

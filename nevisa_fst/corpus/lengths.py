@@ -5,7 +5,7 @@ from itertools import accumulate, groupby
 from pathlib import Path
 
 from nevisa_fst.audio import Audio, stated_seconds, stream_audio
-from nevisa_fst.corpus.records import Utterance, load_audio
+from nevisa_fst.corpus.records import Recording, Utterance, load_audio
 from nevisa_fst.errors import AudioError
 
 LONGEST_SECONDS = 300
@@ -15,9 +15,9 @@ TOO_LONG = f"is longer than {LONGEST_SECONDS} s; cut it into segments"
 
 
 def whole_file(utterance: Utterance) -> Path | None:
-    """Its file, unless it is only a stretch of one or a command's output."""
-    whole = (utterance.start, utterance.end, utterance.recording.command) == (0, None, None)
-    return utterance.recording.path if whole else None
+    """Its file, unless it is only a stretch or a channel of one, in an archive, or a command's output."""
+    whole = Utterance(utterance.id, Recording(utterance.recording.path), utterance.text, utterance.speaker)
+    return utterance.recording.path if utterance == whole else None
 
 
 def is_long_file(utterance: Utterance, seconds: float) -> bool:
@@ -26,8 +26,9 @@ def is_long_file(utterance: Utterance, seconds: float) -> bool:
     if path is None or not path.is_file() or 0 < (stated_seconds(path) or 0) <= seconds:
         return False
     try:
-        return any(heard > seconds for heard in accumulate(block.seconds for block in stream_audio(path)))
-    except AudioError:  # Whoever reads it will report that.
+        blocks = stream_audio(path, warn=lambda _: None)
+        return any(heard > seconds for heard in accumulate(block.seconds for block in blocks))
+    except AudioError:  # Whoever reads it will report that, and any warning.
         return False
 
 

@@ -4,12 +4,14 @@ import os
 import re
 import subprocess
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
 from nevisa_fst.audio import Audio, decode_audio, read_audio
+from nevisa_fst.audio.faults import CUT_OFF, DAMAGED
+from nevisa_fst.corpus.archives import archived_wav
 from nevisa_fst.errors import AudioError
 
 _OVERSHOOT_SECONDS = 0.5  # What Kaldi forgives at the end of a segment.
@@ -21,6 +23,8 @@ class Recording:
 
     path: Path
     command: str | None = None
+    offset: int | None = None
+    """Where a WAV file begins inside `path`, if that is a Kaldi archive."""
 
     @property
     def files(self) -> list[Path]:
@@ -28,9 +32,12 @@ class Recording:
         words = re.findall(r"""[^\s"'<>|;=]+""", self.command) if self.command else [""]
         return list(filter(os.path.isfile, (self.path / word for word in words)))
 
-    def read(self) -> Audio:
+    def read(self, channel: int | None = None) -> Audio:
+        """One channel, counted from 0, or else the mix of all."""
+        if self.offset is not None:
+            return decode_audio(archived_wav(self.path, self.offset), f"{self.path}:{self.offset}", channel)
         if self.command is None:
-            return read_audio(self.path)
+            return read_audio(self.path, channel)
         run = subprocess.run(
             self.command,
             shell=True,
@@ -42,7 +49,7 @@ class Recording:
         if run.returncode:
             complaint = " ".join(run.stderr.decode(errors="replace").split())[-200:]
             raise AudioError(f"`{self.command}` failed with status {run.returncode}: {complaint}")
-        return decode_audio(run.stdout, f"the output of `{self.command}`")
+        return decode_audio(run.stdout, f"the output of `{self.command}`", channel)
 
 
 @dataclass(frozen=True)
@@ -56,6 +63,8 @@ class Utterance:
     speaker: str | None = None
     start: float = 0.0
     end: float | None = None
+    channel: int | None = None
+    """Counted from 0, as in Kaldi. `None` is the mix of all."""
 
 
 class Problem(NamedTuple):
@@ -86,20 +95,26 @@ class Corpus:
 def load_audio(utterances: Iterable[Utterance]) -> Iterator[tuple[Utterance, Audio | AudioError]]:
     """Each utterance with its audio, or with the reason why not. Neighbours share one read of a recording."""
     for recording, neighbours in groupby(utterances, lambda utterance: utterance.recording):
-        try:
-            audio = recording.read()
-        except AudioError as error:
-            for utterance in neighbours:
-                yield utterance, error
-            continue
+        channels: dict[int | None, Audio | AudioError] = {}
         for utterance in neighbours:
-            if utterance.start >= audio.seconds or (utterance.end or 0) > audio.seconds + _OVERSHOOT_SECONDS:
-                cause = (
-                    f"{recording.path}: the segment runs past the recording's end at {audio.seconds:.2f} s"
-                )
-                yield utterance, AudioError(cause)
-            else:
-                yield utterance, audio.cut(utterance.start, utterance.end)
+            if is_first := utterance.channel not in channels:
+                try:
+                    channels[utterance.channel] = recording.read(utterance.channel)
+                except AudioError as error:
+                    channels[utterance.channel] = error
+            audio = channels[utterance.channel]
+            yield utterance, audio if isinstance(audio, AudioError) else _stretch(utterance, audio, is_first)
+
+
+def _stretch(utterance: Utterance, audio: Audio, is_first: bool) -> Audio | AudioError:
+    """A cut concerns only a stretch that reaches it, and damage may be in any. The rest is told once."""
+    if utterance.start >= audio.seconds or (utterance.end or 0) > audio.seconds + _OVERSHOOT_SECONDS:
+        return AudioError(
+            f"{utterance.recording.path}: the segment runs past the recording's end at {audio.seconds:.2f} s"
+        )
+    concerns = {CUT_OFF: utterance.end is None or utterance.end > audio.seconds, DAMAGED: True}
+    warnings = tuple(it for it in audio.warnings if concerns.get(it, is_first))
+    return replace(audio.cut(utterance.start, utterance.end), warnings=warnings)
 
 
 def batches(utterances: Iterable[Utterance], size: int) -> list[tuple[Utterance, ...]]:

@@ -11,6 +11,7 @@ from nevisa_fst.adaptation.samples import Sample, aligned, transcript_graph
 from nevisa_fst.audio import Audio
 from nevisa_fst.audio.faults import audio_warnings
 from nevisa_fst.corpus import Corpus, Recording, StrayText, Utterance, is_corpus, load_audio, read_corpus
+from nevisa_fst.corpus.folders import transcript_beside
 from nevisa_fst.corpus.lengths import is_long_file
 from nevisa_fst.corpus.scoring import score
 from nevisa_fst.errors import AudioError, NevisaError
@@ -19,7 +20,6 @@ from nevisa_fst.model import Model
 from nevisa_fst.progress import log, report, track
 from nevisa_fst.recognizer.decoding import Decoder
 from nevisa_fst.recognizer.result import Result
-from nevisa_fst.store import read_text
 
 MOST_SECONDS = 1800
 _HELD_BACK = 3  # One recording in so many.
@@ -69,8 +69,7 @@ def read_takes(corpus: Path, clean: Path | None = None, *, transcripts: bool = T
 def _corpus_or_recording(path: Path) -> Corpus:
     if is_corpus(path) or not path.is_file():
         return read_corpus(path)
-    text = read_text(beside) if (beside := path.with_suffix(".txt")).is_file() else None
-    return Corpus((Utterance(path.stem, Recording(path), text and " ".join(text.split())),))
+    return Corpus((Utterance(path.stem, Recording(path), transcript_beside(path)),))
 
 
 @dataclass(frozen=True)

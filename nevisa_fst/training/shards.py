@@ -183,4 +183,5 @@ def _identity(utterance: Utterance) -> tuple[object, ...]:
     stamps = [(s.st_size, s.st_mtime_ns, s.st_mode) for s in map(Path.stat, recording.files)]
     programs = [shutil.which(word) for word in re.findall(r"(?:^|\|)\s*(\S+)", recording.command or "")]
     place = str(recording.path.resolve()), recording.command, utterance.start, utterance.end
-    return utterance.id, place, stamps, programs
+    within = {"offset": recording.offset, "channel": utterance.channel}
+    return utterance.id, place, stamps, programs, *(it for it in within.items() if it[1] is not None)
