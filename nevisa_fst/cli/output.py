@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from nevisa_fst.cli.formats import Format, format_result
+from nevisa_fst.cli.formats import Format, format_channels, format_result
 from nevisa_fst.errors import NevisaError
 
 if TYPE_CHECKING:
@@ -14,7 +14,17 @@ if TYPE_CHECKING:
 class Output:
     """Making one refuses what could not be written, before the work and not after it."""
 
-    def __init__(self, ids: Sequence[str], layout: Format, folder: Path | None, *, overwrite: bool) -> None:
+    def __init__(
+        self,
+        ids: Sequence[str],
+        layout: Format,
+        folder: Path | None,
+        *,
+        overwrite: bool,
+        each_channel: bool = False,
+    ) -> None:
+        self._format = format_channels if each_channel else format_result
+        self._is_spaced = each_channel and layout == Format.TEXT and len(ids) > 1
         self._layout, self._files = layout, dict[str, Path]()
         if folder is None:
             if layout.is_document and len(ids) > 1:
@@ -42,13 +52,15 @@ class Output:
     def write(self, id: str, result: "Result") -> None:
         from nevisa_fst.store import write_lines
 
-        lines = format_result(id, result, self._layout)
+        lines = self._format(id, result, self._layout)
         if file := self._files.get(id):
             file.parent.mkdir(parents=True, exist_ok=True)
             write_lines(file, lines)
         else:
             for line in lines:
                 print(line, flush=True)
+            if self._is_spaced:  # A recording has any number of lines.
+                print(flush=True)
 
     def skip(self) -> None:
         """Keep printed lines in step with the files."""

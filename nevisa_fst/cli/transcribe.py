@@ -63,6 +63,9 @@ def transcribe(
     digits: Annotated[
         bool, typer.Option("--digits", help="Write numbers, dates and amounts as digits.")
     ] = False,
+    each_channel: Annotated[
+        bool, typer.Option("--each-channel", help="Transcribe the sides of a call apart, merged by time.")
+    ] = False,
     nbest: Annotated[int, typer.Option(min=0, metavar="N", help="Print up to N distinct sentences.")] = 0,
     no_reject: NoRejectOption = False,
     reject_below: RejectBelowOption = None,
@@ -78,6 +81,7 @@ def transcribe(
 ) -> None:
     """Turn recordings into text. A bad file is reported, and the others are still done."""
     from nevisa_fst.cli.batch import Transcriber, transcribing
+    from nevisa_fst.corpus.lengths import whole_file
 
     die_on_interrupt()
     refuse_both(jobs, scheduler)
@@ -88,9 +92,16 @@ def transcribe(
         raise NevisaError(f"--nbest has no place in the format {output_format}; use text, kaldi or json")
     if digits and output_format == Format.LATTICE:
         raise NevisaError("--digits has no place in a lattice, whose labels are the graph's words")
+    if each_channel and (output_format == Format.LATTICE or (nbest and output_format != Format.JSON)):
+        raise NevisaError("--each-channel gives no lattice, and takes --nbest only with --format json")
     utterances, complaints = gather_inputs(inputs, allow_pipes)
-    output = Output([it.id for it in utterances], output_format, output_dir, overwrite=overwrite)
-    repeated = [id for id, count in Counter(utterance.id for utterance in utterances).items() if count > 1]
+    if each_channel and (part := next((it for it in utterances if not whole_file(it)), None)):
+        raise NevisaError(
+            f"{part.id}: --each-channel takes whole files; a corpus names a channel in its `segments`"
+        )
+    ids = [utterance.id for utterance in utterances]
+    output = Output(ids, output_format, output_dir, overwrite=overwrite, each_channel=each_channel)
+    repeated = [id for id, count in Counter(ids).items() if count > 1]
     if repeated and output_format != Format.TEXT:
         log.warning(
             "several recordings have the id %s; give the folder above them, to tell them apart", repeated[0]
@@ -115,7 +126,8 @@ def transcribe(
         beam=beam,
         max_active=max_active,
     )
-    transcriber = Transcriber(arguments, {"nbest": nbest, "lattice": output_format == Format.LATTICE})
+    options = {"nbest": nbest, "lattice": output_format == Format.LATTICE, "each_channel": each_channel}
+    transcriber = Transcriber(arguments, options)
     with quiet_codecs(), transcribing(transcriber, utterances, jobs, scheduler) as outcomes:
         for utterance, result in track(outcomes, "transcribing", len(utterances)):
             if isinstance(result, AudioError) and output_format == Format.TEXT and len(utterances) > 1:

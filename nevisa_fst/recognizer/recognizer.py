@@ -23,6 +23,7 @@ from nevisa_fst.languages import with_user_lexicon
 from nevisa_fst.model import Model
 from nevisa_fst.recognizer.arguments import File, as_audio, as_path, check_nbest, grammar_source, tuned
 from nevisa_fst.recognizer.cache import cached_graph, load_graph, searched_graph
+from nevisa_fst.recognizer.channels import transcribe_channels
 from nevisa_fst.recognizer.compiling import Task, compile_transcript, has_pynini, require_pynini
 from nevisa_fst.recognizer.decoding import Decoder
 from nevisa_fst.recognizer.hot_words import HotWordSource
@@ -124,6 +125,7 @@ class Recognizer:
         *,
         nbest: int = 0,
         lattice: bool = False,
+        each_channel: bool = False,
     ) -> Result:
         """Recognize a file, or samples shaped (frames,) or (frames, channels) at `sample_rate`.
 
@@ -132,9 +134,10 @@ class Recognizer:
         Args:
             nbest: Give up to this many distinct sentences as `alternatives`.
             lattice: Give the word lattice too.
+            each_channel: Recognize the channels apart, into `utterances` that are in the order of time.
 
         Raises:
-            AudioError: The file is missing, empty, cut off or not audio.
+            AudioError: The file is missing, empty, unreadable or not audio.
         """
         check_nbest(nbest)
         decoding = self._model.decoding
@@ -147,6 +150,8 @@ class Recognizer:
                 )
             return replace(result, seconds=utterance.seconds, warnings=audio_warnings(utterance))
 
+        if each_channel:
+            return transcribe_channels(audio, sample_rate, decode)
         if not isinstance(audio, str | PathLike):
             return decode(as_audio(audio, sample_rate))
         closed = self._decoder is not None and self._decoder.graph.closed  # Only dictation may have none yet.

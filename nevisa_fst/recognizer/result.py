@@ -89,11 +89,13 @@ class Result:
     seconds: float = field(default=0.0, repr=False, compare=False)
     """The length of the audio that `transcribe` was given."""
     warnings: tuple[str, ...] = field(default=(), compare=False)
-    """What is wrong with the audio, which was recognized all the same: it is clipped, or too short."""
+    """What is wrong with the audio, which was recognized all the same, such as that it is cut off."""
     slot_confidence: dict[str, float] = field(default_factory=dict, compare=False)
     """The probability that each slot is right. A rejection for an unsure slot has them too."""
     rejection: Rejection | None = field(default=None, compare=False)
     """Why it was `rejected`."""
+    channel: int | None = None
+    """With `each_channel`, that of one of the `utterances`, counted from 1."""
 
     @property
     def text(self) -> str:
@@ -115,6 +117,7 @@ class Result:
 def result_json(result: Result) -> dict[str, Any]:
     """As the commands print it and the server sends it."""
     optional = {
+        "channel": result.channel,
         "slot_confidence": result.slot_confidence,
         "rejection": result.rejection and {name: it for name, it in asdict(result.rejection).items() if it},
         "warnings": list(result.warnings),

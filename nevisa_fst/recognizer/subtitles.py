@@ -1,7 +1,7 @@
 """Recognized words as subtitles."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise
 
 from nevisa_fst.corpus.phrasing import phrases
@@ -27,9 +27,19 @@ def subtitles(words: Iterable[Word], format: str = "srt") -> str:
 
 
 def subtitle_lines(words: Iterable[Word], format: str) -> Iterator[str]:
+    return _lines(_cues(words), format)
+
+
+def channel_subtitle_lines(channels: Mapping[int, Iterable[Word]], format: str) -> Iterator[str]:
+    """Each cue begins with the number of its channel. Those of different channels may overlap."""
+    cues = ((number, cue) for number, words in channels.items() for cue in _cues(words))
+    return _lines([(start, end, f"[{number}] {text}") for number, (start, end, text) in cues], format)
+
+
+def _lines(cues: Iterable[Cue], format: str) -> Iterator[str]:
     if format not in _WRITERS:
         raise NevisaError(f"{format!r} is not a format of subtitles; use {' or '.join(_WRITERS)}")
-    return _WRITERS[format](_cues(words))
+    return _WRITERS[format](cues)
 
 
 def _cues(words: Iterable[Word]) -> list[Cue]:
