@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from av.container import InputContainer
 
 _STATE_THEIR_LENGTH = ("mov", "matroska", "flac")
-_SLACK_SECONDS = 1.0
+_SLACK_SECONDS, _PICTURE_SLACK_SECONDS = 0.3, 1.0  # The last picture may not say how long it lasts.
 _MICROSECONDS = 1e6
 _BLOCK_SECONDS = 10
 _BLOCK_SAMPLES = 1 << 22
@@ -76,7 +76,7 @@ def _frames(container: "InputContainer", kind: str, name: str, warn: Warn) -> It
             failed = False
         yield from frames
     stated = (container.duration or 0) / _MICROSECONDS if kind in _STATE_THEIR_LENGTH else 0
-    if failed or reached + _SLACK_SECONDS < stated:
+    if failed or reached + (_PICTURE_SLACK_SECONDS if container.streams.video else _SLACK_SECONDS) < stated:
         warn(CUT_OFF)
 
 

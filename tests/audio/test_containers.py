@@ -12,6 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from nevisa_fst.audio import decode_audio
+from nevisa_fst.audio.faults import CUT_OFF
 from nevisa_fst.audio.intake import Intake
 from nevisa_fst.errors import AudioError
 from tests.audio.wav_files import chunk, wav, with_trailer, without_length
@@ -102,13 +103,17 @@ def test_bare_samples_do_not_pass_for_a_file(first):
         (wav([0.0], 8000) * 10_001, "10,000 files joined"),
         (b"\xff\xfb" * 200_000, "damaged"),
         (wav([0.0], 2_000_000_000), "sample rate must be"),
-        (wav(NOISE, 8000) + wav(NOISE, 8000)[:-500], "cut off"),
     ],
-    ids=["parts", "false starts", "rate", "second file"],
+    ids=["parts", "false starts", "rate"],
 )
 def test_a_container_beyond_the_limits_is_refused(data, cause):
     with pytest.raises(AudioError, match=f"odd: .*{cause}"):
         decode_audio(data, "odd")
+
+
+def test_the_last_of_joined_files_may_be_cut_off():
+    audio = decode_audio(wav(NOISE, 8000) + wav(NOISE, 8000)[:-500], "joined")
+    assert (len(audio.samples), audio.warnings) == (2 * len(NOISE) - 250, (CUT_OFF,))
 
 
 @cache
@@ -117,7 +122,7 @@ def sound(container):
 
 
 @given(
-    st.lists(st.sampled_from(["WAV", "RF64", "MP3", "OGG", "FLAC", "NIST"]), min_size=1, max_size=2),
+    st.lists(st.sampled_from(["WAV", "RF64", "MP3", "OGG", "FLAC", "NIST", "CAF"]), min_size=1, max_size=2),
     st.lists(st.tuples(st.integers(0, 120), st.integers(0, 4), st.binary(max_size=4)), max_size=3),
     st.none() | st.integers(0, 5000),
 )

@@ -1,13 +1,13 @@
 import sys
 from fractions import Fraction
 
+import av
 import numpy as np
 import pytest
 
 from nevisa_fst import AudioError
 from nevisa_fst.audio import read_audio, stated_seconds, stream_audio
-
-av = pytest.importorskip("av")
+from nevisa_fst.audio.faults import CUT_OFF
 
 
 def write(path, codec, rate=16000, layout="mono", seconds=3, late=0.0, video=False, **options):
@@ -40,6 +40,7 @@ def write(path, codec, rate=16000, layout="mono", seconds=3, late=0.0, video=Fal
         ("note.webm", "libopus", {"rate": 48000}),
         ("note.aac", "aac", {}),
         ("note.oga", "flac", {}),
+        ("note.wv", "wavpack", {}),
     ],
 )
 def test_the_sound_is_read_in_blocks_and_keeps_its_time(tmp_path, name, codec, settings):
@@ -52,18 +53,23 @@ def test_the_sound_is_read_in_blocks_and_keeps_its_time(tmp_path, name, codec, s
     assert audio.cut(seconds - 0.8, seconds - 0.2).samples.std() == pytest.approx(0.5 / 2**0.5, rel=0.1)
     assert max(block.seconds for block in blocks) < 11
     np.testing.assert_array_equal(np.concatenate([block.samples for block in blocks]), audio.samples)
-    assert name == "note.aac" or stated_seconds(path) == pytest.approx(seconds, abs=0.3)
+    assert name in ("note.aac", "note.wv") or stated_seconds(path) == pytest.approx(seconds, abs=0.3)
 
 
-@pytest.mark.parametrize(
-    ("name", "options"), [("a.m4a", {}), ("a.m4a", {"movflags": "faststart"}), ("a.mkv", {})]
-)
-def test_a_file_that_is_cut_off_is_named(tmp_path, name, options):
+@pytest.mark.parametrize(("name", "options"), [("a.m4a", {"movflags": "faststart"}), ("a.mkv", {})])
+def test_a_file_that_is_cut_off_gives_what_it_holds(tmp_path, name, options):
     path = write(tmp_path / name, "aac", seconds=8, **options)
+    assert read_audio(path).warnings == ()
+    path.write_bytes(path.read_bytes()[:-3000])
+    audio = read_audio(path)
+    assert (audio.seconds, audio.warnings) == (pytest.approx(7.4, abs=0.4), (CUT_OFF,))
+
+
+def test_a_file_that_has_lost_its_index_is_refused(tmp_path):
+    path = write(tmp_path / "a.m4a", "aac", seconds=8)
     path.write_bytes(path.read_bytes()[: path.stat().st_size // 3])
-    for read in (read_audio, lambda path: list(stream_audio(path))):
-        with pytest.raises(AudioError, match=f"{name}: .*cut off"):
-            read(path)
+    with pytest.raises(AudioError, match=r"a.m4a: .*cut off"):
+        read_audio(path)
 
 
 def test_a_silent_film_and_a_playlist_are_refused(tmp_path):
@@ -75,9 +81,9 @@ def test_a_silent_film_and_a_playlist_are_refused(tmp_path):
         read_audio(tmp_path / "list.mp4")
 
 
-def test_without_the_extra_the_message_names_it(tmp_path, monkeypatch):
+def test_without_pyav_the_message_names_it(tmp_path, monkeypatch):
     path = write(tmp_path / "memo.m4a", "aac")
     monkeypatch.setitem(sys.modules, "av", None)
     assert stated_seconds(path) is None
-    with pytest.raises(AudioError, match=r"memo.m4a: .*nevisa-fst\[av\]"):
+    with pytest.raises(AudioError, match=r"memo.m4a: .*pip install av"):
         list(stream_audio(path))

@@ -5,6 +5,7 @@ import pytest
 import soundfile
 
 from nevisa_fst.audio import Audio, decode_audio, read_audio, stream_audio
+from nevisa_fst.audio.faults import CUT_OFF, DAMAGED
 from nevisa_fst.audio.signatures import may_be_audio
 from nevisa_fst.errors import AudioError
 
@@ -50,7 +51,7 @@ def test_a_channel_of_hiss_is_left_out_and_a_quiet_speaker_is_not():
 
 
 def test_the_mix_keeps_its_sign_from_block_to_block(tmp_path, monkeypatch):
-    monkeypatch.setattr("nevisa_fst.audio.reading._BLOCK_FRAMES", 4000)
+    monkeypatch.setattr("nevisa_fst.audio.sndfile._BLOCK_FRAMES", 4000)
     balance = np.linspace(0.4, 0.9, 24000)
     channels = tone(8000, 3)[:, None] * np.column_stack([1 - balance, -balance])
     soundfile.write(path := tmp_path / "a.wav", channels, 8000)
@@ -67,19 +68,40 @@ def test_integer_samples_are_scaled(kind, scale, zero):
 
 @pytest.mark.parametrize(
     ("container", "encoding"),
-    [(name, None) for name in ("WAV", "FLAC", "MP3", "OGG", "AIFF", "AU", "W64", "RF64", "NIST", "VOC")]
+    [
+        (name, None)
+        for name in ("WAV", "FLAC", "MP3", "OGG", "AIFF", "AU", "W64", "RF64", "NIST", "VOC", "CAF")
+    ]
     + [("OGG", "OPUS")],
 )
-def test_a_cut_off_file_is_refused_and_a_whole_one_is_not(tmp_path, container, encoding):
+def test_a_cut_off_file_gives_its_beginning_with_a_warning(tmp_path, container, encoding):
     path = tmp_path / "clip"
     noise = np.random.default_rng(0).normal(0, 0.1, 64000)
     soundfile.write(path, noise, 16000, encoding, format=container)
-    whole = path.read_bytes()
-    assert read_audio(path).seconds == pytest.approx(4, abs=0.1)
-    for length in (20, len(whole) // 2, len(whole) * 9 // 10):
-        path.write_bytes(whole[:length])
-        with pytest.raises(AudioError, match="cut off" if length > 20 else "clip: "):
-            read_audio(path)
+    data, whole = path.read_bytes(), read_audio(path)
+    assert (whole.seconds, whole.warnings) == (pytest.approx(4, abs=0.1), ())
+    for share in (0.6, 0.95):
+        path.write_bytes(data[: round(share * len(data))])
+        cut = read_audio(path)
+        # An Ogg page holds a second, so this needs the whole packets of the last one.
+        assert (cut.seconds, cut.warnings) == (pytest.approx(4 * share, abs=0.35), (CUT_OFF,))
+        kept = len(cut.samples) - 1200
+        np.testing.assert_allclose(cut.samples[:kept], whole.samples[:kept], atol=1e-3)
+    path.write_bytes(data[:20])
+    with pytest.raises(AudioError, match="clip: "):
+        read_audio(path)
+
+
+@pytest.mark.parametrize(("container", "encoding"), [("FLAC", None), ("OGG", "VORBIS"), ("OGG", "OPUS")])
+def test_damage_that_a_checksum_shows_is_told(monkeypatch, container, encoding):
+    monkeypatch.setattr("nevisa_fst.audio.sndfile._BLOCK_FRAMES", 5000)
+    noise = np.random.default_rng(0).normal(0, 0.1, 64000)
+    data = bytearray(encoded(noise, 16000, container, encoding))
+    data[len(data) // 2 : len(data) // 2 + 300] = bytes(300)
+    audio = decode_audio(bytes(data), "damaged")
+    assert audio.warnings == (DAMAGED,)
+    if container == "FLAC":  # The second decoder takes over where the first stopped, and keeps the time.
+        assert np.mean(abs(audio.samples - noise) < 1e-4) > 0.85
 
 
 @pytest.mark.parametrize(
@@ -89,7 +111,7 @@ def test_a_cut_off_file_is_refused_and_a_whole_one_is_not(tmp_path, container, e
         (b"", "is empty"),
         (b"plain text, and no sound at all\n" * 20, "not an audio file"),
         (b"\xff\xff\x02\0" + bytes(8000), "bare samples need a header"),
-        (b"\0\0\0\x20ftypM4A " + bytes(100), "damaged|no sound track|`av` extra"),
+        (b"\0\0\0\x20ftypM4A " + bytes(100), "damaged|no sound track"),
     ],
 )
 def test_what_is_not_audio_is_named(tmp_path, contents, message):
@@ -163,7 +185,7 @@ def test_an_id3_tag_does_not_make_a_file_an_mp3(container, tags):
 
 
 def test_a_late_nan_is_found_with_its_time(tmp_path, monkeypatch):
-    monkeypatch.setattr("nevisa_fst.audio.reading._BLOCK_FRAMES", 4000)
+    monkeypatch.setattr("nevisa_fst.audio.sndfile._BLOCK_FRAMES", 4000)
     soundfile.write(path := tmp_path / "a.wav", np.insert(tone(8000, 3), 18000, np.nan), 8000, "FLOAT")
     with pytest.raises(AudioError, match=r"a.wav: holds NaN .* at 2.25 s"):
         read_audio(path)
@@ -186,8 +208,7 @@ def test_an_mp3_that_does_not_state_its_length_is_read_to_its_end(rate, channels
     audio = decode_audio(bare + b"TAG" + b"\xff\xfb\x90" * 41, "bare")
     assert audio.seconds == pytest.approx(10, abs=0.25)
     assert audio.cut(9, 9.5).samples.std() == pytest.approx(0.5 / 2**0.5, rel=0.05)
-    with pytest.raises(AudioError, match="cut off"):
-        decode_audio(bare[:-7], "bare")
+    assert (audio.warnings, decode_audio(bare[:-7], "bare").warnings) == ((), (CUT_OFF,))
 
 
 @pytest.mark.parametrize(("container", "encoding"), [("MP3", None), ("OGG", "VORBIS"), ("OGG", "OPUS")])
@@ -198,19 +219,17 @@ def test_joined_files_are_read_whole(container, encoding, second_rate):
 
 
 @pytest.mark.parametrize("container", ["WAV", "FLAC", "MP3", "OGG"])
-def test_blocks_hold_what_the_whole_file_does(tmp_path, monkeypatch, container):
-    monkeypatch.setattr("nevisa_fst.audio.reading._BLOCK_FRAMES", 4000)
+def test_blocks_hold_what_the_whole_file_does(tmp_path, monkeypatch, caplog, container):
+    monkeypatch.setattr("nevisa_fst.audio.sndfile._BLOCK_FRAMES", 4000)
     soundfile.write(path := tmp_path / "tone", np.outer(tone(8000, 3), (1, -0.5)), 8000, format=container)
     whole = path.read_bytes()
     path.write_bytes(whole * (2 if container in ("MP3", "OGG") else 1))
     blocks = [block.samples for block in stream_audio(path)]
     assert max(map(len, blocks)) == 4000
     np.testing.assert_allclose(np.concatenate(blocks), read_audio(path).samples, atol=1e-6)
-    for contents, cause in (
-        (whole[: len(whole) * 3 // 4], "cut off"),
-        (b"", "empty"),
-        (b"words", "not an audio"),
-    ):
+    path.write_bytes(whole[: len(whole) * 9 // 10])
+    assert list(stream_audio(path)) and f"tone: {CUT_OFF}" in caplog.text
+    for contents, cause in ((b"", "empty"), (b"words", "not an audio")):
         path.write_bytes(contents)
         with pytest.raises(AudioError, match=cause):
             list(stream_audio(path))

@@ -19,14 +19,14 @@ def transcripts(corpus):
 def test_bad_files_get_one_line_each_and_the_rest_are_done(nevisa, hum_model, corpus, tmp_path):
     (tmp_path / "empty.wav").touch()
     (tmp_path / "words.wav").write_text("these are words and not sound")
-    soundfile.write(tmp_path / "cut.mp3", np.random.default_rng(0).normal(0, 0.1, 48000), 16000)
-    (tmp_path / "cut.mp3").write_bytes((tmp_path / "cut.mp3").read_bytes()[:4000])
+    soundfile.write(tmp_path / "cut.flac", np.random.default_rng(0).normal(0, 0.1, 48000), 16000)
+    (tmp_path / "cut.flac").write_bytes((tmp_path / "cut.flac").read_bytes()[:100])
     soundfile.write(tmp_path / "quiet one.wav", np.zeros(8000), 8000)
     bad = {
         "absent.wav": "no such file",
         "empty.wav": "empty",
         "words.wav": "not an audio",
-        "cut.mp3": "cut off",
+        "cut.flac": "cut off",
     }
     files = [corpus / "000.wav", *(tmp_path / name for name in [*bad, "quiet one.wav"]), corpus / "001.wav"]
     done = nevisa("transcribe", *files, "--model", hum_model, "--format", "kaldi")

@@ -1,9 +1,18 @@
+import csv
+import io
+from pathlib import Path
+
 import numpy as np
 import pytest
 import soundfile
 
-from nevisa_fst.corpus import load_audio, read_corpus
+from nevisa_fst.audio import read_audio
+from nevisa_fst.audio.faults import CUT_OFF
+from nevisa_fst.corpus import load_audio, read_corpus, write_kaldi
+from nevisa_fst.corpus.checking import training_fault
+from nevisa_fst.corpus.lengths import load_short_audio, whole_file
 from nevisa_fst.errors import AudioError, FormatError
+from tests.audio.wav_files import wav
 
 RAMP = np.linspace(-1, 1, 16000, dtype=np.float32)
 
@@ -98,3 +107,85 @@ def test_a_pipe_may_name_its_file_from_the_current_folder(tmp_path, monkeypatch)
     monkeypatch.chdir(write(tmp_path, {"data/wav.scp": "a cat audio/a.wav |\n", "audio/a.wav": RAMP}))
     (utterance,) = read_corpus(tmp_path / "data", allow_pipes=True).utterances
     assert utterance.recording.read().seconds == 2
+
+
+def test_a_folder_passes_nothing_over_in_silence(tmp_path, caplog):
+    files = {
+        "a.wav": RAMP,
+        "b.rec": RAMP,
+        "c.ulaw": "\x7f" * 800,
+        "d.g729": "?",
+        "e.webp": "RIFF1234WEBPVP8 ",
+    }
+    corpus = read_corpus(write(tmp_path, files | {"LICENSE": "Creative Commons", "a.txt": "یک"}))
+    assert [(it.id, it.recording.read().seconds) for it in corpus.utterances] == [
+        ("a", 2),
+        ("b", 2),
+        ("c", 0.1),
+    ]
+    assert caplog.messages[0].endswith(": LICENSE, d.g729, e.webp")
+
+
+def test_lab_files_are_transcripts_unless_they_hold_times(tmp_path):
+    files = {"a.lab": "یک دو\n", "b.lab": "دو", "b.txt": "سه", "c.lab": "0 2500000 sil\n2500000 3100000 y\n"}
+    corpus = read_corpus(write(tmp_path, files | dict.fromkeys(["a.wav", "b.wav", "c.wav"], RAMP)))
+    assert summary(corpus) == [("a", "یک دو", None), ("b", "سه", None), ("c", None, None)]
+    assert "c.lab: holds labels with times" in corpus.problems[0].cause
+
+
+def test_common_voice_is_found_where_it_unpacks(tmp_path, caplog):
+    files = {f"{name}.tsv": "sentence_id\tsentence\n" for name in ("reported", "validated_sentences")}
+    files |= {
+        "validated.tsv": "path\tsentence\na.mp3\tیک\n",
+        "other.tsv": "path\tsentence\n",
+        "clips/a.mp3": RAMP,
+    }
+    write(tmp_path / "cv-corpus-17.0-delta-2024-03-15/fa", files)
+    for folder in (write(tmp_path, {"cv.tar.gz": "packed"}), *tmp_path.glob("cv-corpus-*")):
+        assert summary(read_corpus(folder)) == [("a", "یک", None)]
+    assert len(read_corpus(write(tmp_path, {"mine.wav": RAMP})).utterances) == 2
+    assert "fa: its tables are not read" in caplog.text
+
+
+@pytest.mark.parametrize("title", [[], [["Persian clips, 2024"], []]])
+@pytest.mark.parametrize(
+    ("name", "separator"), [("t.tsv", "\t"), ("t.csv", ","), ("t.csv", ";"), ("t.tsv", ",")]
+)
+def test_common_voice_is_read_as_a_spreadsheet_saves_it(tmp_path, name, separator, title):
+    rows = [["client_id", "path", "sentence"], ["s", "a.mp3", 'گفت, "بله"; رفت'], ["t", "b.mp3", "نه"]]
+    csv.writer(table := io.StringIO(), delimiter=separator).writerows(title + rows)
+    write(tmp_path, {name: table.getvalue(), "clips/a.mp3": RAMP, "notes.csv": "who,when\n"})
+    for path in (tmp_path, tmp_path / name):
+        assert summary(read_corpus(path)) == [("a", 'گفت, "بله"; رفت', "s"), ("b", "نه", "t")]
+
+
+def test_a_segment_may_name_its_channel(tmp_path):
+    soundfile.write(tmp_path / "r.wav", np.column_stack([RAMP, RAMP**2]), 8000, "FLOAT")
+    segments = "a r 0 1 0\nb r 0 -1 1\nc r 1 2 0\nd r 0 1 2\nletter r 0 1 A\nless r 0 1 -1\n"
+    corpus = read_corpus(write(tmp_path, {"wav.scp": "r r.wav\n", "segments": segments}))
+    assert [problem.id for problem in corpus.problems] == ["letter", "less"]
+    write_kaldi(corpus, tmp_path / "copy")
+    for utterances in (corpus.utterances, read_corpus(tmp_path / "copy").utterances):
+        *read, absent = (audio for _, audio in load_short_audio(utterances))
+        for audio, expected in zip(read, (RAMP[:8000], RAMP**2, RAMP[8000:]), strict=True):
+            np.testing.assert_array_equal(audio.samples, expected)
+        assert "has no channel 2" in str(absent)
+        assert not any(map(whole_file, utterances))
+
+
+def test_recordings_are_read_out_of_an_archive(tmp_path):
+    first, second = b"a " + wav(RAMP, 8000, "FLOAT"), b"b " + wav(RAMP[:4000], 8000, "FLOAT")
+    (tmp_path / "wav.ark").write_bytes(first + second + b"c \0BFM ")
+    offsets = {"a": 2, "b": len(first) + 2, "c": len(first + second) + 2, "d": 10**17}
+    table = "".join(f"{id} wav.ark:{offset}\n" for id, offset in offsets.items()) + "e at 10:30\n"
+    corpus = read_corpus(write(tmp_path, {"wav.scp": table, "at 10:30": RAMP}))
+    a, b, c, d, e = (audio for _, audio in load_short_audio(corpus.utterances))
+    assert (a.samples.tolist(), b.samples.tolist(), e.seconds) == (RAMP.tolist(), RAMP[:4000].tolist(), 2)
+    assert "no WAV file begins there" in str(c) and "no WAV file begins there" in str(d)
+
+
+def test_what_reaches_a_cut_is_not_trained_on(tmp_path):
+    speech = read_audio(Path(__file__).parents[2] / "demo/synthetic/lights.flac")
+    (tmp_path / "r.wav").write_bytes(wav(speech.samples, speech.rate)[:-2000])
+    corpus = read_corpus(write(tmp_path, {"wav.scp": "r r.wav\n", "segments": "a r 0 1.5\nb r 0 -1\n"}))
+    assert [training_fault(audio) for _, audio in load_audio(corpus.utterances)] == [None, CUT_OFF]

@@ -20,7 +20,7 @@ def test_the_sound_decides_and_not_the_header(tmp_path, stated):
     data = (path := silence(tmp_path / "a.flac", 10)).read_bytes()
     path.write_bytes(data[:22] + stated.to_bytes(4) + data[26:])
     assert not is_long_file(Utterance("a", Recording(path)), 10)
-    assert is_long_file(Utterance("a", Recording(path)), 9) == (stated != 10**9)  # That one is cut off.
+    assert is_long_file(Utterance("a", Recording(path)), 9)
 
 
 def test_only_a_whole_long_file_is_refused(tmp_path):

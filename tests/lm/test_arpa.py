@@ -157,3 +157,17 @@ def test_kenlm_agrees_on_real_text(data, tmp_path):
     peer = kenlm.Model(str(tmp_path / "x.arpa"))
     theirs = [score for sentence in test for score, _, _ in peer.full_scores(" ".join(sentence))]
     np.testing.assert_allclose(model.score_words(test) / math.log(10), theirs, atol=1e-5)
+
+
+def test_an_intermediate_file_of_irstlm_is_interpolated(read):
+    unigram = 10**-0.5
+    bigram = 10**-0.4 + 10**-0.2 * unigram
+    trigram = 10**-0.3 + 10**-0.15 * bigram
+    scores = log10_scores(read("iARPA\n\n" + ARPA.replace("-0.1\t<s> a ب", "-0.3\t<s> a ب")), "a ب")
+    first, last = 10**-0.3 + 10**-0.1 * 10**-0.6, 10**-0.05 * (10**-0.2 + 10**-0.25 * 10**-0.7)
+    assert 10**scores == pytest.approx([first, trigram, last])
+
+
+def test_a_quantized_file_of_irstlm_is_refused(read):
+    with pytest.raises(FormatError, match=r"x.arpa:1: is a quantized model"):
+        read("qARPA 3 256 256 256\n" + ARPA)

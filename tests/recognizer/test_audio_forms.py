@@ -87,6 +87,18 @@ def test_every_way_in_tells_of_clipping(recognizer, samples, tmp_path):
     assert recognizer.transcribe(long).warnings[0].startswith("1 of 2 utterances")
 
 
+def test_every_way_in_tells_of_a_cut(recognizer, samples, tmp_path):
+    (path := tmp_path / "cut.wav").write_bytes(wav(np.concatenate([samples, np.zeros(RATE)]), RATE)[:-RATE])
+    text = (DEMO / "synthetic/lights.txt").read_text(encoding="utf-8")
+    for result in (
+        recognizer.transcribe(path),
+        recognizer.transcribe(path, each_channel=True),
+        recognizer.align(path, text),
+        recognizer.align_recording(path, text),
+    ):
+        assert len(result.words) == 5 and result.warnings[0].startswith("is cut off")
+
+
 def test_the_command_names_each_fault_and_does_the_other_files(nevisa, samples, tmp_path):
     files = {
         "nan": wav(np.insert(samples, RATE, np.nan), RATE, "FLOAT"),
@@ -98,12 +110,13 @@ def test_the_command_names_each_fault_and_does_the_other_files(nevisa, samples, 
         (tmp_path / f"{name}.wav").write_bytes(data)
     options = "--grammar", DEMO / "phrases.txt", "--format", "json"
     done = nevisa("transcribe", tmp_path, "-", *options, stdin=FORMS["piped"](samples))
-    loud, short, piped = map(json.loads, done.stdout.splitlines())
+    cut, loud, short, piped = map(json.loads, done.stdout.splitlines())
     assert (done.returncode, piped["text"], "warnings" in piped) == (1, "چراغ آشپزخانه را روشن کنید", False)
+    assert "cut off" in cut["warnings"][0]
     assert "clipped" in loud["warnings"][0] and "too short" in short["warnings"][0]
     for line in (
         "nan.wav: holds NaN",
-        "cut.wav: the file is cut off",
+        "cut: is cut off",
         "loud: is clipped",
         "short: lasts only 50 ms",
     ):

@@ -8,7 +8,7 @@ import soundfile
 import srt
 from praatio import textgrid
 
-from nevisa_fst import AudioError, Recognizer
+from nevisa_fst import Recognizer
 from nevisa_fst.audio import read_audio
 from tests import hums
 
@@ -39,7 +39,7 @@ def test_a_short_file_is_one_utterance(recognizer, tmp_path):
 
 
 def test_memory_does_not_grow_and_times_stay_right(recognizer, tmp_path, monkeypatch):
-    monkeypatch.setattr("nevisa_fst.audio.reading._BLOCK_FRAMES", 1 << 16)
+    monkeypatch.setattr("nevisa_fst.audio.sndfile._BLOCK_FRAMES", 1 << 16)
     peaks = []
     for repeats in (1, 3, 7):  # The first loads the search.
         starts = record(path := tmp_path / "a.flac", PHRASES * repeats, pause=8)
@@ -87,13 +87,12 @@ def test_alternatives_and_the_lattice_cover_the_whole_file(hum_model, tmp_path):
     assert text.split() == result.text.split() and total == pytest.approx(max(every.values()), abs=0.01)
 
 
-def test_long_silence_is_empty_and_a_late_cut_is_an_error(recognizer, tmp_path):
+def test_long_silence_is_empty_and_a_late_cut_is_told(recognizer, tmp_path):
     soundfile.write(path := tmp_path / "a.wav", np.zeros(70 * hums.RATE), hums.RATE)
     result = recognizer.transcribe(path, nbest=2)
     assert (result.words, result.rejected, result.seconds) == ((), False, 70)
     path.write_bytes(path.read_bytes()[:-9000])
-    with pytest.raises(AudioError, match="cut off"):
-        recognizer.transcribe(path)
+    assert recognizer.transcribe(path).warnings[0].startswith("is cut off")
 
 
 def test_under_a_grammar_it_is_a_series_of_commands(hum_model, nevisa, tmp_path):

@@ -161,3 +161,10 @@ def test_a_bad_form_is_explained(url):
     assert "UTF-8" in post_form(url, (b"audio", b""), (b"grammar", b"\xff")).text
     for kind in ("multipart/form-data", "multipart/form-data; boundary=cut"):
         assert "malformed" in ask(url, "/transcribe", b"--cut\r\nx", **{"Content-Type": kind}).text
+
+
+def test_an_upload_that_is_cut_off_is_heard_with_a_warning(url):
+    audio, said = talk(0)
+    reply = ask(url, "/transcribe", as_file(audio)[:-1000]).json
+    assert [it["text"] for it in reply["utterances"]] == said
+    assert reply["warnings"][0].startswith("is cut off")
