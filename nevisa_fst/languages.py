@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from nevisa_fst.acoustic import FILLERS
+from nevisa_fst.acoustic import FILLERS, NOISE, SILENCE
 from nevisa_fst.arabic import arabic
 from nevisa_fst.errors import NevisaError
 from nevisa_fst.lexicon import GENERIC, Language, read_lexicon
@@ -45,7 +45,8 @@ def choose_language(name: str | None, lexicon: Path | None) -> Language:
 def with_user_lexicon(language: Language, lexicon: Path | None) -> Language:
     if lexicon is None:
         return language
-    return language.with_lexicon(read_lexicon(lexicon, language.normalize, (*language.phones, *FILLERS)))
+    phones = (*language.phones, *FILLERS)
+    return language.with_lexicon(read_lexicon(lexicon, language.normalize, phones, (SILENCE, NOISE)))
 
 
 def is_persian(language: Language) -> bool:

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from nevisa_fst.errors import FormatError
 from nevisa_fst.grammar.acceptor import GARBAGE, refuse_huge_file
-from nevisa_fst.grammar.cells import split_cells, unquoted
 from nevisa_fst.grammar.phrases import Normalize, spoken_words
 from nevisa_fst.progress import log
-from nevisa_fst.store import numbered_lines
+from nevisa_fst.store.cells import unquoted
+from nevisa_fst.store.tables import read_rows
 
 DEFAULT_BOOST, MOST_BOOST = 30.0, 1000.0
 MOST_PHRASES, MOST_WORDS_IN_PHRASE = 1000, 6
@@ -22,9 +22,8 @@ HotWords = tuple[tuple[tuple[str, ...], float], ...]
 _Entry = tuple[str, object, str]
 """A phrase, its boost or `None`, and the place where it stands."""
 
-_SEPARATOR = re.compile("[\t,;،؛]")
-_COMMENT = re.compile("#|sep=.$")  # Spreadsheets may name their separator on the first line.
 _NUMBER = re.compile(r"[\d.٫]+")
+_THOUSANDS = re.compile(r"1[.,]000")  # No larger boost is allowed.
 _LAST_NUMBER = re.compile(rf"[\s:=|]{_NUMBER.pattern}$")
 
 
@@ -54,8 +53,7 @@ def read_hot_words(source: HotWordSource | None, normalize: Normalize) -> HotWor
 
 def _file_entries(path: Path) -> Iterator[_Entry]:
     refuse_huge_file(path)
-    lines = [(line, f"{path}:{number}") for number, line in numbered_lines(path) if not _COMMENT.match(line)]
-    rows = [(cells, place) for line, place in lines if (cells := _cells(line, place))]
+    rows = [(list(map(unquoted, it.cells)), f"{path}:{it.number}") for it in read_rows(path, has_prose=False)]
     if not rows:
         log.warning("%s: holds no hot words", path)
     for (phrase, *rest), place in rows:
@@ -63,18 +61,13 @@ def _file_entries(path: Path) -> Iterator[_Entry]:
             raise FormatError(f"{place}: must begin with a phrase; spell out a number that is one")
         if len(rest) > 1:
             raise FormatError(f"{place}: has {1 + len(rest)} columns; write one phrase, and then its boost")
+        if rest and _THOUSANDS.fullmatch(rest[0]):
+            raise FormatError(
+                f"{place}: the boost «{rest[0]}» may have decimals or thousands; write it plainly"
+            )
         if not rest and _LAST_NUMBER.search(phrase):
             log.warning("%s: the number is read as words; a boost comes after a comma or a tab", place)
         yield phrase, rest[0] if rest else None, place
-
-
-def _cells(line: str, place: str) -> list[str]:
-    """The cells up to the last that is filled, divided by the first separator outside quotes."""
-    separator = _SEPARATOR.search(re.sub('"[^"]*"', "", line))
-    cells = list(map(unquoted, split_cells(line, place, separator[0] if separator else ",")))
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
 
 
 def _given_entries(source: object) -> Iterator[_Entry]:
@@ -94,7 +87,7 @@ def _factor(given: object, place: str) -> float:
     if given is None:
         return DEFAULT_BOOST
     try:
-        factor = float(str(given).replace("٫", "."))
+        factor = float(re.sub(r"٫|,(?=\d\d?$)", ".", str(given)))
     except ValueError:
         factor = 0.0
     if not 1 <= factor <= MOST_BOOST:

@@ -156,7 +156,7 @@ def test_utterances_are_short_and_hold_just_their_words(recognizer, tmp_path):
 
 
 def test_memory_does_not_grow_with_the_recording(recognizer, tmp_path, monkeypatch):
-    monkeypatch.setattr("nevisa_fst.audio.reading._BLOCK_FRAMES", 1 << 16)
+    monkeypatch.setattr("nevisa_fst.audio.sndfile._BLOCK_FRAMES", 1 << 16)
     rng, peaks = np.random.default_rng(10), []
     samples, _ = record(sentences := prose(rng, 40), rng)
     for copies in (1, 5):

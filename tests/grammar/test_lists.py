@@ -1,6 +1,7 @@
 """Rules that are filled or chosen at run time."""
 
 import itertools
+import re
 
 import pytest
 
@@ -97,10 +98,11 @@ def test_a_file_gives_phrases_or_their_values(tmp_path, text, expected):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("ali,12\nsara,13", ":1: the columns seem to be divided by commas"),
-        ('"ali";"x"\n"sara 2";y', ":1: the columns seem to be divided by commas"),
+        ("بله،حتما\nنه،ممنون", ":1: «،» may divide the columns"),
+        ("ali,1,500\nsara,2,500", ":1: has 3 columns"),
         ("ali\t1\nsara\t2\tfriend", ":2: has 3 columns"),
         ('"ali\nreza"\t1', ":1: a quotation mark is not closed"),
+        ("name,last name,phone\nali,amini,1", ":2: has 3 columns"),
         ("ali\t1\n\t2", ":2: has only a number"),
         ("ali\t1\n\nali\t2", ":3: «ali» has two values"),
         ("a\n" * 450_001, ": the file is too large"),
@@ -118,3 +120,58 @@ def test_a_number_that_a_spreadsheet_formatted_is_text_with_a_warning(tmp_path, 
     (path := tmp_path / "l.tsv").write_text(f"ali\t{value}", "utf-8")
     assert read_list(path) == {"ali": value}
     assert f"l.tsv:1: {value} is kept as text" in caplog.text
+
+
+CONTACTS = {"مریم کریمی": 101, "علی رضایی": 102, "دکتر احمدی": 103}
+
+
+@pytest.mark.parametrize("name", ["l.csv", "l.txt"])
+@pytest.mark.parametrize("row", ["{0}\t{1}", "{0},{1}", "{0};{1};", "{0}، {1}", '"{0}","{1}"', ",{0},{1}"])
+@pytest.mark.parametrize(
+    "above",
+    [[], [("نام", "شماره")], [("Full name", "Ext.")], ["فهرست مخاطبان", "", ("طرف", "خط")], ["همکاران", ""]],
+)
+def test_a_spreadsheet_gives_its_rows_and_names_those_left_out(tmp_path, caplog, name, row, above):
+    lines = [it if isinstance(it, str) else row.format(*it) for it in [*above, *CONTACTS.items()]]
+    (path := tmp_path / name).write_text("\n".join(lines), "utf-8")
+    assert read_list(path) == CONTACTS
+    assert re.findall(r"line (\d)", caplog.text) == [str(number) for number, it in enumerate(above, 1) if it]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "expected"),
+    [
+        ("l.txt", "تهران,THR\nمشهد,MHD", {"تهران": "THR", "مشهد": "MHD"}),
+        ("l.csv", "شهر,کد\nتهران, THR\nقم", {"تهران": "THR", "قم": "قم"}),
+        ("l.csv", 'ali;1,5\n"b;c";"7"', {"ali": "1,5", "b;c": 7}),
+        ("l.txt", "sep=;\nali; a, b", {"ali": "a, b"}),
+        ("l.csv", "ردیف,شماره,نام\n1,101,علی\n2,102,رضا", {"علی": 101, "رضا": 102}),
+        ("l.csv", "نام,یادداشت,تلفن\nعلی,دوست,101\nرضا,,102", {"علی": 101, "رضا": 102}),
+        ("l.csv", "مشخصات,تماس\nنام,شماره\nعلی,101", {"علی": 101}),
+        ("l.csv", 'نام\nعلی\n"بله, حتما"', ["علی", "بله, حتما"]),
+        ("l.csv", "بله، حتما\nنه، ممنون", ["بله، حتما", "نه، ممنون"]),
+        ("l.txt", "1,500 تومان\n2,000", ["1,500 تومان", "2,000"]),
+        ("l.tsv", "نام\tname\nتلفن\tphone", {"نام": "name", "تلفن": "phone"}),
+        ("l.tsv", "شهر کرد\tSHK\nقم\tQOM", {"شهر کرد": "SHK", "قم": "QOM"}),
+    ],
+)
+def test_columns_and_headings_are_told_from_phrases(tmp_path, name, text, expected):
+    (path := tmp_path / name).write_text(text, "utf-8")
+    assert read_list(path) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("همکاران\nعلی\t1\nرضا\t2", ":1: «همکاران» is read as an entry"),
+        ("نام\nعلی\nرضا", ":1: «نام» is read as an entry"),
+        ("اپراتور\tany\nعلی\t1\nرضا\t2", ":1: the value «any» is text among numbers"),
+        ("سارا,3\nعلی,#N/A\nرضا,2", ":2: the value «#N/A» is text among numbers"),
+        ("علی\t1\nرضا\t2\nجمع کل\t3", ":3: «جمع کل» is read as a phrase"),
+        ("علی\nرضا,2\nسارا", ":2: the number is read as words"),
+    ],
+)
+def test_a_doubtful_row_is_kept_and_named(tmp_path, caplog, text, warning):
+    (path := tmp_path / "l.txt").write_text(text, "utf-8")
+    assert len(read_list(path)) == 3
+    assert f"l.txt{warning}" in caplog.text

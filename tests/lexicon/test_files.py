@@ -3,6 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from nevisa_fst.errors import FormatError
+from nevisa_fst.languages import choose_language
 from nevisa_fst.lexicon import Pronunciation, read_lexicon, write_lexicon
 
 
@@ -32,6 +33,14 @@ def read(tmp_path):
         "ra r A #1\r\nra r o\r\nva v a\r\n",
         "\u200fra\t\u200er A\tr\u00a0o\nva\tv a\n",
         '"ra"\t"r A"\t"r o"\n"va"\t"v a"\n',
+        "ra,r A,r o\nva,v a,\n,,\n",
+        'sep=;\n"ra";1,0;"r A"\nra;1,0;r o\nva;1,0;v a\n',
+        "ra، r A\nra، r o\nva، v a\n",
+        "My words,\n,\nWord,Pronunciation\nra,r A\nra,r o\nva,v a\n",
+        "واژه\tتلفظ\nra\tr A\nra r o\nva\tv a\n",
+        "My words\n\nra\tr A\nra\tr o\nva\tv a\n",
+        "word,notes,phones,variant\nra,object,r A,r o\nva,and,v a\n",
+        "word phones\nra r A\nra r o\nva v a\n",
     ],
 )
 def test_formats_read_alike(read, text):
@@ -55,6 +64,21 @@ def test_words_may_begin_with_a_comment_mark(read):
     assert list(read("#HASH  HH AE SH\n;SEMI  S EH M IY\n")) == ["#HASH", ";SEMI"]
 
 
+def test_a_comma_may_be_part_of_a_word(read):
+    assert list(read(",COMMA  K AA M AH\n")) == [",COMMA"]
+
+
+def test_other_toolkits_silence_and_noise_become_fillers(tmp_path):
+    lines = "!SIL SIL\n<unk> spn\n[laughter] LAU\n<SPOKEN_NOISE>\t1.0\tSPN\n<s> sil\nآب A b\n"
+    (path := tmp_path / "lexicon.txt").write_text(lines, "utf-8")
+    lexicon = choose_language("fa", path).lexicon
+    said = [" ".join(variants[0].phones) for variants in lexicon.values()]
+    assert said == ["<silence>", "<noise>", "<noise>", "<noise>", "<silence>", "A b"]
+    path.write_text("آب Ab\n", "utf-8")
+    with pytest.raises(FormatError, match="unknown phone 'Ab'"):
+        choose_language("fa", path)
+
+
 def test_words_are_normalised_and_merged(read, caplog):
     assert read("A\te y\na\ta\nNew York\tn u\n", normalize=str.lower) == {"a": [("e y", 1.0), ("a", 1.0)]}
     assert "lexicon.txt:3: left out" in caplog.text
@@ -68,7 +92,7 @@ def test_words_are_normalised_and_merged(read, caplog):
         ("ab 0.5\n", "lexicon.txt:1: 'ab' has a weight but no phones"),
         ("ab 0.0 a b\n", "lexicon.txt:1: the weight of 'ab' is 0.0"),
         ("ab -1.5 a b\n", "must be above zero"),
-        ("ab,a b\n", "lexicon.txt:1: .* tab or a space"),
+        ("ab,a b\nba b a\nb b\n", "lexicon.txt:1: .* tab or a space"),
         ("ab\ta b\n\tb a\n", "lexicon.txt:2: the first column is empty"),
         (";; nothing\n", "has no entries"),
     ],

@@ -114,9 +114,23 @@ def test_a_file_is_read_as_people_and_spreadsheets_write_it(tmp_path, line):
 
 
 @pytest.mark.parametrize(
+    "text",
+    [
+        "عبارت,ضریب\nعلی,2.5\nرضا,50\n",
+        "نام‌های مهم;;\n;;\nردیف;نام;ضریب\n1;علی;2,5\n2;رضا;50\n",
+        "Names\n\nBoost\tPhrase\n2.5\tعلی\n50\tرضا\n",
+    ],
+)
+def test_a_title_and_headings_are_no_hot_words(tmp_path, text):
+    (tmp_path / "hot.csv").write_text(text, "utf-8")
+    assert read_hot_words(tmp_path / "hot.csv", normalize) == ((("رضا",), 50), (("علی",), 2.5))
+
+
+@pytest.mark.parametrize(
     ("line", "message"),
     [
         ("Ab,Be", "«Be» is not a number"),
+        ("Ab;1.000", "decimals or thousands"),
         ("Ab,2,5", "3 columns"),
         (",5", "begin with a phrase"),
         ("\t5", "begin with a phrase"),
