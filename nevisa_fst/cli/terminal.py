@@ -87,7 +87,7 @@ def print_table(rows: Mapping[str, object]) -> None:
 
 
 def or_standard_input(recording: Path) -> Path:
-    """Where the system has no name for standard input, it is copied to a file that lasts as long as the run."""
+    """Where the system has no name for standard input, it is copied to a file for the run."""
     if str(recording) != "-":
         return recording
     if _STANDARD_INPUT.exists():

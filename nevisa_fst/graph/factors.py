@@ -2,7 +2,7 @@
 
 Pronunciations are numbered in the order of their phones, and each arc of G is listed once for each
 pronunciation of its word. So the arcs of a state that begin with the same phones lie together, which is the
-label look-ahead of Allauzen, Riley and Schalkwyk (2009), and the least of their costs is the weight look-ahead.
+label look-ahead of Allauzen, Riley and Schalkwyk (2009), and their least cost is the weight look-ahead.
 """
 
 import math
@@ -137,7 +137,7 @@ def _after(old: NDArray[np.void], new: NDArray[np.void]) -> NDArray[np.void]:
 def _pronunciations(
     sounds: Sounds, words: Sequence[str], lexicon: Lexicon
 ) -> tuple[NDArray[np.void], NDArray[np.uint8], NDArray[np.float64]]:
-    """In the order of their labels, which are returned too, and what each costs beyond its word's likeliest."""
+    """In the order of their labels, which come next, and then each one's cost beyond its word's likeliest."""
     diction, rows = sounds.diction, []
     label = {phone: 2 * number for number, phone in enumerate(sounds.hmms.phones)}
     for number, word in enumerate(words, 1):

@@ -21,7 +21,7 @@ def with_hot_phrases(
     phrases: Iterable[tuple[Sequence[str], float]],
     lexicon: Lexicon,
 ) -> Graph:
-    """`factors` are those of `graph`, an n-gram model's. A phrase is as likely as its words are, times its boost.
+    """`factors` are those of `graph`, an n-gram model's. A boost multiplies the odds of a phrase's words.
 
     Its words get labels of their own. Rescoring knows none of those, and so leaves their costs alone.
     """

@@ -13,7 +13,7 @@ from nevisa_fst.lexicon import Diction, Lexicon
 
 
 def lazy_graph(sounds: Sounds, grammar: WordAcceptor, lexicon: Lexicon, *, pauses: bool = False) -> Graph:
-    """It has the paths and costs of `Compiler.decoding_graph`, or with `pauses` those of `alignment_graph`."""
+    """It has the paths and costs of `Compiler.decoding_graph`, or with `pauses` of `alignment_graph`."""
     if grammar.closed and not pauses:
         sounds = sounds._replace(diction=Diction(sounds.diction.variants))
     return Graph.of_factors(

@@ -180,7 +180,7 @@ class Recognizer:
 
     @property
     def graph(self) -> Graph:
-        """Its graph, compiled in full if pynini is there. Saved to a folder, it can be given to `with_grammar`."""
+        """Its graph, compiled in full if pynini is there. Once saved, it can be given to `with_grammar`."""
         graph = self._own_decoder().graph
         is_own = graph.factors and not self._given_graph and has_pynini()
         return cached_graph(self._model, self._task) if is_own else graph

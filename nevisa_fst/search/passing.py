@@ -45,7 +45,7 @@ def advance(
 ) -> int:
     """Consume the frames of `scores`, and return how many: fewer than all if `records` or `made` is full.
 
-    With any `factors`, `bounds` and `arcs` are those of `made`, and states get their arcs as they are reached.
+    With any `factors`, `bounds` and `arcs` are those of `made`, and states get their arcs when reached.
 
     `tokens` is 2 × states, its rows serving alternate frames. The first call also follows the epsilon arcs
     out of the start, even with no frames.
