@@ -37,7 +37,7 @@ build/_demo/graph.json: demo/phrases.txt $(MODEL_FILES) | .venv/installed
 
 # Each grammar is compiled to build/NAME/. MODEL=NAME|DIR and LEXICON=FILE apply to all of them.
 HASH := \#
-SUFFIXES_READ := jsgf gram jsg txt fsg fst att loop pairs arpa gpsg
+SUFFIXES_READ := jsgf gram jsg grxml xml abnf ini json kws txt fsg fst att loop pairs arpa gpsg
 ifneq ($(filter grammars build/%,$(MAKECMDGOALS)),)
 GRAMMARS := $(wildcard $(SUFFIXES_READ:%=grammars/*.%))
 AWKWARD := $(shell ls grammars | LC_ALL=C grep '[] !"$$%&'\''()*:;<=>?[\`{|}$(HASH)]')

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from nevisa_fst.errors import FormatError
 from nevisa_fst.grammar.acceptor import ASIDE, EPSILON, GARBAGE, WordAcceptor
-from nevisa_fst.grammar.tags import Action, Slots, Step, interpret, slots_and_sources
+from nevisa_fst.grammar.tags import THRESHOLD, Action, Slots, Step, interpret, slots_and_sources
 
 _HALF_SPACE = "\u200c"
 _GARBAGE_COST = 20.0  # For each word, so that a keyword is never swallowed by the garbage beside it.
@@ -77,6 +77,12 @@ class Matcher:
         written = [word for word in words if word not in (ASIDE, GARBAGE)]
         slots, sources = slots_and_sources(path)
         return sources if read == written else {name: set(range(len(written))) for name in slots}
+
+    @cached_property
+    def thresholds(self) -> dict[str, float]:
+        """Of the slots that stand for the keywords of a Sphinx list."""
+        actions = (action for step in self.steps.values() for action in step or ())
+        return {action.name: action.constant for action in actions if action.operator == THRESHOLD}
 
     def _follow(self, words: Sequence[str]) -> tuple[Match, list[str | Step] | None]:
         """The match without its slots, and the words and steps of its path."""

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from nevisa_fst.errors import FormatError
 from nevisa_fst.grammar.acceptor import GARBAGE, MOST_WORDS, AcceptorBuilder, WordAcceptor, too_large
+from nevisa_fst.grammar.markup import refuse_markup
 from nevisa_fst.lexicon import is_tag
 from nevisa_fst.progress import log
 from nevisa_fst.store import uncommented_lines
@@ -46,6 +47,7 @@ def spoken_lines(lines: Iterable[tuple[str, str]], normalize: Normalize, name: s
     """The normalised words of each text that has any."""
     empty = True
     for text, place in lines:
+        refuse_markup(text, place)
         if words := spoken_words(text, normalize, place):
             empty = False
             yield words, place

@@ -1,6 +1,5 @@
 """Finding a grammar, and choosing its reader."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,30 +11,19 @@ from nevisa_fst.grammar.acceptor import WordAcceptor, refuse_huge_file
 from nevisa_fst.grammar.classes import class_acceptor, compilable
 from nevisa_fst.grammar.determinize import determinized
 from nevisa_fst.grammar.fsg import read_fsg
+from nevisa_fst.grammar.kinds import KINDS, grammar_kind
 from nevisa_fst.grammar.matching import Matcher
 from nevisa_fst.grammar.ngram import ngram_acceptor
 from nevisa_fst.grammar.phrases import Normalize, phrase_tree, read_lines, spoken_lines, word_loop, word_pairs
 from nevisa_fst.grammar.tags import Lists
 from nevisa_fst.lm import ClassModel, LanguageModel, read_arpa, read_model
-from nevisa_fst.lm.arpa import ARCHIVE_MAGIC
 from nevisa_fst.lm.mixture import weighted_parts
-from nevisa_fst.store import read_start, shipped
-from nevisa_fst.store.names import persian_letters
+from nevisa_fst.store import shipped
 
 if TYPE_CHECKING:
     from nevisa_fst.grammar.gpsg import Syntax
 
-_KINDS = {
-    **dict.fromkeys((".jsgf", ".gram", ".jsg"), "jsgf"),
-    **dict.fromkeys((".fst", ".att"), "openfst"),
-    **{f".{kind}": kind for kind in ("fsg", "arpa", "loop", "pairs", "gpsg")},
-}
-_SIGNS = {
-    "jsgf": r"^[ \t]*(#JSGF|public[ \t]*<[^<>\n]*>[ \t]*=)",
-    "gpsg": r"^[ \t]*#GPSG\b",
-    "fsg": r"^[ \t]*FSG_BEGIN\b",
-    "arpa": r"^[ \t]*\\data\\[ \t]*$",
-}
+_WITH_RULES = ("jsgf", "xml", "abnf", "rhasspy")
 
 
 @dataclass(frozen=True)
@@ -82,7 +70,7 @@ def find_grammar(name: Path) -> Path:
     if name.exists() and not name.is_dir():
         raise FormatError(f"{name}: is a pipe or a device; save the grammar to a file")
     library = shipped("grammars")
-    files = sorted(file for file in library.rglob("*.*") if file.suffix in (*_KINDS, ".txt"))
+    files = sorted(file for file in library.rglob("*.*") if file.suffix in (*KINDS, ".txt"))
     grammars = {".".join(file.relative_to(library).with_suffix("").parts): file for file in files}
     for key, file in grammars.items():
         if str(name) in (key, key + file.suffix):
@@ -100,26 +88,17 @@ def read_grammar(
     lists: Lists | None = None,
 ) -> Grammar:
     """Read any source. Its suffix or its first lines tell its kind, and plain text is a phrase list."""
-    kind = _kind(path)
-    if kind != "jsgf" and (rule or lists):
-        raise FormatError(f"{path}: is not JSGF, so it has no rules to choose or fill")
-    if kind not in ("jsgf", "arpa", "model"):
+    kind = grammar_kind(path)
+    if kind not in _WITH_RULES and (rule or lists):
+        raise FormatError(f"{path}: is not JSGF, SRGS or sentences.ini, so it has no rules to choose or fill")
+    if kind in (*_WITH_RULES, "vosk", "keywords"):
+        from nevisa_fst.grammar.notations import read_rules
+
+        matcher, linked = read_rules(path, kind, normalize, rule, lists)
+        return Grammar(determinized(matcher.acceptor, linked.roots[0].place), matcher, linked.files)
+    if kind not in ("arpa", "model"):
         refuse_huge_file(path)
     match kind:
-        case "jsgf":
-            from nevisa_fst.grammar import jsgf
-
-            # Tags are not normalised, but their yeh and kaf follow those of the words.
-            spell = persian_letters if normalize("ي") == "ی" else str
-            try:
-                linked = jsgf.link(path, shipped("grammars"), rule, lists, spell)
-            except RecursionError:
-                raise FormatError(
-                    f"{path}: imports or operators nest too deeply; keep to 100 levels"
-                ) from None
-            matcher = jsgf.expand(linked, normalize)
-            place = linked.roots[0].place
-            return Grammar(determinized(matcher.acceptor, place), matcher, linked.files)
         case "arpa":
             return Grammar.untagged(ngram_acceptor(read_arpa(path), normalize), path)
         case "model":
@@ -142,23 +121,8 @@ def find_syntax(name: Path) -> Path:
 
 
 def is_syntax(path: Path) -> bool:
-    return _kind(path) == "gpsg"
+    return grammar_kind(path) == "gpsg"
 
 
 def is_arpa(path: Path) -> bool:
-    return _kind(path) == "arpa"
-
-
-def _kind(path: Path) -> str:
-    start = read_start(path)
-    if start.startswith(openfst.MAGIC):
-        return "openfst"
-    if start.startswith(ARCHIVE_MAGIC):
-        return "model"
-    if path.suffix.lower() in _KINDS:
-        return _KINDS[path.suffix.lower()]
-    # The signs are ASCII, which shows through any of the encodings once NULs and marks are dropped.
-    text = start.replace(b"\0", b"").decode("ascii", "ignore").replace("\r", "\n")
-    kinds = [kind for kind, sign in _SIGNS.items() if re.search(sign, text, re.M)]
-    kinds += [_KINDS[suffix] for suffix in map(str.lower, reversed(path.suffixes)) if suffix in _KINDS]
-    return kinds[0] if kinds else "phrases"
+    return grammar_kind(path) == "arpa"

@@ -8,11 +8,22 @@ from itertools import count
 from typing import Any, NamedTuple
 
 from nevisa_fst.grammar.acceptor import GARBAGE
+from nevisa_fst.grammar.sisr.evaluation import Call, Script, evaluate
+from nevisa_fst.grammar.substitutions import converted, entity_value
 
 Slots = dict[str, Any]
 
 Lists = Mapping[str, Iterable[str] | Mapping[str, Any]]
 """Phrases for rules, by the rule's name. A mapping gives each phrase its value."""
+
+RULE, CALL, SCRIPT = "rule", "call", "script"
+"""SISR's operators. They close a rule's body, a reference to the rule `name`, and a tag."""
+
+SUBSTITUTE, CONVERT, ENTITY = "substitute", "convert", "entity"
+"""Rhasspy's. They replace the tokens that a part writes, convert them, and put them in the slot `name`."""
+
+THRESHOLD = "threshold"
+"""Sphinx's, for the keyword `name`. It sets nothing."""
 
 _STATEMENT = re.compile(r"(?P<name>[^=]*?)(?P<operator>[+*.]?=)(?P<constant>.*)", re.S)
 _STATEMENTS = re.compile(r'(?:"[^"]*"|[^;])+')
@@ -80,6 +91,10 @@ class _Scope:
     """Of its words in the sentence."""
     sources: dict[str, set[int]] = field(default_factory=dict)
     """The places of the words that each named slot came from."""
+    events: list[Call | Script] = field(default_factory=list)
+    """What waits for the end of a rule with SISR's tags."""
+    tokens: list[Any] = field(default_factory=list)
+    """Its words, after Rhasspy's substitutions."""
 
     @property
     def value(self) -> Any:
@@ -89,6 +104,48 @@ class _Scope:
     def absorb(self, inner: "_Scope", actions: tuple[Action, ...]) -> None:
         self.words += inner.words
         self.places += inner.places
+        operator = actions[0].operator if actions else None
+        if operator in (RULE, CALL, SCRIPT):
+            self._absorb_scripted(inner, actions[0])
+        elif operator in (SUBSTITUTE, CONVERT, ENTITY):
+            self._absorb_rewritten(inner, actions[0])
+        else:
+            self._absorb_tagged(inner, actions)
+        self.tokens += inner.tokens
+
+    def _absorb_scripted(self, inner: "_Scope", action: Action) -> None:
+        if action.operator == SCRIPT:
+            self.events += [*inner.events, action.constant]
+            return
+        text = " ".join(inner.words)
+        if action.operator == CALL:
+            named = _finished({name: value for name, value in inner.slots.items() if name})
+            value = named or (
+                text if inner.value is None else None if _is_empty(inner.value) else inner.value
+            )
+            self.events.append(Call(action.name, value, text, set(inner.places), _finished(inner.sources)))
+            return
+        value, sources = evaluate(inner.events, text, self.budget.allows)
+        if isinstance(value, dict) and value and all(map(_is_plain_name, value)):
+            self.slots, self.sources = dict(value), {name: set(sources.get(name, ())) for name in value}
+        else:
+            self.slots, self.sources = {"": {} if value is None else value}, {}
+
+    def _absorb_rewritten(self, inner: "_Scope", action: Action) -> None:
+        self.slots |= {name: value for name, value in inner.slots.items() if name}
+        self.sources |= inner.sources
+        if action.operator == CONVERT:
+            inner.tokens = [converted(token, action.name) for token in inner.tokens]
+        elif action.operator == ENTITY:
+            if inner.tokens:
+                self.slots[action.name] = entity_value(inner.tokens)
+                self.sources[action.name] = set(inner.places)
+        elif action.constant is not None:
+            inner.tokens = action.constant
+        elif inner.value is not None:  # That of a number in a range, or of a phrase in a list.
+            inner.tokens = [inner.value]
+
+    def _absorb_tagged(self, inner: "_Scope", actions: tuple[Action, ...]) -> None:
         own = set(inner.places)
         named = {name: value for name, value in inner.slots.items() if name}
         taking = [action for action in actions if action.constant is None]
@@ -110,7 +167,7 @@ class _Scope:
                 self.sources.setdefault(action.name, set()).update(own)
 
     def _apply(self, action: Action, value: Any) -> None:
-        if not self.budget.allows(action.name):
+        if action.operator == THRESHOLD or not self.budget.allows(action.name):
             return
         old = self.slots.get(action.name)
         if action.name.endswith("[]"):
@@ -135,6 +192,15 @@ def _combined(old: Any, operator: str, value: Any) -> Any:
         return math.inf
 
 
+def _is_empty(value: Any) -> bool:
+    """An `out` that nothing was put in stands for no value."""
+    return isinstance(value, dict) and not value
+
+
+def _is_plain_name(name: object) -> bool:
+    return isinstance(name, str) and name != "" and not name.endswith("[]")
+
+
 def _finished(slots: Slots) -> Slots:
     return {name.removesuffix("[]") or "value": value for name, value in slots.items()}
 
@@ -157,7 +223,8 @@ def slots_and_sources(path: Iterable[str | Step]) -> tuple[Slots, dict[str, set[
             scopes[-1].absorb(inner, item)
         elif item != GARBAGE:
             scopes[-1].words.append(item)
+            scopes[-1].tokens.append(item)
             scopes[-1].places.append(next(places))
     (whole,) = scopes
-    slots = whole.slots or ({} if whole.value is None else {"": whole.value})
+    slots = whole.slots or ({} if whole.value is None or _is_empty(whole.value) else {"": whole.value})
     return _finished(slots), _finished({name: whole.sources.get(name, set(whole.places)) for name in slots})

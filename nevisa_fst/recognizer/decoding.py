@@ -21,6 +21,7 @@ from nevisa_fst.model import Model
 from nevisa_fst.progress import track
 from nevisa_fst.recognizer.joining import best_in_a_row
 from nevisa_fst.recognizer.result import Alternative, Link, Rejection, Result, Word
+from nevisa_fst.recognizer.spotting import spotted
 from nevisa_fst.recognizer.verification import Verdict, verify
 from nevisa_fst.search import BestPath, Lattice, SearchSettings, search
 from nevisa_fst.search.confidence import Baseline, Evidence
@@ -71,6 +72,8 @@ class Decoder:
             alternatives=self._alternatives(stretches, nbest),
             lattice=tuple(self._links(stretches)) if lattice else (),
         )
+        if self.graph.matcher and (thresholds := self.graph.matcher.thresholds):
+            return spotted(result, self.verdict(stretches[0]), thresholds, reject_below)
         return self.verdict(stretches[0]).applied(result, reject_below) if self.graph.closed else result
 
     def verdict(self, stretch: Stretch) -> Verdict:

@@ -3,6 +3,7 @@
 import pytest
 
 from nevisa_fst.errors import FormatError
+from tests.grammar.enumeration import sentences
 
 FILES = {
     "lib.jsgf": "public <open> = a;\n<hidden> = b;",
@@ -39,7 +40,12 @@ NEXT = "\n\npublic <t> = b;"
         ("public <s> =\na b];", r":2: `\]` closes nothing"),
         ("public <s> = a};", ":1: `}` has no opening partner"),
         ("public <s> = a;\n/* note" + NEXT, ":2: this comment has no closing"),
-        ("/** one\npublic <s> = a;\n/** two */" + NEXT, ":1: this comment has no closing"),
+        ("\npublic <s> = 9..1;", ":2: the range 9..1 is empty"),
+        ("public <s> = 1..9,0;", ":1: the range 1..9,0 is empty"),
+        ("public <s> = 0..999999999999;", ":1: .* passes the limit of 10,000 numbers"),
+        ("public <s> = (1 .. 9);", ":1: this range is not read"),
+        ("public <s> = 0.5..2;", ":1: this range is not read"),
+        ('public <s> = "1..9";', ":1: this range is not read"),
         ('\npublic <s> = "a b;\n<t> = "c";', ':2: this quoted token has no closing "'),
         ("public <s> = a {x;" + NEXT, ":1: this tag has no closing }"),
         ("public <s> = a {x\n| b {y};", ":1: this tag has no closing }"),
@@ -87,6 +93,13 @@ NEXT = "\n\npublic <t> = b;"
 def test_a_mistake_is_named(read, text, message):
     with pytest.raises(FormatError, match=rf"g\.jsgf{message}"):
         read(text, files=FILES)
+
+
+def test_comments_do_not_nest(read, caplog):
+    assert sentences(read("/* one\n/* two */\npublic <s> = a;")) == {"a"}
+    assert not caplog.messages
+    assert sentences(read("\n/** one\npublic <s> = a;\n/** two */" + NEXT)) == {"b"}
+    assert "g.jsgf:2: this comment runs over a rule" in caplog.text
 
 
 def test_a_circular_import_shows_its_circle(read):

@@ -8,13 +8,22 @@ from typing import NamedTuple
 from nevisa_fst.errors import FormatError
 from nevisa_fst.grammar.acceptor import MOST_ARCS, AcceptorBuilder, too_large
 from nevisa_fst.grammar.jsgf.linking import LinkedGrammar
-from nevisa_fst.grammar.jsgf.tree import Choice, Expansion, Reference, Repeat, Rule, Series, Tagged, Text
+from nevisa_fst.grammar.jsgf.ranges import LIKE_A_RANGE
+from nevisa_fst.grammar.jsgf.tree import (
+    Choice,
+    Expansion,
+    Numbers,
+    Reference,
+    Repeat,
+    Rule,
+    Series,
+    Tagged,
+    Text,
+)
 from nevisa_fst.grammar.matching import Matcher
 from nevisa_fst.grammar.phrases import Normalize, spoken_words
-from nevisa_fst.grammar.tags import Action, Step
+from nevisa_fst.grammar.tags import CALL, RULE, Action, Step
 from nevisa_fst.progress import log
-
-_HALF = math.log(2)
 
 
 class _Entry(NamedTuple):
@@ -25,7 +34,7 @@ class _Entry(NamedTuple):
 
 
 def expand(grammar: LinkedGrammar, normalize: Normalize) -> Matcher:
-    """Thompson's construction. An optional part, and each further repetition, has odds of one half."""
+    """Thompson's construction."""
     return _Expander(grammar, normalize).run()
 
 
@@ -53,7 +62,8 @@ class _Expander:
                     f"{root.place}: the rules under <{root.name}> nest too deeply; keep to 100 levels"
                 ) from None
         acceptor = replace(self._builder.finish(), loops=frozenset(self._loops))
-        return Matcher(acceptor, self._steps if any(self._steps.values()) else {})
+        operators = {action.operator for step in self._steps.values() for action in step or ()}
+        return Matcher(acceptor, self._steps if operators - {CALL, RULE} else {})
 
     def _write(self, node: Expansion, source: int, target: int, cost: float) -> None:
         builder = self._builder
@@ -65,6 +75,12 @@ class _Expander:
             case Text(_, place, listed):
                 if (words := self._spoken(node)) or not listed:
                     builder.add_path(source, words, target, cost, place)
+            case Numbers(values, place):
+                if values[0] < 0 and self._normalize(str(values[0])) == self._normalize(str(-values[0])):
+                    raise FormatError(f"{place}: the language has no word for a minus; write that out")
+                for value in values:
+                    number = Tagged(Text(str(value), place), (Action("", "=", value),))
+                    self._write(number, source, target, cost + math.log(len(values)))
             case Reference():
                 self._rule(self._grammar.targets[node], source, target, cost)
             case Series(()):
@@ -77,18 +93,34 @@ class _Expander:
                 for item, weight in zip(items, weights, strict=True):
                     if weight:
                         self._write(item, source, target, cost - math.log(weight))
-            case Repeat(item):
-                before, after = builder.new_state(), builder.new_state()
-                self._loops += before, after
-                builder.add(source, None, before, cost)
-                self._write(item, before, after, 0.0)
-                builder.add(after, None, before, _HALF)
-                builder.add(after, None, target, _HALF)
+            case Repeat():
+                self._repeat(node, source, target, cost)
             case Tagged(item, actions):
                 self._scope(item, actions, self._step(source, None, builder.new_state(), cost), target)
 
+    def _repeat(self, node: Repeat, source: int, target: int, cost: float) -> None:
+        builder = self._builder
+        going_on, stopping = (-math.log(odds) if odds else math.inf for odds in (node.odds, 1 - node.odds))
+        for count in range(1, (node.most or node.least) + 1):
+            before, after = builder.new_state(), builder.new_state()
+            builder.add(source, None, before, cost)
+            self._write(node.item, before, after, 0.0)
+            source, cost = after, going_on if count >= node.least else 0.0
+            if node.most is None and count == node.least and node.odds:
+                self._loops += before, after
+                builder.add(after, None, before, going_on)
+            if count == node.most or (count >= node.least and node.odds < 1):
+                builder.add(after, None, target, 0.0 if count == node.most else stopping)
+            if math.isinf(cost):
+                break
+
     def _spoken(self, node: Text) -> list[str]:
         if node not in self._words:
+            if not node.listed and LIKE_A_RANGE.search(node.text):
+                raise FormatError(
+                    f"{node.place}: this range is not read; JSGF and sentences.ini take whole numbers "
+                    "with no spaces or quotes, as in 1..100"
+                )
             self._words[node] = spoken_words(node.text, self._normalize, node.place)
             if not self._words[node]:
                 log.warning("%s: `%s` holds no words and is left out", node.place, node.text)

@@ -9,7 +9,7 @@ from pathlib import Path
 from nevisa_fst.errors import FormatError
 from nevisa_fst.grammar.acceptor import MOST_WORDS, too_large
 from nevisa_fst.grammar.jsgf.recursion import check_recursion
-from nevisa_fst.grammar.jsgf.syntax import parse_jsgf, rule_name
+from nevisa_fst.grammar.jsgf.syntax import parse_jsgf
 from nevisa_fst.grammar.jsgf.tree import (
     Expansion,
     GrammarFile,
@@ -19,6 +19,7 @@ from nevisa_fst.grammar.jsgf.tree import (
     Text,
     literal,
     references,
+    rule_name,
     uniform,
 )
 from nevisa_fst.grammar.tags import Action, Lists
@@ -44,32 +45,41 @@ def link(
     rule: str | None = None,
     lists: Lists | None = None,
     spell: Callable[[str], str] = str,
+    parse: Callable[[Path, Callable[[str], str]], GrammarFile] = parse_jsgf,
 ) -> LinkedGrammar:
     """Read a grammar and its imports, which are looked for beside it and then in `library`.
 
-    The roots are its public rules, or the one named. `lists` replaces or defines rules of this file.
-    `spell` is applied to the text of tags.
+    The roots are the rule named, or else its own root, or else its public rules. `lists` replaces or defines
+    rules of this file. `spell` is applied to the text of tags.
     """
-    linker, main = _Linker(library, spell), parse_jsgf(path, spell)
+    linker, main = _Linker(library, lambda file: parse(file, spell)), parse(path, spell)
     main = replace(main, rules=main.rules | _filled(main, lists or {}))
     linker.link(main, ())
     check_recursion(linker.targets)
     if rule is not None:
         roots = [_named(rule_name(rule), main.rules, str(path))]
+    elif main.root:
+        roots = [_named(main.root.name, main.rules, main.root.place)]
     elif not (roots := [rule for rule in main.rules.values() if rule.public]):
         raise FormatError(
             f"{path}: no rule is public; write `public` before the one that is a whole sentence"
         )
-    return LinkedGrammar(tuple(roots), linker.targets, tuple(dict.fromkeys([path, *linker.tried])))
+    return LinkedGrammar(
+        tuple(roots), linker.targets, tuple(dict.fromkeys([path, *main.files, *linker.tried]))
+    )
 
 
 def _filled(grammar: GrammarFile, lists: Lists) -> dict[str, Rule]:
     used = {
-        reference.name: rule for rule in grammar.rules.values() for reference, _, _ in references(rule.body)
+        reference.name: rule
+        for rule in grammar.rules.values()
+        for reference, _, _ in references(rule.body)
+        if not reference.file
     }
     rules = {}
     for key, phrases in lists.items():
         name = rule_name(key)
+        name = f"${name}" if f"${name}" in used else name  # A slot of Rhasspy's.
         _named(name, used | grammar.rules, str(grammar.path))
         if isinstance(phrases, str) or not isinstance(phrases, Iterable):
             raise FormatError(
@@ -96,7 +106,7 @@ def _filled(grammar: GrammarFile, lists: Lists) -> dict[str, Rule]:
 @dataclass
 class _Linker:
     library: Path
-    spell: Callable[[str], str]
+    parse: Callable[[Path], GrammarFile]
     targets: dict[Reference, Rule] = field(default_factory=dict)
     tried: list[Path] = field(default_factory=list)
     linked: dict[Path, GrammarFile] = field(default_factory=dict)
@@ -123,6 +133,15 @@ class _Linker:
         self, reference: Reference, imported: dict[str, set[Rule]], chain: tuple[GrammarFile, ...]
     ) -> Rule:
         grammar = chain[-1]
+        if reference.file:
+            other = self._open(reference.file, reference, chain)
+            if reference.name:
+                return _public(reference.name, other, reference)
+            if other.root is None:
+                raise FormatError(f"{reference.place}: {reference.file} has no root; name a rule after a #")
+            return _named(other.root.name, other.rules, other.root.place)
+        if not grammar.name:
+            return _named(reference.name, grammar.rules, reference.place)
         package, _, name = reference.name.rpartition(".")
         local = package in ("", grammar.name, grammar.name.rpartition(".")[2])
         if reference.name in grammar.rules:  # A list may stand in for an imported rule, under its long name.
@@ -147,7 +166,8 @@ class _Linker:
     def _open(self, package: str, reference: Reference, chain: tuple[GrammarFile, ...]) -> GrammarFile:
         if known := self.opened.get((chain[-1], package)):
             return known
-        path = self._find(package, reference, chain[-1]).resolve()
+        find = self._find_file if reference.file else self._find
+        path = find(package, reference, chain[-1]).resolve()
         paths = [grammar.path.resolve() for grammar in chain]
         if path in paths:
             circle = " → ".join(file.name for file in [*paths[paths.index(path) :], path])
@@ -155,9 +175,21 @@ class _Linker:
                 f"{reference.place}: the import is circular ({circle}); move the shared rules to a third file"
             )
         if path not in self.linked:
-            self.linked[path] = parse_jsgf(path, self.spell)
+            self.linked[path] = self.parse(path)
             self.link(self.linked[path], chain)
         return self.opened.setdefault((chain[-1], package), self.linked[path])
+
+    def _find_file(self, name: str, reference: Reference, importer: GrammarFile) -> Path:
+        """By its path, or else by its name in the library."""
+        if len(name.encode()) <= _MOST_NAME_BYTES:
+            shipped = self.library / f"{name.replace('.', '/').strip('/')}.jsgf"
+            for path in (file_named(importer.path.resolve().parent, name), shipped):
+                self.tried.append(path)
+                if path.is_file():
+                    return path
+        raise FormatError(
+            f"{reference.place}: there is no file {name!r} beside the grammar; a rule of this one is #name"
+        )
 
     def _find(self, package: str, reference: Reference, importer: GrammarFile) -> Path:
         """`a.b` is the file `a/b.jsgf` or `a.b.jsgf`, or `b.jsgf` beside a grammar of the same package."""

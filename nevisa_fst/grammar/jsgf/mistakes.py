@@ -4,6 +4,12 @@ from collections.abc import Sequence
 
 from lark import Token, UnexpectedToken
 
+LOOKALIKES = {
+    "؛": "`؛` is the Persian semicolon; end a rule with the Latin `;`",
+    "،": "`،` does not divide alternatives; write `|`, or else remove it",
+    **{bar: f"`{bar}` only looks like the bar between alternatives; write `|`" for bar in "¦│∣｜"},
+}
+
 _CLOSERS = {"(": ")", "[": "]"}
 _STRAY = {
     "/*": "this comment has no closing */",
@@ -13,9 +19,7 @@ _STRAY = {
     "/": "a weight is written /2/, and a comment // or /* */; quote a word that has a slash in it",
     "#J": "the header is written `#JSGF V1.0;`, and comes first",
     "#": "a comment begins with //, not #",
-    "؛": "`؛` is the Persian semicolon; end a rule with the Latin `;`",
-    "،": "`،` does not divide alternatives; write `|`, or else remove it",
-    **{bar: f"`{bar}` only looks like the bar between alternatives; write `|`" for bar in "¦│∣｜"},
+    **LOOKALIKES,
 }
 
 

@@ -11,12 +11,20 @@ def check_recursion(targets: Mapping[Reference, Rule]) -> None:
     circle = _circles({rule: [targets[use[0]] for use in used] for rule, used in uses.items()})
     for rule, used in uses.items():
         for reference, first, last in used:
-            if not last and circle[targets[reference]] is circle[rule]:
+            if circle[targets[reference]] is not circle[rule]:
+                continue
+            if rule.has_script:
+                raise FormatError(
+                    f"{reference.place}: <{rule.name}> comes back to itself and has SISR tags, "
+                    "which is not supported; write a repeat instead"
+                )
+            if not last:
                 kind = "left" if first else "centre"
                 through = "" if targets[reference] is rule else f" through <{reference.name}>"
                 raise FormatError(
                     f"{reference.place}: <{rule.name}> is {kind}-recursive{through}; "
-                    "a rule may come back to itself only at its very end, so repeat with + or * instead"
+                    "a rule may come back to itself only at its very end, so repeat with + or * instead, "
+                    "or in SRGS with a count of 1-"
                 )
 
 

@@ -1,11 +1,8 @@
 """Parsing one JSGF file."""
 
-import codecs
-import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cache
-from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -13,29 +10,30 @@ from lark import Lark, Token, Transformer_NonRecursive, Tree, UnexpectedCharacte
 from lark.exceptions import VisitError
 
 from nevisa_fst.errors import FormatError
-from nevisa_fst.grammar.acceptor import GARBAGE, refuse_huge_file
 from nevisa_fst.grammar.jsgf.mistakes import misplaced_token, stray_character
+from nevisa_fst.grammar.jsgf.ranges import number_range
+from nevisa_fst.grammar.jsgf.scripts import script_tag, scripted
 from nevisa_fst.grammar.jsgf.tree import (
-    NULL,
-    VOID,
-    Choice,
+    SPECIAL_RULES,
     Expansion,
     GrammarFile,
     Reference,
     Repeat,
     Rule,
-    Series,
     Tagged,
     Text,
+    by_name,
     literal,
     optional,
+    rule_name,
+    series,
+    special_rule,
+    weight,
+    weighted,
 )
+from nevisa_fst.grammar.scanner import MOST_BRACKETS, MOST_TOKENS, rules_text, too_deep, too_many_tokens
 from nevisa_fst.grammar.tags import parse_tag
 from nevisa_fst.progress import log
-from nevisa_fst.store import read_start, read_text
-from nevisa_fst.store.names import from_system, persian_letters
-
-MOST_BYTES, MOST_TOKENS, MOST_BRACKETS = 2_000_000, 250_000, 100
 
 _SYNTAX = r"""
     start: [HEADER] ["grammar" WORD ";"] imports rule*
@@ -65,33 +63,57 @@ _SYNTAX = r"""
 
     %ignore /\s+/
     %ignore /\/\/[^\n]*/
-    // Likewise, a comment may not run into a line that begins another.
-    %ignore /\/\*(?:(?!\n[ \t]*\/\*)[\s\S])*?\*\//
+    %ignore /\/\*[\s\S]*?\*\//
 """
 
-_DIRECTION_MARKS = re.compile("(?<!\\w)[\u200e\u200f]|[\u200e\u200f](?!\\w)|[\u202a-\u202e\u2066-\u2069]")
-_SPECIAL_RULES: dict[str, Expansion] = {"NULL": NULL, "VOID": VOID}
-_MOST_WEIGHT = 1e100  # So that their sum is finite.
+_COMMENT_OR_QUOTED = re.compile(r'/\*.*?\*/|//[^\n]*|"[^"\n]*"|/\*.*', re.S)
+_RULE_OR_COMMENT = re.compile(r"^[ \t]*+(?:(?:public[ \t]*+)?<[^<>\s]++>\s*+=|(/\*))", re.M)
+_SETS_OUT = re.compile(r"\s*(?:out\s*[-+*/]?=|var\s+\w+\s*=)")
+_ONLY_SCRIPT = re.compile(
+    r"(?:^|;)\s*+(?:out\s*+(?:\.\w|\[['\"])|\$\s*+[.=])|=[^\"'=]*?\b(?:rules|meta)[.\[]"
+)
+_BARE_WORD = re.compile(r"\s*out\s*=\s*(?!(?:true|false|null)\b)[^\W\d][\w\u200c]*\s*")
 
 
 def parse_jsgf(path: Path, spell: Callable[[str], str] = str) -> GrammarFile:
     """The header and the grammar's name may be left out. `spell` is applied to the text of tags."""
-    refuse_huge_file(path, MOST_BYTES)
-    text = _DIRECTION_MARKS.sub("", read_text(path, _declared_charset(path)))
-    if (lost := text.find("\ufffd")) >= 0:
-        line = text.count("\n", 0, lost) + 1
-        raise FormatError(
-            f"{path}:{line}: a letter is damaged, or not of the header's character set; save as UTF-8"
-        )
+    tree, tags = _parse(path, text := rules_text(path))
+    _warn_of_swallowed_rules(path, text)
     try:
-        parsed: GrammarFile = _Builder(path, spell).transform(_parse(path, text))
+        parsed: GrammarFile = _Builder(path, spell, _are_scripts(path, tags)).transform(tree)
     except VisitError as error:
         raise error.orig_exc from None
     return parsed
 
 
-def _parse(path: Path, text: str) -> Tree[Token]:
-    """Token by token, to stop at the limits and to know what came before a mistake."""
+def _warn_of_swallowed_rules(path: Path, text: str) -> None:
+    """Comments do not nest, so one that was left open runs to the end of the next."""
+    for comment in _COMMENT_OR_QUOTED.finditer(text):
+        marks = "".join("c" if it[1] else "r" for it in _RULE_OR_COMMENT.finditer(comment[0]))
+        if "rc" in marks:
+            line = text.count("\n", 0, comment.start()) + 1
+            log.warning("%s:%d: this comment runs over a rule into the next; is its */ missing?", path, line)
+            return
+
+
+def _are_scripts(path: Path, tags: Iterable[Token]) -> bool:
+    """Whether the file's tags are SISR's. Beside tags that name slots, `out` is a slot like any other."""
+    scripts, others, surely = list[Token](), list[Token](), list[Token]()
+    for tag in tags:
+        if _ONLY_SCRIPT.search(text := _unescaped(tag)):
+            surely.append(tag)
+        elif text.strip():
+            (scripts if _SETS_OUT.match(text) and not _BARE_WORD.fullmatch(text) else others).append(tag)
+    if scripts and others and not surely:
+        log.warning(
+            "%s:%s: `out` is taken for a slot's name, since the tag on line %s is not SISR",
+            *(path, scripts[0].line, others[0].line),
+        )
+    return bool(surely or (scripts and not others))
+
+
+def _parse(path: Path, text: str) -> tuple[Tree[Token], list[Token]]:
+    """The tree and its tags, token by token, to stop at the limits and see what led to a mistake."""
     parser: Any = _parser().parse_interactive(text)  # Lark gives its methods no types.
     accepted: list[Token] = []
     brackets: list[Token] = []
@@ -104,14 +126,9 @@ def _parse(path: Path, text: str) -> Tree[Token]:
             elif token.type in ("RPAR", "RSQB"):
                 brackets.pop()
             if len(brackets) > MOST_BRACKETS:
-                raise FormatError(
-                    f"{path}:{token.line}: brackets nest too deeply; keep to {MOST_BRACKETS} levels"
-                )
+                raise too_deep(f"{path}:{token.line}")
             if len(accepted) > MOST_TOKENS:
-                raise FormatError(
-                    f"{path}:{token.line}: the file is too large: it passes the limit of {MOST_TOKENS:,} "
-                    "words and signs; give it as a phrase list"
-                )
+                raise too_many_tokens(f"{path}:{token.line}")
         tree: Tree[Token] = parser.feed_eof(accepted[-1] if accepted else None)
     except UnexpectedCharacters as error:
         raise FormatError(
@@ -120,12 +137,7 @@ def _parse(path: Path, text: str) -> Tree[Token]:
     except UnexpectedToken as error:
         line, cause = misplaced_token(error, accepted, brackets)
         raise FormatError(f"{path}:{line}: {cause}") from error
-    return tree
-
-
-def rule_name(text: str) -> str:
-    """A name is the same whichever keyboard typed its yeh and kaf."""
-    return persian_letters(from_system(text).strip("<>"))
+    return tree, [token for token in accepted if token.type == "TAG"]
 
 
 @cache
@@ -133,26 +145,11 @@ def _parser() -> Lark:
     return Lark(_SYNTAX, parser="lalr")
 
 
-def _declared_charset(path: Path) -> str | None:
-    header = re.match(rb"(?i)\s*#JSGF[ \t]+[^\s;]+[ \t]+([\w.:-]+)[^;\n]*;", read_start(path)[:200])
-    if header is None:
-        return None
-    name = header[1].decode()
-    try:
-        charset = codecs.lookup(re.sub("(?i)^ms(?=125)", "cp", name)).name
-        b"\xff".decode(charset, "replace")  # Some of Python's codecs, such as `hex`, are not for text.
-    except (LookupError, ValueError):
-        raise FormatError(
-            f"{path}:1: {name} is not a known character set; write `#JSGF V1.0 UTF-8;`"
-        ) from None
-    return charset
-
-
 @v_args(inline=True)
 class _Builder(Transformer_NonRecursive[Token, Any]):
-    def __init__(self, path: Path, spell: Callable[[str], str]) -> None:
+    def __init__(self, path: Path, spell: Callable[[str], str], has_scripts: bool) -> None:
         super().__init__()
-        self._path, self._spell = path, spell
+        self._path, self._spell, self._has_scripts = path, spell, has_scripts
 
     def _place(self, token: Token) -> str:
         return f"{self._path}:{token.line}"
@@ -162,66 +159,40 @@ class _Builder(Transformer_NonRecursive[Token, Any]):
     ) -> GrammarFile:
         if header and not re.match(r"#JSGF\s+V?1\.0\b", header, re.I):
             raise FormatError(f"{self._place(header)}: only JSGF 1.0 is read; write `#JSGF V1.0;`")
-        named: dict[str, Rule] = {}
-        for rule in rules:
-            if (first := named.setdefault(rule.name, rule)) is not rule:
-                raise FormatError(
-                    f"{rule.place}: <{rule.name}> is already defined at {first.place}; rename one"
-                )
-        return GrammarFile(self._path, rule_name(name or self._path.stem), imports, named)
+        return GrammarFile(self._path, rule_name(name or self._path.stem), imports, by_name(rules))
 
     def imports(self, *names: Token) -> tuple[Reference, ...]:
         return tuple(Reference(rule_name(name), self._place(name)) for name in names)
 
     def rule(self, public: Token | None, token: Token, body: Expansion) -> Rule:
         name = rule_name(token)
-        if name in (*_SPECIAL_RULES, "GARBAGE") or "." in name:
+        if name in SPECIAL_RULES or "." in name:
             raise FormatError(
                 f"{self._place(token)}: {token} is reserved or has a dot in it; choose another name"
             )
-        return Rule(name, public is not None, body, self._place(token))
+        rule = Rule(name, public is not None, body, self._place(token))
+        return scripted(rule) if self._has_scripts else rule
 
     def choice(self, *options: tuple[Token | None, Expansion]) -> Expansion:
-        weights = [1.0 if token is None else self._weight(token) for token, _ in options]
-        if not (total := sum(weights)):
-            raise FormatError(
-                f"{self._place(options[0][0] or Token('', ''))}: give at least one weight above zero"
-            )
-        items = tuple(item for _, item in options)
-        return items[0] if len(items) == 1 else Choice(items, tuple(weight / total for weight in weights))
+        shares = [(weight(it[1:-1], self._place(it)) if it else 1.0, item) for it, item in options]
+        return weighted(shares, self._place(options[0][0] or Token("", "")))
 
-    def _weight(self, token: Token) -> float:
-        try:
-            weight = float(token[1:-1].strip().rstrip("fFdD").replace("٫", "."))
-        except ValueError:
-            weight = math.nan
-        if not 0 <= weight < _MOST_WEIGHT:
-            raise FormatError(
-                f"{self._place(token)}: {token} is no weight; write a number of 0 or more, as in /2.5/"
-            )
-        return weight
+    def option(self, share: Token | None, *items: Expansion) -> tuple[Token | None, Expansion]:
+        return share, series(items)
 
-    def option(self, weight: Token | None, *items: Expansion) -> tuple[Token | None, Expansion]:
-        joined: list[Expansion] = []
-        for is_text, run in groupby(
-            (item for item in items if item is not NULL), lambda item: isinstance(item, Text)
-        ):
-            if is_text:
-                texts = [item for item in run if isinstance(item, Text)]
-                joined.append(Text(" ".join(item.text for item in texts), texts[0].place))
-            else:
-                joined += run
-        return weight, joined[0] if len(joined) == 1 else Series(tuple(joined))
-
-    def text(self, token: Token) -> Text:
-        if token.type != "QUOTED" and ", " in f"{token} ":
-            log.warning("%s: the comma is ignored; alternatives are divided by |", self._place(token))
-        return Text(literal(_unescaped(token) if token.type == "QUOTED" else token), self._place(token))
+    def text(self, token: Token) -> Expansion:
+        place = self._place(token)
+        if token.type == "QUOTED":
+            return Text(literal(_unescaped(token)), place)
+        if ", " in f"{token} ":
+            log.warning("%s: the comma is ignored; alternatives are divided by |", place)
+        if ".." not in token:
+            return Text(literal(token), place)
+        return series(number_range(word, place) or Text(literal(word), place) for word in token.split())
 
     def reference(self, token: Token) -> Expansion:
-        if (name := rule_name(token)) == "GARBAGE":
-            return optional(Text(GARBAGE, self._place(token)))
-        return _SPECIAL_RULES[name] if name in _SPECIAL_RULES else Reference(name, self._place(token))
+        name, place = rule_name(token), self._place(token)
+        return special_rule(name, place) or Reference(name, place)
 
     def optional(self, item: Expansion) -> Expansion:
         return optional(item)
@@ -233,6 +204,10 @@ class _Builder(Transformer_NonRecursive[Token, Any]):
         return Repeat(item)
 
     def tagged(self, item: Expansion, *tags: Token) -> Expansion:
+        if self._has_scripts:
+            for tag in tags:
+                item = script_tag(item, self._spell(_unescaped(tag)), self._place(tag))
+            return item
         actions = tuple(action for tag in tags for action in parse_tag(self._spell(_unescaped(tag))))
         return Tagged(item, actions)
 
