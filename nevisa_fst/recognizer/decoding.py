@@ -170,6 +170,7 @@ class Decoder:
             acoustic_cost - path.cost,
             self._slots(path),
             timed_words(path, stretch.first_frame, self.model.acoustic.front_end.frame_seconds),
+            self.settings.lm_weight,
         )
 
     def _links(self, stretches: Sequence[Stretch]) -> Iterator[Link]:

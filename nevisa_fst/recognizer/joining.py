@@ -70,4 +70,5 @@ def _in_a_row(first: Alternative, second: Alternative) -> Alternative:
         first.lm_score + second.lm_score,
         first.slots | second.slots,
         first.words + second.words,
+        second.lm_weight,
     )

@@ -26,6 +26,8 @@ class Alternative:
     slots: dict[str, Any] = field(default_factory=dict)
     words: tuple[Word, ...] = field(default=(), repr=False)
     """With their times, and no confidence."""
+    lm_weight: float = field(default=1.0, repr=False)
+    """That of the search which found it."""
 
 
 class Link(NamedTuple):
@@ -122,7 +124,8 @@ def result_json(result: Result) -> dict[str, Any]:
         "rejection": result.rejection and {name: it for name, it in asdict(result.rejection).items() if it},
         "warnings": list(result.warnings),
         "alternatives": [
-            {name: value for name, value in vars(it).items() if name != "words"} for it in result.alternatives
+            {name: value for name, value in vars(it).items() if name not in ("words", "lm_weight")}
+            for it in result.alternatives
         ],
         "utterances": [
             {"start": start, "end": end} | result_json(it) for start, end, it in result.utterances

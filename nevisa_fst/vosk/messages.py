@@ -1,14 +1,15 @@
 """Vosk's phrase lists and its JSON, which its API and its server's protocol share."""
 
 from collections.abc import Iterable, Sequence
+from html import escape
 from pathlib import Path
 from typing import Any
 
 from nevisa_fst.errors import NevisaError
+from nevisa_fst.grammar.vosk_list import UNKNOWN
 from nevisa_fst.progress import log
 from nevisa_fst.recognizer import Recognizer, Result, Word
 
-UNKNOWN = "[unk]"
 _PHRASES = Path(__file__).with_name("phrases.jsgf")
 
 
@@ -41,11 +42,28 @@ def final_json(result: Result, words: bool = False, alternatives: int = 0) -> di
     if not alternatives:
         return {"text": text} | _timed("result", result.words if words else (), conf=True)
     ranked = [
-        {"text": it.text, "confidence": it.acoustic_score + it.lm_score}
+        {"text": it.text, "confidence": it.acoustic_score / it.lm_weight + it.lm_score}
         | _timed("result", it.words if words else (), conf=False)
         for it in (() if result.rejected else result.alternatives[:alternatives])
     ]
     return {"alternatives": ranked or [{"text": text, "confidence": 1.0}]}
+
+
+def nlsml(alternatives: Iterable[dict[str, Any]]) -> str:
+    """Those of `final_json` as the XML that Vosk writes for MRCP servers."""
+    lines = ['<?xml version="1.0"?>', '<result grammar="default">']
+    for it in alternatives:
+        if (text := escape(it["text"])) in ("", UNKNOWN):
+            reason = "nomatch" if text else "noinput"
+            lines += ['<interpretation confidence="1.0">', "<instance/>", f"<input><{reason}/></input>"]
+        else:
+            lines += [
+                f'<interpretation grammar="default" confidence="{it["confidence"]:g}">',
+                f'<input mode="speech">{text}</input>',
+                f"<instance>{text}</instance>",
+            ]
+        lines.append("</interpretation>")
+    return "\n".join([*lines, "</result>", ""])
 
 
 def partial_json(result: Result, words: bool = False) -> dict[str, Any]:

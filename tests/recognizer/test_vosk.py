@@ -1,17 +1,20 @@
 """Programs as they are written for Vosk, and `nevisa listen`."""
 
+import io
 import json
 import sys
 from types import SimpleNamespace
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+import srt
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from nevisa_fst import ModelError, NevisaError
+from nevisa_fst import ModelError, NevisaError, Recognizer
 from nevisa_fst.cli.listen import _microphone
-from nevisa_fst.vosk import KaldiRecognizer, Model
+from nevisa_fst.vosk import BatchModel, BatchRecognizer, EndpointerMode, GpuInit, KaldiRecognizer, Model
 from tests import hums
 from tests.audio.wav_files import without_length
 from tests.json_values import json_values
@@ -72,6 +75,71 @@ def test_alternatives_have_words_and_keep_the_clock(model):
         abs=0.05,
     )
     assert last == {"alternatives": [{"confidence": 1.0, "text": ""}]}
+
+
+def test_the_confidence_of_an_alternative_is_the_score_that_ranks_it(hum_model):
+    model, samples = Model(hum_model), talk(2, 1)[0]
+    model.recognizer = Recognizer(hum_model, lm_weight=400)
+    recognizer = KaldiRecognizer(model, 8000)
+    recognizer.SetMaxAlternatives(8)
+    given = [it["confidence"] for it in loop(recognizer, samples)[0][0]["alternatives"]]
+    (own,) = model.recognizer.stream(8000, nbest=8).feed(samples)
+    assert given == pytest.approx([it.acoustic_score / 400 + it.lm_score for it in own.alternatives])
+    assert len(given) > 2 and given == sorted(given, reverse=True)
+
+
+def test_subtitles(model):
+    samples, said, starts = talk(0)
+    cues = list(srt.parse(KaldiRecognizer(model, 8000).SrtResult(io.BytesIO(samples.tobytes()), 2)))
+    pairs = [words[at : at + 2] for words in map(str.split, said) for at in range(0, len(words), 2)]
+    assert [(cue.index, cue.content.split()) for cue in cues] == list(enumerate(pairs, 1))
+    firsts = np.cumsum([0, *map(len, pairs[:-1])])
+    assert [cue.start.total_seconds() for cue in cues] == pytest.approx(np.take(starts, firsts), abs=0.05)
+    assert KaldiRecognizer(model, 8000).SrtResult(io.BytesIO()) == ""
+    with pytest.raises(NevisaError, match="words_per_line"):
+        KaldiRecognizer(model, 8000).SrtResult(io.BytesIO(), 0)
+
+
+def test_the_endpointer_mode_scales_the_pause(model):
+    def seconds_to_a_result(mode):
+        recognizer = KaldiRecognizer(model, 8000)
+        recognizer.SetEndpointerDelays(5, 9, 30)
+        recognizer.SetEndpointerMode(mode)
+        chunks = np.split(samples[: len(samples) // 160 * 160], len(samples) // 160)
+        return next(0.02 * at for at, it in enumerate(chunks) if recognizer.AcceptWaveform(it.tobytes()))
+
+    quiet = spoken(["Ab", "Cad"])
+    samples = np.concatenate([quiet, np.resize(quiet[:1000], 32000)])
+    short, long, very_long = map(seconds_to_a_result, (EndpointerMode.SHORT, 2, EndpointerMode.VERY_LONG))
+    assert [long - short, very_long - short] == pytest.approx([0.7 * 0.75, 0.7 * 3.25], abs=0.12)
+    assert seconds_to_a_result(EndpointerMode.DEFAULT) < very_long
+    with pytest.raises(NevisaError, match="VERY_LONG"):
+        KaldiRecognizer(model, 8000).SetEndpointerMode(4)
+
+
+def test_nlsml(model):
+    def answer(words):
+        recognizer.AcceptWaveform(spoken(words).tobytes() if words else b"")
+        return ElementTree.fromstring(recognizer.FinalResult()).find("interpretation/input")
+
+    recognizer = KaldiRecognizer(model, 8000, '["Ab Cad Ed", "[unk]"]')
+    recognizer.SetMaxAlternatives(3)
+    recognizer.SetNLSML(True)
+    assert answer(["Ab", "Cad", "Ed"]).text == "Ab Cad Ed"
+    assert (answer([])[0].tag, answer(["Ceb"])[0].tag) == ("noinput", "nomatch")
+
+
+def test_a_batch_keeps_its_streams_apart(hum_model):
+    GpuInit()
+    model, talks = BatchModel(str(hum_model)), [talk(0), talk(1)]
+    recognizers = [BatchRecognizer(model, 8000) for _ in talks]
+    for start in range(0, max(len(samples) for samples, _, _ in talks), 2000):
+        for recognizer, (samples, _, _) in zip(recognizers, talks, strict=True):
+            recognizer.AcceptWaveform(samples[start : start + 2000].tobytes())
+    for recognizer, (_, said, _) in zip(recognizers, talks, strict=True):
+        recognizer.FinishStream()
+        model.Wait()
+        assert [json.loads(it)["text"] for it in iter(recognizer.Result, "")] == [*said, ""]
 
 
 def test_phrase_lists(model):
