@@ -33,7 +33,7 @@ from nevisa_fst.store.names import file_named
 
 _INTENT = "intent"
 _NAME = r"[\w\u200c-][\w\u200c.-]*"
-_WORD = r"[^\s|<>()\[\]{}:!=$#*+\\¦│∣｜]+"
+_WORD = r"[^\s|<>()\[\]{}:;!=$#*+\\¦│∣｜]+"
 _VALUE = r"[^\s|<>()\[\]{}!]*"
 _SECTION = re.compile(r"\[([^\[\]|]+)\](?:\s*[#;].*)?")
 _DEFINITION = re.compile(rf"({_NAME})\s*=(.*)", re.S)
@@ -168,7 +168,11 @@ class _Templates:
             return Tagged(Reference(rule_name(slot[0]), place), _OWN_VALUE)
         if (word := scanner.take(_WORD)) is None:
             cause = next((it for sign, it in LOOKALIKES.items() if scanner.sees(sign)), None)
-            raise scanner.error(cause or f"a sentence cannot go on with {scanner.found}; remove the sign")
+            raise scanner.error(
+                cause
+                or f"a sentence cannot go on with {scanner.found}; remove the sign, "
+                "or give a comment a line of its own"
+            )
         if numbers := number_range(word[0], place):
             return Tagged(numbers, _OWN_VALUE)
         if re.fullmatch(r"-?\d{1,15}", word[0]):

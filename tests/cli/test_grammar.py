@@ -89,6 +89,13 @@ def test_make_rebuilds_just_what_a_change_touches(hum_model, tmp_path):
     (grammars / "new.loop").unlink()
     (grammars / "منو.dic").unlink()
     assert make() == both[1:]
+    (grammars / "slots").mkdir()
+    (grammars / "slots/who").write_text("Ab")
+    (grammars / "home.ini").write_text("[Call]\n$who")
+    assert (make(), make()) == (["grammars/home.ini"], [])
+    (grammars / "slots/who").write_text("Ceb")
+    assert make() == ["grammars/home.ini"]
+    (grammars / "home.ini").unlink()
     (model / "model.json").touch()
     assert make() == both
     (tmp_path / "mine.dic").write_text("Ab a\n")

@@ -92,6 +92,7 @@ def test_a_number_is_an_integer(read):
         ("[I]\n(a | )", "2: expected a word"),
         ("[I]\na b = c", "2: a sentence cannot go on with `= c`"),
         ("[I]\na # note", "2: a sentence cannot go on with `# note`"),
+        ("[I]\na ; note", "2: a sentence cannot go on with `; note`"),
         ("[I]\na {intent}", "2: the slot `intent`"),
         ("[I]\na {x!mine}", "2: the converter !mine is not supported"),
         ("[I]\nr = one:1 | two\n<r>{x!int}", "3: !int cannot convert `two`"),
