@@ -27,7 +27,7 @@ FEWEST_CLIPS = 80
 _RIDGE = 0.1  # Keeps the weights finite where the evidence separates the outcomes.
 _FEWEST_OUTCOMES = 10  # Of each kind. With fewer, a regression keeps the weights that it had.
 _COLUMNS = {
-    "speech": ("sentence_fit", "presence", "length", "chatter"),
+    "speech": ("sentence_fit", "presence", "length", "chatter", "murk"),
     "choice": ("posterior",),
     "rival": ("posterior",),
 }

@@ -32,6 +32,7 @@ _ALLOWANCE, _PHONE_ALLOWANCE = (
     0.5 / 0.03,
     1.3,
 )  # How far right phones fall behind the loop: a second, and each.
+_BLUR_OF_SPEECH, _MURK_SCALE = 1.75, 5.0  # Hardly any speech has more blur, in noise or on the telephone.
 _SQUEEZED_SECONDS, _SQUEEZING = 0.035, 2.0
 _LEAST_SPEECH_SECONDS, _UNLIKE_A_FILLER = 0.15, -2.0
 _MOST_CHATTER = 0.5  # Of log-likelihood a frame. More than this is the speaker's own voice in the pauses.
@@ -56,6 +57,7 @@ class Calibration:
     worst_word: float = 0.0
     blur: float = 0.0
     chatter: float = 0.0
+    murk: float = 0.0
 
     def __call__(self, evidence: NDArray[np.float64]) -> NDArray[np.float64]:
         return np.asarray(0.5 + 0.5 * np.tanh(0.5 * (evidence @ astuple(self))))
@@ -170,7 +172,8 @@ class Evidence:
         A forced sentence also shows in its phones, some squeezed and some stretched: `unevenness` is the
         spread of their log durations. `surprise` is the sentence's cost in the grammar, since among more
         sentences one is likelier to fit by chance. `presence` is how much better the words fit than silence
-        and noise do. `blur` is how little the senones differ, and `garbage` how long the speech is in which
+        and noise do. `blur` is how little the senones differ, `murk` what is more of that than
+        speech has, and `garbage` how long the speech is in which
         a keyword was sought.
         """
         segments, matcher = self._segments, self.path.graph.matcher
@@ -190,6 +193,7 @@ class Evidence:
             "phones": math.log1p(len(durations)) * bool(segments.in_garbage.any()),
             "squeezed": float(np.mean(self._squeezed[segments.word >= 0])) if frames else 0.0,
             "blur": math.log(self._scale),
+            "murk": _MURK_SCALE * max(math.log(self._scale) - _BLUR_OF_SPEECH, 0.0),
             "chatter": self._chatter,
             "garbage": math.log1p(segments.frames[segments.in_garbage].sum() * self.frame_seconds),
         } | self._weakest(())
