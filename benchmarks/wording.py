@@ -17,7 +17,8 @@ class Outcome(NamedTuple):
     request: str
     slots: dict[str, Any] | None
     wrong: list[str]
-    """The slots that differ from the request's labels, or are missing."""
+    """The slots whose values differ from the request's labels."""
+    missing: list[str]
 
 
 def figures(data: Path) -> Iterator[Figure]:
@@ -25,7 +26,9 @@ def figures(data: Path) -> Iterator[Figure]:
         found = list(outcomes(task, Path(__file__).parent / "requests"))
         parsed, wrong = sum(it.slots is not None for it in found), sum(bool(it.wrong) for it in found)
         yield Figure(
-            f"`{task}`: fresh requests", f"{parsed} of {len(found)} parse; {wrong} with a wrong slot", "85; 0"
+            f"`{task}`: fresh requests",
+            f"{parsed} of {len(found)} parse; {wrong} with a wrong slot, {sum(bool(it.missing) for it in found)} lack one",
+            "85; 0",
         )
 
 
@@ -37,10 +40,11 @@ def outcomes(task: str, folder: Path) -> Iterator[Outcome]:
         request, intent, others = (*line.split("\t"), "")[:3]
         labels = {"intent": intent} | dict(pair.split("=") for pair in others.split())
         slots = matcher.match_between(normalize(request).split(), asides).slots
-        wrong = [
+        differing = [
             name for name, value in labels.items() if slots and _slot(slots, name) != parse_constant(value)
         ]
-        yield Outcome(request, slots, wrong)
+        missing = [name for name in differing if _slot(slots, name) is None]
+        yield Outcome(request, slots, [name for name in differing if name not in missing], missing)
 
 
 def _slot(slots: Any, path: str) -> Any:

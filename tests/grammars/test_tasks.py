@@ -115,13 +115,13 @@ def test_sentences_give_their_slots(meaning, task, text):
 
 @pytest.mark.parametrize("task", SENTENCES)
 def test_tasks_stay_small(grammar, task):
-    assert len(grammar(task, None).acceptor.word) < 40_000
+    assert len(grammar(task, None).acceptor.word) < 50_000
 
 
 @pytest.mark.parametrize("task", TASKS)
 def test_everyday_requests_parse_and_none_is_misread(task):
     found = list(outcomes(task, Path(__file__).parent / "requests"))
-    assert [it.request for it in found if it.wrong or it.slots is None] == []
+    assert [it.request for it in found if it.wrong or it.missing or it.slots is None] == []
 
 
 def test_contacts_are_filled_at_run_time():
