@@ -13,7 +13,7 @@ from nevisa_fst.progress import log
 from nevisa_fst.recognizer.compiling import Task, compile_task, is_composed_lazily, with_task_hot_words
 from nevisa_fst.store import cache_folder, discard, fingerprint, remove_leftovers
 
-_COMPILER_REVISION = 5  # Raise it when the same sources should give another graph.
+_COMPILER_REVISION = 6  # Raise it when the same sources should give another graph.
 _CACHE_BYTES = 2 << 30
 
 

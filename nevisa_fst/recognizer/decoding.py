@@ -57,8 +57,8 @@ class Decoder:
         self, analysis: Analysis, *, reject_below: float = 0.0, nbest: int = 0, lattice: bool = False
     ) -> Result:
         rejecting = self.graph.closed and reject_below > 0
-        # When no sentence of the grammar comes near the sound, a wider search only finds one to reject.
-        stretches = list(self.stretches(analysis, retries=0 if rejecting else 2))
+        # When no sentence of the grammar comes near the sound, the widest search only finds one to reject.
+        stretches = list(self.stretches(analysis, retries=1 if rejecting else 2))
         if not stretches:
             return Result()
         if self.graph.closed and not stretches[0].path.complete:
