@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.figures import OUTPUT, Figure
-from nevisa_fst import Recognizer
-from nevisa_fst.corpus import read_corpus
+from nevisa_fst import AudioError, Recognizer
+from nevisa_fst.audio import Audio
+from nevisa_fst.corpus import load_audio, read_corpus
 from nevisa_fst.corpus.scoring import Score, score
 from nevisa_fst.persian import normalize
 from nevisa_fst.progress import track
@@ -56,15 +57,20 @@ def _forced_and_not(task: str, grammar: str | Path, corpus: Path) -> Figure:
 def recognize(recognizer: Recognizer, corpus: Path, variant: str = "") -> Run:
     """Also leaves the hypotheses in `build/_bench`, for any other scorer."""
     utterances = read_corpus(corpus).utterances
-    recognizer.transcribe(utterances[0].recording.path)  # Loads the graph and the compiled search.
+    recognizer.transcribe(_heard(next(load_audio(utterances))[1]))  # Loads the graph and the compiled search.
     heard, seconds, started = {}, 0.0, time.perf_counter()
-    for utterance in track(utterances, corpus.name):
-        audio = utterance.recording.read()
-        heard[utterance.id] = recognizer.transcribe(audio).text
+    for utterance, read in track(load_audio(utterances), corpus.name, len(utterances)):
+        heard[utterance.id] = recognizer.transcribe(audio := _heard(read)).text
         seconds += audio.seconds
     elapsed = time.perf_counter() - started
     write_lines(OUTPUT / f"{corpus.name}{variant}.hyp", (f"{id} {text}" for id, text in heard.items()))
     return Run(score({u.id: u.text or "" for u in utterances}, heard, normalize), elapsed / seconds)
+
+
+def _heard(audio: Audio | AudioError) -> Audio:
+    if isinstance(audio, AudioError):
+        raise audio
+    return audio
 
 
 def error_rates(result: Score) -> str:
