@@ -10,6 +10,7 @@ from nevisa_fst.audio.signal import Audio, Samples
 Mask = NDArray[np.bool_]
 
 _FRAMES_A_BLOCK = 6000
+_FINE_WINDOW_SECONDS, _FINE_BINS = 0.064, slice(19, 218)  # The telephone's band, from 300 to 3,400 Hz.
 _DIGITAL_SILENCE = 1e-12  # As a share of the power of the largest sample.
 
 
@@ -79,6 +80,22 @@ def measure(frames: Samples, rate: int) -> NDArray[np.float64]:
     passed = (samples - (sums[2 * half + 1 :] - sums[: len(samples)]) / (2 * half + 1)).reshape(frames.shape)
     positive = passed > 0
     return np.array([np.mean(passed**2, axis=1), np.mean(positive[:, 1:] != positive[:, :-1], axis=1)])
+
+
+def steadiness(audio: Audio) -> float:
+    """How alike the fine spectrum is to that of 50 ms before, from 0 to 1, in the typical loud frame.
+
+    A tone or a note holds its pitch, and a voice glides.
+    """
+    size, hop = round(_FINE_WINDOW_SECONDS * audio.rate), audio.rate // 40
+    if len(audio.samples) < size + 2 * hop:
+        return 0.0
+    frames = np.lib.stride_tricks.sliding_window_view(audio.samples, size)[::hop] * np.hanning(size)
+    spectra = np.abs(np.fft.rfft(frames)[:, _FINE_BINS])
+    norms = np.linalg.norm(spectra, axis=1) + 1e-30
+    weights = norms[2:] * norms[:-2]
+    alike = np.sum(spectra[2:] * spectra[:-2], axis=1) / weights
+    return float(np.median(alike[weights >= 0.1 * weights.max()]))
 
 
 def _smoothed(values: NDArray[np.float64]) -> NDArray[np.float64]:

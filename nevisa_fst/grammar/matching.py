@@ -2,11 +2,12 @@
 
 import json
 import math
+import random
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache, partial
-from itertools import product
+from itertools import accumulate, product
 from typing import Any, NamedTuple
 from weakref import proxy
 
@@ -22,6 +23,7 @@ _GARBAGE_COST = 20.0  # For each word, so that a keyword is never swallowed by t
 _MOST_ASIDES = 4  # At each end.
 _SENTENCES_KEPT = 64
 _JOINTS_COST = 7.0
+_LONGEST_WALK = 200
 _ARRAYS = ("source", "word", "target", "cost", "final_cost")
 
 
@@ -83,6 +85,39 @@ class Matcher:
         """Of the slots that stand for the keywords of a Sphinx list."""
         actions = (action for step in self.steps.values() for action in step or ())
         return {action.name: action.constant for action in actions if action.operator == THRESHOLD}
+
+    def continuations(self, words: Sequence[str], count: int) -> Iterator[list[Action]]:
+        """Seeded draws of how a sentence goes on, by the weights: the actions met after a further word."""
+        column = {self.acceptor.start: _Token(0.0, None, EPSILON)}
+        for word in words:
+            self._close(column)
+            before, column = column, {}
+            for state, token in before.items():
+                for _, target, cost in self._arcs(state).get(word, ()):
+                    _offer(column, target, _Token(token.cost + cost, None, word))
+        rng, least = random.Random(0), min((it.cost for it in column.values()), default=0.0)
+        odds = [math.exp(least - it.cost) for it in column.values()]
+        for state in rng.choices(list(column), odds, k=count) if column else ():
+            actions, spoken = list[Action](), False
+            for _ in range(_LONGEST_WALK):
+                arcs, sums = self._choices(state)
+                if not arcs or rng.random() < math.exp(-self.acceptor.final_cost[state]):
+                    break
+                ((arc, word, state, _),) = rng.choices(arcs, cum_weights=sums)
+                spoken = spoken or word != EPSILON
+                actions += self.steps.get(arc) or () if spoken else ()
+            yield actions
+
+    def _choices(self, state: int) -> tuple[list[tuple[int, int, int, float]], list[float]]:
+        """A state's arcs, and the running sum of their probabilities."""
+        if state not in self._sums:
+            arcs = self.acceptor.leaving(state)
+            self._sums[state] = arcs, list(accumulate(math.exp(-cost) + 1e-300 for *_, cost in arcs))
+        return self._sums[state]
+
+    @cached_property
+    def _sums(self) -> dict[int, tuple[list[tuple[int, int, int, float]], list[float]]]:
+        return {}
 
     def _follow(self, words: Sequence[str]) -> tuple[Match, list[str | Step] | None]:
         """The match without its slots, and the words and steps of its path."""

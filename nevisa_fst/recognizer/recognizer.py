@@ -13,7 +13,6 @@ from numpy.typing import ArrayLike
 from nevisa_fst.alignment import Alignment
 from nevisa_fst.audio import Audio
 from nevisa_fst.audio.faults import audio_warnings
-from nevisa_fst.audio.segmenter import Segmenter
 from nevisa_fst.errors import AudioError, NevisaError
 from nevisa_fst.grammar import Lists
 from nevisa_fst.grammar.phrases import spoken_words
@@ -162,21 +161,24 @@ class Recognizer:
         self,
         sample_rate: int = 16000,
         *,
-        pause_seconds: float = 0.7,
+        pause_seconds: float | None = None,
         longest_seconds: float = 20.0,
         nbest: int = 0,
+        reject_below: float | None = None,
     ) -> Stream:
         """Begin recognizing audio as it comes. Each stream is for one thread at a time.
 
         Args:
             pause_seconds: An utterance ends after so long a pause. `math.inf` leaves that to `finish`.
+                By default it is 0.7 s; 2 s while a grammar needs more words, and 0.25 s once it has them all.
             longest_seconds: A longer one is cut where it is quietest. At most 120.
             nbest: As for `transcribe`.
+            reject_below: In place of the recognizer's own.
         """
         check_nbest(nbest)
-        segmenter = Segmenter(sample_rate, pause_seconds, longest_seconds)
         self._model.prepare()
-        return Stream(self._own_decoder(), segmenter, nbest)
+        threshold = tuned(self._model, reject_below).decoding.reject_below
+        return Stream(self._own_decoder(), sample_rate, pause_seconds, longest_seconds, nbest, threshold)
 
     @property
     def graph(self) -> Graph:
@@ -267,6 +269,7 @@ class Recognizer:
     def _choose(self, task: Task, graph: File | None) -> None:
         self._task, self._given_graph, self._compiling = task, graph, threading.Lock()
         self._decoder: Decoder | None = None
+        self._precompiled = graph is not None
         if graph is not None:
             if task.hot_words:
                 raise NevisaError("a compiled graph cannot take hot words; give them to `nevisa compile`")
