@@ -39,7 +39,7 @@ def cut_takes(recognizer: Recognizer, corpus: Path, every: int = 1) -> Takes:
         samples = audio.samples[round(words[0].start * RATE) : round(words[-1].end * RATE)]
         fade = np.minimum(1, np.minimum(*(np.arange(len(samples))[::way] for way in (1, -1))) / 40)
         cut = (samples * fade * _PEAK / np.abs(samples).max()).astype(np.float32)
-        takes[utterance.speaker][" ".join(it.word for it in words)].append(cut)
+        takes[str(utterance.speaker)][" ".join(it.word for it in words)].append(cut)
     return takes
 
 

@@ -1,6 +1,9 @@
 """Sounds that reach a telephone and are not speech, made from a seed. Each has a peak of 1."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from nevisa_fst.audio import Samples
 
@@ -38,5 +41,5 @@ def music(rng: np.random.Generator, seconds: float = 4.0) -> Samples:
     return _full_scale(np.concatenate([note(0) + 0.6 * note(-1) for _ in range(round(seconds / beat))]))
 
 
-def _full_scale(samples: Samples) -> Samples:
+def _full_scale(samples: NDArray[Any]) -> Samples:
     return np.asarray(samples / np.abs(samples).max(), np.float32)

@@ -13,12 +13,14 @@ import typer
 
 from nevisa_fst.cli.formats import Format, format_result
 from nevisa_fst.cli.options import (
+    DigitsOption,
     GraphOption,
     HotWordsOption,
     LexiconOption,
     ListOption,
     ModelOption,
     NoRejectOption,
+    PauseOption,
     ProfileOption,
     RejectBelowOption,
     RuleOption,
@@ -48,9 +50,10 @@ def listen(
     lexicon: LexiconOption = None,
     rate: Annotated[int, typer.Option(help="Samples a second, unless a WAV header gives them.")] = 16000,
     device: Annotated[str | None, typer.Option(help="A microphone's number, or part of its name.")] = None,
-    pause: Annotated[float, typer.Option(help="The seconds of quiet that end an utterance.")] = 0.7,
+    pause: PauseOption = None,
     no_reject: NoRejectOption = False,
     reject_below: RejectBelowOption = None,
+    digits: DigitsOption = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print each result as JSON.")] = False,
 ) -> None:
     """Recognize the microphone, or a pipe of WAV or of 16-bit little-endian mono. Ctrl-C ends it."""
@@ -78,6 +81,7 @@ def listen(
     def show(result: "Result") -> None:
         nonlocal count
         _draft("")
+        result = result.with_digits() if digits else result
         for warning in result.warnings:
             log.warning("the utterance %s", warning)
         if result.rejected:

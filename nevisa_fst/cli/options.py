@@ -53,6 +53,11 @@ NoRejectOption = Annotated[bool, typer.Option("--no-reject", help="Force the gra
 RejectBelowOption = Annotated[
     float | None, typer.Option(min=0, max=1, help="Reject a grammar's sentence of less confidence.")
 ]
+PauseOption = Annotated[
+    float | None,
+    typer.Option(help="The seconds of quiet that end an utterance. By default 0.7, or as the grammar needs."),
+]
+DigitsOption = Annotated[bool, typer.Option("--digits", help="Write numbers, dates and amounts as digits.")]
 HotWordsOption = Annotated[
     Path | None,
     typer.Option(

@@ -103,8 +103,8 @@ class Matcher:
                 arcs, sums = self._choices(state)
                 if not arcs or rng.random() < math.exp(-self.acceptor.final_cost[state]):
                     break
-                ((arc, word, state, _),) = rng.choices(arcs, cum_weights=sums)
-                spoken = spoken or word != EPSILON
+                ((arc, label, state, _),) = rng.choices(arcs, cum_weights=sums)
+                spoken = spoken or label != EPSILON
                 actions += self.steps.get(arc) or () if spoken else ()
             yield actions
 

@@ -49,7 +49,7 @@ def _gains(decoder: Decoder, audio: Audio) -> NDArray[np.floating]:
         return np.zeros(0)
     scores = acoustic.score(features)
     baseline = Baseline.of_scores(scores, decoder._phone_loop, acoustic.hmms.is_filler, weight)
-    return np.maximum(-baseline.filler / weight, 0)
+    return np.asarray(np.maximum(-baseline.filler / weight, 0))
 
 
 def _levels_db(audio: Audio, frames: int, frame_seconds: float) -> NDArray[np.floating]:
@@ -62,7 +62,8 @@ def _murmur(levels: NDArray[np.floating], loudest: float, frame_seconds: float) 
     """The frames with nothing near them that is either as loud as the speaker or well above the floor."""
     least = min(loudest - _BACKGROUND_DB, np.sort(levels)[len(levels) // 10] + _MURMUR_DB)
     reach = round(_GAP_SECONDS / 2 / frame_seconds)
-    return np.convolve(levels >= least, np.ones(2 * reach + 1))[reach : reach + len(levels)] == 0
+    near = np.convolve(levels >= least, np.ones(2 * reach + 1))[reach : reach + len(levels)]
+    return np.asarray(near == 0)
 
 
 def _runs(

@@ -15,6 +15,7 @@ from nevisa_fst.audio.signatures import NOT_AUDIO, may_be_audio
 from nevisa_fst.errors import AudioError
 from nevisa_fst.recognizer import Recognizer, Result, Stream
 from nevisa_fst.recognizer.joining import first_warning
+from nevisa_fst.server.options import Options
 from nevisa_fst.server.refusals import Refusal
 
 PEAKS_A_SECOND = 50
@@ -39,7 +40,7 @@ class Transcript(NamedTuple):
 
 
 def transcribe_upload(
-    recognizer: Recognizer, path: Path, nbest: int, most_seconds: float, abandoned: threading.Event
+    recognizer: Recognizer, path: Path, options: Options, most_seconds: float, abandoned: threading.Event
 ) -> Transcript:
     """Step by step, so that memory is bounded and the work ends soon after `abandoned` is set."""
     _check_kind(path)
@@ -50,12 +51,12 @@ def transcribe_upload(
     stream: Stream | None = None
     results, outline, heard = list[Result](), list[tuple[int, Samples]](), 0
     for step in _steps(path, most_seconds, abandoned, faults := list[str]()):
-        stream = stream or recognizer.stream(step.rate, nbest=nbest)
+        stream = stream or options.stream(recognizer, step.rate)
         results += stream.feed(step.samples)
         outline.append(_outline(step, heard))
         heard += len(step.samples)
     assert stream  # A file without samples is an error.
-    results = [it for it in (*results, stream.finish()) if it.words or it.rejected]
+    results = [options.written(it) for it in (*results, stream.finish()) if it.words or it.rejected]
     peaks = _peaks(outline)[: int(stream.seconds * PEAKS_A_SECOND)]
     return Transcript(results, stream.seconds, peaks, tuple(faults))
 

@@ -15,11 +15,10 @@ from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 from nevisa_fst.recognizer import Recognizer
+from nevisa_fst.server.examples import example_sentences
 from nevisa_fst.server.refusals import Refusal
 from nevisa_fst.server.settings import Limits
-
-Source = str | tuple[str, ...]
-"""The text of JSGF or of a phrase a line, or Vosk's list of phrases. Never a file's name."""
+from nevisa_fst.server.sources import Source
 
 _REMEMBERED = 32
 _LONGEST_ANSWER = 1 << 20
@@ -29,18 +28,7 @@ class Compiled(NamedTuple):
     recognizer: Recognizer
     notes: list[str]
     """Warnings, and the words whose pronunciations were guessed."""
-
-
-def source_of(request: dict[str, Any]) -> Source | None:
-    """The `grammar` or `phrase_list` of a request, or `None` for the server's own."""
-    grammar, phrases = request.get("grammar") or "", request.get("phrase_list") or []
-    if not isinstance(grammar, str):
-        raise Refusal("grammar must be the grammar's own text")
-    if not isinstance(phrases, list) or not all(isinstance(phrase, str) for phrase in phrases):
-        raise Refusal("phrase_list must be a list of texts")
-    if grammar and phrases:
-        raise Refusal("give a grammar or a phrase_list, not both")
-    return grammar if grammar.strip() else tuple(phrases) or None
+    examples: list[str]
 
 
 class Grammars:
@@ -53,8 +41,10 @@ class Grammars:
         lexicon: Path | None,
         limits: Limits,
         threads: Executor,
+        remembered: int = _REMEMBERED,
     ) -> None:
         self._recognizer, self._limits, self._threads = recognizer, limits, threads
+        self._remembered = remembered
         self._setup = {
             "model": model,
             "lexicon": lexicon,
@@ -62,21 +52,32 @@ class Grammars:
             "limits": asdict(limits),
         }
         self._turns = asyncio.Semaphore(limits.compilers)
+        self._own_examples: list[str] | None = None
         self._idle: list[Process] = []
         self._known: OrderedDict[Source, Compiled] = OrderedDict()
 
     async def compiled(self, source: Source | None) -> Compiled:
         if source is None:
-            return Compiled(self._recognizer, [])
+            return Compiled(self._recognizer, [], [])
         if source not in self._known:
-            self._check(source if isinstance(source, str) else "\n".join(source))
+            self._check(source.text if isinstance(source.text, str) else "\n".join(source.text))
             async with self._turns:
                 if source not in self._known:  # Calls that begin together often bring the same list.
                     self._known[source] = await self._compile(source)
         self._known.move_to_end(source)
-        if len(self._known) > _REMEMBERED:
+        if len(self._known) > self._remembered:
             self._known.popitem(last=False)
         return self._known[source]
+
+    async def examples(self, source: Source | None) -> list[str]:
+        """Sentences to try saying."""
+        if source is not None:
+            return (await self.compiled(source)).examples
+        if self._own_examples is None:
+            self._own_examples = await asyncio.wrap_future(
+                self._threads.submit(example_sentences, self._recognizer)
+            )
+        return self._own_examples
 
     async def close(self) -> None:
         while self._idle:
@@ -92,7 +93,15 @@ class Grammars:
 
     async def _compile(self, source: Source) -> Compiled:
         with TemporaryDirectory(prefix="nevisa-", ignore_cleanup_errors=True) as folder:
-            answer = await self._run({"folder": folder, "source": source})
+            job: dict[str, Any] = {
+                "folder": folder,
+                "source": source.text,
+                "file": source.file,
+                "rule": source.rule,
+            }
+            own = self._recognizer._task
+            job |= {"hot_words": source.hot_words, "lists": own.lists if source.file == own.grammar else None}
+            answer = await self._run(job)
             if "error" in answer:
                 raise Refusal(answer["error"], answer.get("status", 400), answer.get("line"))
             load = partial(
@@ -100,7 +109,9 @@ class Grammars:
                 graph=Path(folder, "graph"),
                 reject_below=answer["reject_below"],
             )
-            return Compiled(await asyncio.wrap_future(self._threads.submit(load)), answer["notes"])
+            return Compiled(
+                await asyncio.wrap_future(self._threads.submit(load)), answer["notes"], answer["examples"]
+            )
 
     async def _run(self, job: dict[str, Any]) -> dict[str, Any]:
         self._idle = [worker for worker in self._idle if worker.returncode is None]

@@ -1,44 +1,30 @@
 """What the server answers at each path."""
 
 import asyncio
-import threading
-from concurrent.futures import Executor
+from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from aiohttp import WSCloseCode, web
 from aiohttp.typedefs import Handler
 
-from nevisa_fst.errors import NevisaError
-from nevisa_fst.parallel import cores
-from nevisa_fst.recognizer import Word
-from nevisa_fst.recognizer.subtitles import subtitles
-from nevisa_fst.server.files import PEAKS_A_SECOND, Transcript, transcribe_upload
-from nevisa_fst.server.grammars import Grammars, source_of
-from nevisa_fst.server.guards import Guards
+from nevisa_fst.server import openai
+from nevisa_fst.server.files import PEAKS_A_SECOND, Transcript
 from nevisa_fst.server.library import examples
 from nevisa_fst.server.live import Call
-from nevisa_fst.server.messages import (
-    alternatives_wanted,
-    read_object,
-    timed_words_of,
-    utterances_json,
-    write_object,
-)
+from nevisa_fst.server.messages import read_object, timed_words_of, utterances_json
 from nevisa_fst.server.refusals import Refusal
-from nevisa_fst.server.settings import Settings
-from nevisa_fst.server.uploads import read_body, read_upload
+from nevisa_fst.server.responses import SUBTITLE_TYPES, json_response, subtitle_response
+from nevisa_fst.server.service import Service
+from nevisa_fst.server.uploads import read_body, read_upload, upload_file
 
 _PAGE = Path(__file__).parent / "page"
 _PAGE_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
-_SUBTITLE_TYPES = {"srt": "application/x-subrip", "vtt": "text/vtt"}
 
 
 class Routes:
-    def __init__(self, settings: Settings, guards: Guards, grammars: Grammars, threads: Executor) -> None:
-        self._turns = asyncio.Semaphore(cores())
-        self._settings, self._guards, self._grammars, self._threads = settings, guards, grammars, threads
+    def __init__(self, service: Service) -> None:
+        self._service, self._settings, self._guards = service, service.settings, service.guards
         self._calls: set[Call] = set()
         self._page = {
             f"/{file.name}".removesuffix("index.html"): (file.read_bytes(), _PAGE_TYPES[file.suffix])
@@ -49,14 +35,17 @@ class Routes:
     def application(self) -> web.Application:
         @web.middleware
         async def guarded(request: web.Request, handler: Handler) -> web.StreamResponse:
+            is_openai = request.path.startswith(openai.PREFIX) and request.method != "OPTIONS"
             try:
                 self._guards.check_source(request)
-                if request.method != "POST" and not _is_websocket(request):
+                if request.method != "POST" and not (is_openai or _is_websocket(request)):
                     return await handler(request)
                 with self._guards.admitted(request):
                     return await handler(request)
             except Refusal as refusal:
-                return _json(refusal.to_json(), refusal.status)
+                return json_response(
+                    openai.error_json(refusal) if is_openai else refusal.to_json(), refusal.status
+                )
 
         app = web.Application(middlewares=[guarded])
         app.on_response_prepare.append(self._guards.add_headers)
@@ -66,6 +55,7 @@ class Routes:
         app.router.add_post("/grammar", self._check_grammar)
         app.router.add_post("/transcribe", self._transcribe)
         app.router.add_post("/subtitles", self._subtitles)
+        app.router.add_routes(openai.Api(self._service).routes())
         app.router.add_get("/{path:.*}", self._page_or_call)
         app.router.add_options("/{path:.*}", self._preflight)
         return app
@@ -73,7 +63,7 @@ class Routes:
     async def _page_or_call(self, request: web.Request) -> web.StreamResponse:
         """vosk-server takes a WebSocket at any path."""
         if _is_websocket(request):
-            self._calls.add(call := Call(self._settings, self._grammars, self._threads, self._turns))
+            self._calls.add(call := Call(self._service, request.query))
             try:
                 return await call.run(request)
             finally:
@@ -92,41 +82,35 @@ class Routes:
 
     async def _health(self, _: web.Request) -> web.Response:
         needs_token = self._settings.token is not None
-        return _json({"status": "ok", "connections": self._guards.connections, "needs_token": needs_token})
+        state = {"status": "ok", "connections": self._guards.connections, "needs_token": needs_token}
+        return json_response(state | {"model": self._service.model_name})
 
     async def _examples(self, _: web.Request) -> web.Response:
-        return _json({name: file.read_text(encoding="utf-8") for name, file in examples().items()})
+        return json_response({name: file.read_text(encoding="utf-8") for name, file in examples().items()})
 
     async def _check_grammar(self, request: web.Request) -> web.Response:
-        source = source_of(read_object(await read_body(request, self._settings.limits)))
-        return _json({"notes": (await self._grammars.compiled(source)).notes})
+        service = self._service
+        source = service.sources.of(read_object(await read_body(request, self._settings.limits)))
+        notes = (await service.grammars.compiled(source)).notes
+        return json_response({"notes": notes, "examples": await service.grammars.examples(source)})
 
     async def _transcribe(self, request: web.Request) -> web.Response:
-        if unknown := set(request.query) - {"format", "max_alternatives", "peaks", "token"}:
-            raise Refusal(
-                f"{min(unknown)[:40]} is not an option; there are format, max_alternatives and peaks"
-            )
-        if (kind := request.query.get("format", "json")) not in ("json", "text", *_SUBTITLE_TYPES):
+        service = self._service
+        options, asked = service.for_upload(request.query, "format", "peaks")
+        if (kind := request.query.get("format", "json")) not in ("json", "text", *SUBTITLE_TYPES):
             raise Refusal("format must be json, text, srt or vtt")
-        nbest, limits = alternatives_wanted(request.query.get("max_alternatives", 0)), self._settings.limits
-        with TemporaryDirectory(prefix="nevisa-", ignore_cleanup_errors=True) as folder:
-            with (path := Path(folder, "upload")).open("wb") as file:
-                grammar = await read_upload(request, file, limits)
-            recognizer = (await self._grammars.compiled(source_of({"grammar": grammar}))).recognizer
-            abandoned = threading.Event()
-
-            def answer() -> web.Response:
-                transcript = transcribe_upload(recognizer, path, nbest, limits.upload_seconds, abandoned)
-                return _transcript(transcript, kind, peaks=request.query.get("peaks", "0") != "0")
-
-            try:
-                return await asyncio.wrap_future(self._threads.submit(answer))
-            finally:
-                abandoned.set()
+        with upload_file() as file:
+            if grammar := await read_upload(request, file, self._settings.limits):
+                asked = asked | {"grammar": grammar}
+            recognizer = (await service.grammars.compiled(service.sources.of(asked))).recognizer
+            write = partial(_transcript, kind=kind, peaks=request.query.get("peaks", "0") != "0")
+            return await service.transcribe(recognizer, file, options, write)
 
     async def _subtitles(self, request: web.Request) -> web.Response:
         body = read_object(await read_body(request, self._settings.limits))
-        job = self._threads.submit(_subtitles, timed_words_of(body), str(body.get("format", "srt")))
+        job = self._service.threads.submit(
+            subtitle_response, timed_words_of(body), str(body.get("format", "srt"))
+        )
         return await asyncio.wrap_future(job)
 
 
@@ -134,27 +118,18 @@ def _is_websocket(request: web.Request) -> bool:
     return request.headers.get("Upgrade", "").strip().lower() == "websocket"
 
 
-def _json(value: Any, status: int = 200) -> web.Response:
-    return web.json_response(value, status=status, dumps=write_object)
-
-
 def _transcript(transcript: Transcript, kind: str, *, peaks: bool) -> web.Response:
     words = [word for result in transcript.results for word in result.words]
     if kind == "text":
         return web.Response(text="".join(f"{it.text}\n" for it in transcript.results if it.words))
-    if kind in _SUBTITLE_TYPES:
-        return _subtitles(words, kind)
+    if kind in SUBTITLE_TYPES:
+        return subtitle_response(words, kind)
     body: dict[str, Any] = {
         "text": " ".join(it.word for it in words),
         "seconds": transcript.seconds,
         "utterances": utterances_json(transcript.results),
     }
     body |= {"warnings": transcript.warnings} if transcript.warnings else {}
-    return _json(body | ({"peaks": transcript.peaks, "peaks_a_second": PEAKS_A_SECOND} if peaks else {}))
-
-
-def _subtitles(words: list[Word], kind: str) -> web.Response:
-    try:
-        return web.Response(text=subtitles(words, kind), content_type=_SUBTITLE_TYPES[kind])
-    except NevisaError as error:
-        raise Refusal(str(error)) from None
+    return json_response(
+        body | ({"peaks": transcript.peaks, "peaks_a_second": PEAKS_A_SECOND} if peaks else {})
+    )

@@ -1,10 +1,13 @@
 """The bodies of POST requests, read within the limits."""
 
 import asyncio
-from collections.abc import AsyncIterator, Awaitable, Callable
-from contextlib import asynccontextmanager
+from collections import defaultdict
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
+from contextlib import asynccontextmanager, contextmanager
 from functools import partial
 from io import BytesIO
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import IO
 
 from aiohttp import BodyPartReader, web
@@ -21,6 +24,32 @@ async def read_body(request: web.Request, limits: Limits) -> bytes:
     async with _receiving(limits):
         await _copy(request.content.readany, body := BytesIO(), "the body", limits.message_bytes, limits)
     return body.getvalue()
+
+
+async def read_form(request: web.Request, audio: IO[bytes], limits: Limits) -> dict[str, list[str]]:
+    """Write a form's field `file` to `audio`, and give the texts of the others. A name may end in `[]`."""
+    texts, has_file, left = defaultdict[str, list[str]](list), False, limits.grammar_bytes
+    if request.content_type != "multipart/form-data":
+        raise Refusal("the body must be a form, of the type multipart/form-data")
+    async with _receiving(limits):
+        async for part in await request.multipart():
+            if not isinstance(part, BodyPartReader) or not part.name or (has_file and part.name == "file"):
+                raise Refusal("a form has one field file, and each of its fields has a name")
+            read = partial(part.read_chunk, _CHUNK_BYTES)
+            if part.name == "file":
+                await _copy(read, audio, "the file", limits.upload_bytes, limits)
+                has_file = True
+                continue
+            await _copy(read, text := BytesIO(), "a field", limits.grammar_bytes, limits)
+            if (left := left - text.tell() - len(part.name)) < 0:
+                raise Refusal(f"the form's texts are larger than {limits.grammar_bytes:,} bytes", 413)
+            try:
+                texts[part.name.removesuffix("[]")].append(text.getvalue().decode())
+            except UnicodeDecodeError:
+                raise Refusal(f"the field {part.name[:40]} is not UTF-8") from None
+    if not has_file:
+        raise Refusal("the form has no field file")
+    return dict(texts)
 
 
 async def read_upload(request: web.Request, audio: IO[bytes], limits: Limits) -> str:
@@ -42,6 +71,15 @@ async def read_upload(request: web.Request, audio: IO[bytes], limits: Limits) ->
         return grammar.getvalue().decode("utf-8-sig")
     except UnicodeDecodeError:
         raise Refusal("the grammar is not UTF-8") from None
+
+
+@contextmanager
+def upload_file() -> Iterator[IO[bytes]]:
+    with (
+        TemporaryDirectory(prefix="nevisa-", ignore_cleanup_errors=True) as folder,
+        Path(folder, "upload").open("wb") as file,
+    ):
+        yield file
 
 
 @asynccontextmanager

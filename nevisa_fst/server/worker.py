@@ -20,20 +20,22 @@ from typing import Any
 from nevisa_fst.errors import NevisaError
 from nevisa_fst.progress import log
 from nevisa_fst.recognizer import Recognizer
+from nevisa_fst.server.examples import example_sentences
 from nevisa_fst.server.library import examples
 from nevisa_fst.server.settings import Limits
-from nevisa_fst.store import shipped
+from nevisa_fst.store import cache_folder, shipped
 from nevisa_fst.vosk import with_phrases
 
 _JSGF = re.compile(r"^[ \t]*(?:#JSGF|(?:public[ \t]*)?<[^<>\s]+>\s*=|import[ \t]*<)", re.M | re.I)
 _DECLARED_NAME = re.compile(r"^grammar[ \t]+(\w+)[ \t]*;", re.M)
 _MOST_NOTES, _MOST_CHARACTERS = 10, 500
 _GRACE_SECONDS = 5
+_CACHE = cache_folder()
 
 
 class _Job:
-    def __init__(self, folder: Path, source: str | list[str]) -> None:
-        self._folder, self._source = folder, source
+    def __init__(self, folder: Path, job: dict[str, Any]) -> None:
+        self._folder, self._source, self._job = folder, job["source"], job
         # Imports are sought beside a grammar, and above it if its package spells out its folder's name.
         # So it lies alone, in a folder whose name cannot be guessed.
         self._file = folder.resolve() / secrets.token_hex(16) / "grammar.jsgf"
@@ -41,7 +43,8 @@ class _Job:
 
     def run(self, recognizer: Recognizer, limits: Limits) -> dict[str, Any]:
         log.handlers = [notes := BufferingHandler(sys.maxsize)]
-        os.environ["NEVISA_CACHE"] = str(self._folder / "cache")  # What a client sends is not kept.
+        kept = self._job["file"] and not self._job["hot_words"]  # What a client sends is not kept.
+        os.environ["NEVISA_CACHE"] = str(_CACHE if kept else self._folder / "cache")
         try:
             graph = (compiled := self._compiled(recognizer)).decoder.graph
         except NevisaError as error:
@@ -55,9 +58,15 @@ class _Job:
         said = [record.getMessage() for record in notes.buffer]
         told = [self._public(it) for it in said if not it.startswith(("compiling", " "))]
         own_threshold = None if compiled.reject_below == recognizer.reject_below else compiled.reject_below
-        return {"notes": told[:_MOST_NOTES], "reject_below": own_threshold}
+        sentences = example_sentences(compiled)
+        return {"notes": told[:_MOST_NOTES], "reject_below": own_threshold, "examples": sentences}
 
     def _compiled(self, recognizer: Recognizer) -> Recognizer:
+        file, rule, lists, hot_words = (self._job[key] for key in ("file", "rule", "lists", "hot_words"))
+        if file or hot_words:
+            return recognizer.with_grammar(file, rule=rule, lists=lists, hot_words=hot_words or None)
+        if rule and (isinstance(self._source, list) or not _JSGF.search(self._source)):
+            raise NevisaError("only a JSGF grammar has rules to choose")
         if isinstance(self._source, list):
             return with_phrases(recognizer, self._source)
         if not _JSGF.search(self._source):
@@ -71,14 +80,15 @@ class _Job:
         name = _DECLARED_NAME.search(self._source)
         if name and (example := examples().get(name[1])) and example.with_suffix(".dic").is_file():
             shutil.copy(example.with_suffix(".dic"), self._file.with_suffix(".dic"))
-        return recognizer.with_grammar(self._file)
+        return recognizer.with_grammar(self._file, rule=rule)
 
     def _public(self, message: str) -> str:
         """In terms of the client's own text, with no path on the server."""
         message = re.sub(r"; put it in .*", "; only the shipped library can be imported", message)
         message = re.sub(rf"{re.escape(str(self._file))}:(?=\d)", "line ", message)
         message = message.replace(str(self._file), "the grammar")
-        for folder in (self._file.parent, shipped("grammars").resolve(), shipped("grammars")):
+        named = [Path(self._job["file"]).parent] if self._job["file"] else []
+        for folder in (self._file.parent, shipped("grammars").resolve(), shipped("grammars"), *named):
             message = message.replace(f"{folder}{os.sep}", "")
         if self._line_numbers:
             message = re.sub(
@@ -111,7 +121,7 @@ def main() -> None:
         job = json.loads(line)
         # In case the server has died. This timer needs neither the GIL nor a signal that Windows lacks.
         faulthandler.dump_traceback_later(limits.compile_seconds + _GRACE_SECONDS, exit=True)
-        print(json.dumps(_Job(Path(job["folder"]), job["source"]).run(recognizer, limits)), flush=True)
+        print(json.dumps(_Job(Path(job["folder"]), job).run(recognizer, limits)), flush=True)
         faulthandler.cancel_dump_traceback_later()
 
 

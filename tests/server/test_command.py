@@ -21,7 +21,8 @@ def test_it_listens_on_loopback_takes_a_token_and_ends_when_told(hum_model, hum_
             assert ask(url, "/grammar?token=sesame", bytes(11)).status == 413
         finally:
             server.terminate()
-        assert (server.stderr.read(), server.wait(PATIENCE)) == ("", 0)
+        (warning,) = server.stderr.readlines()
+        assert ("token is missing or wrong" in warning, server.wait(PATIENCE)) == (True, 0)
 
 
 def test_a_port_in_use_is_explained(start, url):

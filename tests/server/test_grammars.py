@@ -38,7 +38,7 @@ def test_no_file_of_the_server_can_be_named(url, hum_grammar):
     dotted = ".".join(hum_grammar.with_suffix("").parts[1:])
     below_temporary = dotted.removeprefix(".".join(Path(tempfile.gettempdir()).parts[1:]) + ".")
     names = [dotted, below_temporary, "hums", hum_grammar.with_suffix(""), f"../../{hum_grammar.stem}"]
-    attempts = [str(hum_grammar), "digits"]
+    attempts = [str(hum_grammar), "hums"]
     for name in names:
         attempts += [f"import <{name}.s>; public <t> = <s>;", f"public <t> = <{name}.s>;"]
         attempts += [f"grammar {dotted.split('.')[0]}.x;\nimport <{name}.*>;\npublic <t> = <s>;"]

@@ -84,7 +84,12 @@ def test_a_token_guards_all_work_and_is_compared_in_constant_time(start, monkeyp
         assert compared == [0] * 5
         assert {ask(url, path, {}).status for path in ("/transcribe", "/grammar", "/subtitles")} == {401}
         assert ask(url, "/grammar", {}, Authorization="Bearer sesame").status == 200
-        assert ask(url, "/health").json == {"status": "ok", "connections": 0, "needs_token": True}
+        assert ask(url, "/health").json == {
+            "status": "ok",
+            "connections": 0,
+            "needs_token": True,
+            "model": "model",
+        }
 
 
 def test_only_the_page_is_served_from_the_disk(url):
