@@ -23,6 +23,12 @@ DROP = """([bytes, name]) => {
     dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
     document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
 }"""
+PLACES = """(letters) => [...letters].map((letter) => {
+    const [node, range] = [document.querySelector("#lines div").firstChild, new Range()];
+    range.setStart(node, node.data.indexOf(letter));
+    range.setEnd(node, node.data.indexOf(letter) + 1);
+    return range.getBoundingClientRect().x;
+})"""
 
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs Chromium on the PATH")
 
@@ -77,10 +83,13 @@ def test_speech_from_the_microphone(data, page, microphone):
     expect(page.locator(".confidence").first).to_contain_text("٪")
     first, second = (page.locator(".mark").nth(number).bounding_box() for number in (0, 1))
     assert first["x"] > second["x"]
+    expect(page.locator("#player")).to_be_visible()
+    assert page.evaluate("player.duration") > 1
 
 
 def test_a_dropped_file_gives_slots_and_subtitles(page):
     page.select_option("#examples", "smart_home")
+    expect(page.locator("#sentences li").first).to_have_text("چراغ آشپزخانه را روشن کن")
     page.evaluate(DROP, [list((DEMO / "synthetic/lights.flac").read_bytes()), "lights.flac"])
     expect(page.locator("#status")).to_contain_text("Done")
     assert sorted(page.locator(".slots dd").all_inner_texts()) == ["kitchen", "light", "turn_on"]
@@ -93,6 +102,41 @@ def test_a_dropped_file_gives_slots_and_subtitles(page):
     assert (download.value.suggested_filename, "آشپزخانه" in cue.content) == ("lights.srt", True)
 
 
+def test_a_result_is_played_copied_and_cleared(page):
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    expect(page.locator("#model-name")).to_have_text("fa")
+    page.set_input_files("#file", DEMO / "synthetic/weather.flac")
+    expect(page.locator("#player")).to_be_visible()
+    expect(page.locator("#legend")).to_be_visible()
+    page.locator(".sentence .word", has_text="امروز").click()
+    while not page.evaluate("player.played.length && player.paused"):
+        page.wait_for_timeout(50)
+    word = Recognizer(grammar=DEMO / "phrases.txt").transcribe(DEMO / "synthetic/weather.flac").words[2]
+    assert page.evaluate("player.played.start(0)") == pytest.approx(word.start, abs=0.15)
+    page.click("#copy")
+    expect(page.locator("#status")).to_contain_text("Copied")
+    assert page.evaluate("navigator.clipboard.readText()") == "هوای تهران امروز چطور است"
+    page.select_option("#examples", "digits")
+    expect(page.locator(".sentence, .mark")).to_have_count(0)
+    expect(page.locator("#player")).to_be_hidden()
+
+
+def test_a_rejection_is_explained(page):
+    page.fill("#grammar", "بله\nخیر")
+    expect(page.locator("#sentences li")).to_have_count(2)
+    page.set_input_files("#file", DEMO / "synthetic/weather.flac")
+    expect(page.locator(".rejected")).to_contain_text("در دستور زبان نیست")
+
+
+def test_weights_and_bars_stay_in_their_typed_order(page):
+    page.click("#grammar")
+    page.keyboard.type(typed := "public <s> = /4/ چراغ | /2/ لامپ سقف | (/1/ نور);")
+    expect(page.locator("#verdict")).to_contain_text("The grammar is fine")
+    assert page.input_value("#grammar").replace("\u200e", "") == typed
+    places = page.evaluate(PLACES, "4چ|2لن;")
+    assert places == sorted(places)
+
+
 def test_mistakes_are_shown_in_place_and_text_stays_text(page):
     grammar = f'#JSGF V1.0;\n// {MARKUP}\npublic <s> = (هوای تهران امروز چطور است) {{x="{MARKUP}"}};'
     page.fill("#grammar", grammar)
@@ -100,6 +144,7 @@ def test_mistakes_are_shown_in_place_and_text_stays_text(page):
     expect(page.locator(".slots dd")).to_have_text(MARKUP)
     page.fill("#grammar", grammar + "\npublic <t> = سلام <script>;")
     expect(page.locator("#verdict")).to_contain_text("line 4: rule <script> is not defined")
+    expect(page.locator("#verdict .cause")).to_have_text("سطر ۴: قاعدهٔ \u2068<script>\u2069 تعریف نشده است.")
     expect(page.locator("#lines .wrong")).to_contain_text("public <t>")
     assert page.locator("body img, body script").count() == 0
 
@@ -108,6 +153,7 @@ def test_errors_are_shown_on_a_phone(page):
     page.set_viewport_size({"width": 380, "height": 700})
     page.evaluate(DROP, [list(b"no sound"), MARKUP])
     expect(page.locator("#status")).to_contain_text("not an audio file")
+    expect(page.locator("#status")).to_contain_text("فایل صوتی نیست")
     page.fill("#token", "wrong")
     page.click("#speak")
     expect(page.locator("#status")).to_contain_text("the token is missing or wrong")

@@ -17,8 +17,3 @@ export function tell(place, persian, english, details = [], isError = false) {
   place.replaceChildren(...label(persian, english), ...lines);
   place.classList.toggle("error", isError);
 }
-
-export function wordChip({ word, confidence }) {
-  const className = confidence < 0.7 ? "word unsure" : "word";
-  return element("span", { className, title: percent(confidence) }, word);
-}

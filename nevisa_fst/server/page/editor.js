@@ -1,6 +1,8 @@
 // The grammar: picked or typed, and checked by the server when the typing pauses.
 
+import { holdSigns, unmarked } from "./bidi.js";
 import { byId, element, tell } from "./dom.js";
+import { tellError } from "./errors.js";
 import { post } from "./server.js";
 
 const PAUSE_MS = 700;
@@ -9,16 +11,23 @@ let timer;
 let checking = Promise.resolve();
 let ownText = "";
 
+function suggest(sentences) {
+  byId("sentences").replaceChildren(...sentences.map((it) => element("li", { dir: "auto" }, it)));
+  byId("try").hidden = !sentences.length;
+}
+
+const isJsgf = () => /^\s*(#JSGF|(public\s*)?<\S+>\s*=|import\s*<)/im.test(unmarked(text.value));
+
 function mirror() {
   lines.replaceChildren();
   for (const line of text.value.split("\n")) lines.append(element("div", {}, line));
-  byId("editor").classList.toggle("jsgf", /^\s*(#JSGF|(public\s*)?<\S+>\s*=|import\s*<)/im.test(text.value));
+  byId("editor").classList.toggle("jsgf", isJsgf());
   text.removeAttribute("aria-invalid");
   verdict.replaceChildren();
 }
 
 function showMistake(error) {
-  tell(verdict, "دستور زبان پذیرفته نشد", "The grammar was not accepted", [error.message], true);
+  tellError(verdict, "دستور زبان پذیرفته نشد", "The grammar was not accepted", error);
   text.setAttribute("aria-invalid", "true");
   const line = lines.children[error.line - 1];
   if (!line) return;
@@ -30,11 +39,13 @@ function showMistake(error) {
 export function checkedGrammar() {
   clearTimeout(timer);
   const checked = checking.then(async () => {
-    const grammar = text.value;
-    const shown = () => grammar === text.value && grammar.trim();
+    const grammar = unmarked(text.value);
+    const current = () => grammar === unmarked(text.value);
+    const shown = () => current() && grammar.trim();
     if (shown()) tell(verdict, "در حال بررسی…", "Checking…");
     try {
-      const { notes } = await (await post("grammar", { grammar })).json();
+      const { notes, examples } = await (await post("grammar", { grammar })).json();
+      if (current()) suggest(examples);
       if (shown()) {
         mirror();
         tell(verdict, "دستور زبان درست است", "The grammar is fine", notes);
@@ -49,8 +60,11 @@ export function checkedGrammar() {
   return checked;
 }
 
-export async function setUpEditor() {
-  text.addEventListener("input", () => {
+export async function setUpEditor(changed) {
+  text.addEventListener("input", ({ inputType, isComposing }) => {
+    if (isJsgf() && !isComposing && !inputType?.startsWith("history")) holdSigns(text);
+    changed();
+    suggest([]);
     ownText = text.value;
     picker.value = ownText.trim() ? "own" : "";
     mirror();
@@ -62,6 +76,9 @@ export async function setUpEditor() {
   picker.append(...Object.keys(examples).map((name) => new Option(name, name)));
   picker.addEventListener("change", () => {
     text.value = picker.value === "own" ? ownText : (examples[picker.value] ?? "");
+    if (isJsgf()) holdSigns(text);
+    changed();
+    suggest([]);
     mirror();
     byId("editor").scrollTop = 0;
     checkedGrammar();

@@ -2,23 +2,25 @@
 
 import { byId, tell } from "./dom.js";
 import { checkedGrammar, setUpEditor } from "./editor.js";
+import { tellError } from "./errors.js";
 import { listen } from "./microphone.js";
+import { setRecording } from "./player.js";
 import { post } from "./server.js";
-import { addUtterances, clearTranscript, downloadSubtitles, heardAnything } from "./transcript.js";
+import { addUtterances, clearTranscript, copyText, downloadSubtitles, heardAnything } from "./transcript.js";
 import { addPeaks } from "./waveform.js";
 
 const [speak, stop, choose, status] = ["speak", "stop", "choose", "status"].map(byId);
 let subtitleName = "";
 
-const complain = (error) => tell(status, "خطا", "Error", [error.message], true);
+const complain = (error) => tellError(status, "خطا", "Error", error);
 
 async function recognize(name, work) {
   if (speak.disabled) return;
   speak.disabled = choose.disabled = true;
   tell(status, "در حال آماده‌سازی…", "Preparing…");
+  clearTranscript();
   try {
     const grammar = await checkedGrammar();
-    clearTranscript();
     subtitleName = name;
     const warnings = await work(grammar);
     if (heardAnything()) tell(status, "انجام شد", "Done", warnings);
@@ -50,6 +52,7 @@ function recognizeFile(file) {
     form.append("grammar", new Blob([grammar]));
     form.append("audio", file, "audio");
     const { utterances, peaks, warnings = [] } = await (await post("transcribe?peaks=1", form)).json();
+    setRecording(file);
     addPeaks(peaks);
     addUtterances(utterances);
     return warnings.map((warning) => `${file.name}: ${warning}`);
@@ -62,6 +65,7 @@ byId("file").onchange = ({ target }) => {
   recognizeFile(target.files[0]);
   target.value = "";
 };
+byId("copy").onclick = () => copyText().then(() => tell(status, "کپی شد", "Copied"), complain);
 for (const format of ["srt", "vtt"]) {
   byId(format).onclick = () => downloadSubtitles(subtitleName, format).catch(complain);
 }
@@ -74,9 +78,23 @@ for (const type of ["dragover", "dragleave", "drop"]) {
   });
 }
 
+// A result belongs to the grammar that it was heard under.
+function clearStale() {
+  if (speak.disabled) return;
+  clearTranscript();
+  status.replaceChildren();
+}
+
+const suggest = () => checkedGrammar().catch(() => {});
+byId("token").onchange = suggest;
+
 try {
-  await setUpEditor();
-  byId("token-field").hidden = !(await (await fetch("health")).json()).needs_token;
+  await setUpEditor(clearStale);
+  const { needs_token, model } = await (await fetch("health")).json();
+  byId("token-field").hidden = !needs_token;
+  byId("model-name").textContent = model;
+  byId("model").hidden = false;
+  if (!needs_token) suggest();
 } catch (error) {
   complain(error);
 }

@@ -1,9 +1,12 @@
 // Live speech, over the same protocol as any other client's.
 
 import { byId } from "./dom.js";
+import { setRecording, wavFile } from "./player.js";
 import { connect, refusal } from "./server.js";
 import { addUtterances } from "./transcript.js";
 import { addPeaks, PEAKS_A_SECOND } from "./waveform.js";
+
+const MOST_CHUNKS = 18_000; // Half an hour is kept to be played.
 
 function peaksOf(chunk) {
   const peaks = new Array(PEAKS_A_SECOND / 10).fill(0);
@@ -33,6 +36,7 @@ export async function listen(grammar, began) {
   const microphone = await navigator.mediaDevices.getUserMedia({ audio });
   const release = () => microphone.getTracks().forEach((track) => track.stop());
   const context = new AudioContext();
+  const chunks = [];
   let socket;
   try {
     await context.audioWorklet.addModule("capture.js");
@@ -42,6 +46,7 @@ export async function listen(grammar, began) {
     socket.send(JSON.stringify({ config: { sample_rate: context.sampleRate, grammar, details: true } }));
     capture.port.onmessage = ({ data }) => {
       socket.send(data);
+      if (chunks.length < MOST_CHUNKS) chunks.push(data);
       addPeaks(peaksOf(data), true);
     };
     context.createMediaStreamSource(microphone).connect(capture);
@@ -56,6 +61,7 @@ export async function listen(grammar, began) {
   } finally {
     release();
     socket?.close();
+    if (chunks.length) setRecording(wavFile(chunks, context.sampleRate));
     context.close();
   }
 }

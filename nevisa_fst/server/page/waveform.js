@@ -1,6 +1,7 @@
 // The sound's outline, with each word under its stretch.
 
-import { byId, element, wordChip } from "./dom.js";
+import { byId, element } from "./dom.js";
+import { wordChip } from "./player.js";
 
 export const PEAKS_A_SECOND = 50;
 const PIXELS_A_SECOND = 150;
@@ -44,7 +45,8 @@ export function addPeaks(peaks, follow = false) {
 
 export function addWords(words) {
   for (const word of words) {
-    place(element("div", { className: "mark" }, wordChip(word)), word.start, word.end);
+    const chip = Object.assign(wordChip(word), { tabIndex: -1 });
+    place(element("div", { className: "mark" }, chip), word.start, word.end);
   }
 }
 
