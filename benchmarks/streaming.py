@@ -37,7 +37,7 @@ def live(data: Path) -> Iterator[Figure]:
         ("1,000 phrases", Recognizer(grammar=grammar), 50),
         ("dictation", Recognizer(), 15),
     ):
-        talks = [_talk(data, number, _LIVE_SECONDS) for number in range(count)]
+        talks = [talk_of(data, number, _LIVE_SECONDS) for number in range(count)]
         expected = [_at_once(recognizer.stream(), talk) for talk in track(talks, "each talk alone")]
         for streams in (1, count):
             began, spent = time.perf_counter() + 0.5, time.process_time()
@@ -59,7 +59,7 @@ def live(data: Path) -> Iterator[Figure]:
 def hours(data: Path) -> Iterator[Figure]:
     """One minute of sentences over and over, so that the first round tells the last word's true time."""
     stream = Recognizer(grammar=data / "tasks/phrases-1000.txt").stream()
-    talk, last_words, megabytes = _talk(data, 0, 60), [], []
+    talk, last_words, megabytes = talk_of(data, 0, 60), [], []
     for _ in track(range(60 * _HOURS), "minutes"):
         results = [result for chunk in talk.reshape(-1, 5 * _CHUNK) for result in stream.feed(chunk)]
         last_words.append([word for result in results for word in result.words][-1])
@@ -73,7 +73,7 @@ def hours(data: Path) -> Iterator[Figure]:
     yield Figure("The error in the last word's time", f"{1000 * abs(drift):.0f} ms", "50 ms")
 
 
-def _talk(data: Path, seed: int, seconds: int) -> Samples:
+def talk_of(data: Path, seed: int, seconds: int) -> Samples:
     """Sentences in a random order, with a second or two of quiet after each."""
     rng, utterances = np.random.default_rng(seed), read_corpus(data / "speech/fa-phrases").utterances
     talk, end = rng.normal(0, 1e-4, seconds * _RATE).astype(np.float32), int(rng.integers(_RATE))
