@@ -194,6 +194,7 @@ def shell(line):
 def serving(words):
     assert "--host" not in words
     command = [sys.executable, "-m", "nevisa_fst", *words, "--port", "0"]
+    command += ["--wyoming-port", "0"] * ("--wyoming-port" in words)
     with subprocess.Popen(command, stderr=subprocess.PIPE, encoding="utf-8") as server:
         try:
             line = next((line for line in server.stderr if line.startswith("listening")), None)
