@@ -13,7 +13,7 @@ from nevisa_fst.search.confidence import Baseline
 
 _WINDOW_SECONDS = 0.3  # Evidence is what a loop of phones gains on the fillers in this time, as a cost.
 _LEAST, _PLAIN = 6.0, 19.0  # Knocks and street noise stay below the first, and tones below the second.
-_STEADY = 0.93
+_STEADY, _AROUND_SECONDS = 0.93, 0.5
 _GAP_SECONDS = 0.2
 _MURMUR_DB = 12.0  # How far a crowd's voices rise above their own floor.
 _BACKGROUND_DB, _PLAIN_BACKGROUND_DB = 12.0, 24.0  # So far below the speaker, a voice is someone else's.
@@ -76,7 +76,17 @@ def _runs(
         first, last = int(phones[before]), int(phones[after - 1]) + 1
         evidence = np.convolve(gains[first:last], np.ones(round(_WINDOW_SECONDS / frame_seconds))).max()
         start, end = first * frame_seconds, last * frame_seconds
-        sound = Audio(audio.samples[round(start * audio.rate) : round(end * audio.rate)], audio.rate)
-        if evidence >= _PLAIN or (evidence >= _LEAST and steadiness(sound) < _STEADY):
+        if evidence >= _PLAIN or (evidence >= _LEAST and not _is_steady(audio, start, end)):
             runs.append(_Run(start, end, evidence >= _PLAIN, float(levels[first:last].max())))
     return runs
+
+
+def _is_steady(audio: Audio, start: float, end: float) -> bool:
+    """By itself or with the sound around it, since a change of note is no more steady than a syllable."""
+    for margin in (0, _AROUND_SECONDS):
+        samples = audio.samples[
+            round(max(0, start - margin) * audio.rate) : round((end + margin) * audio.rate)
+        ]
+        if steadiness(Audio(samples, audio.rate)) >= _STEADY:
+            return True
+    return False
