@@ -88,6 +88,10 @@ def _mobile_numbers(takes: Takes) -> Iterator[Figure]:
             f"{len(whole) - right - rejected} wrong",
             target,
         )
+    forcing = recognizer.with_grammar("std.phones", rule="mobile", reject_below=0)
+    live = sum([it.slots for _, it in heard(forcing, call)] == [{"value": number}] for number, call in calls)
+    whole_file = sum(forcing.transcribe(call, RATE).slots == {"value": number} for number, call in calls)
+    yield Figure("Those right when none is rejected: live; as a whole file", f"{live}; {whole_file}")
 
 
 def _noises(takes: Takes) -> Iterator[Figure]:

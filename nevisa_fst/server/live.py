@@ -135,6 +135,7 @@ class Call:
         if results := [stream.finish()] if audio is None else stream.feed(audio):
             self._draft, self._told_quiet = Result(), 0.0
             return self._final(results)
+        self._told_quiet = min(self._told_quiet, stream.quiet_seconds)  # A sound may have been dropped.
         if self._options.no_input and stream.quiet_seconds - self._told_quiet >= self._options.no_input:
             self._told_quiet = stream.quiet_seconds
             return self._no_input()
