@@ -184,7 +184,7 @@ class Recognizer:
     def graph(self) -> Graph:
         """Its graph, compiled in full if pynini is there. Once saved, it can be given to `with_grammar`."""
         graph = self._own_decoder().graph
-        is_own = graph.factors and not self._given_graph and has_pynini()
+        is_own = graph.factors and not self._precompiled and has_pynini()
         return cached_graph(self._model, self._task) if is_own else graph
 
     @property
@@ -267,7 +267,7 @@ class Recognizer:
         )
 
     def _choose(self, task: Task, graph: File | None) -> None:
-        self._task, self._given_graph, self._compiling = task, graph, threading.Lock()
+        self._task, self._compiling = task, threading.Lock()
         self._decoder: Decoder | None = None
         self._precompiled = graph is not None
         if graph is not None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import groupby, islice
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from nevisa_fst.grammar.acceptor import ASIDE
 from nevisa_fst.graph import MARK_MASK, Mark
 from nevisa_fst.graph.asides import ASIDE_COST
 from nevisa_fst.graph.expansion import Expander, WordArc, word_arcs
+from nevisa_fst.lexicon import Lexicon
 from nevisa_fst.lexicon.rivals import Rivals
 from nevisa_fst.search.decoder import SearchSettings, search
 from nevisa_fst.search.paths import BestPath
@@ -23,6 +25,7 @@ WIDEST_MARGIN = 10.0
 # What a rival pays for being less likely than the sentence, on the scale of the language model.
 _OPPOSITE_COST, _DENIAL_COST, _NUMBER_COST, _NUMBER_WORD_COST = 0.5, 5.0, 2.5, 2.0
 _LONGEST_PREFIX = 3  # In phones.
+_LONGEST_ENDING, _MOST_ENDINGS = 3, 400  # In words; and how many opposites are tried there.
 _SENTENCES_TRIED = 24
 _LONGEST_LIKE_AN_ASIDE = 3  # In words.
 _MORE_GARBAGE = 15.0  # A match that costs so much more has given a word to `GARBAGE`.
@@ -117,6 +120,10 @@ class RivalSearch:
         for at in {0, end - 1}:
             if end > 1 and brief[at] and words[at] not in rivals.denials:
                 yield from word_arcs(at, at + 1, rivals.denials, _DENIAL_COST)
+        if self._endings and words[-1] != GARBAGE:
+            hub = 3 * end + 3
+            yield from (WordArc(at, hub) for at in range(max(1, end - _LONGEST_ENDING), end + 1))
+            yield from word_arcs(hub, end, self._endings, _DENIAL_COST)
         for first, last in self._number_spans(sentence):
             before, after = end + 1 + 2 * first, end + 2 + 2 * first
             yield from (
@@ -127,7 +134,15 @@ class RivalSearch:
             yield from word_arcs(before, after, rivals.numbers, _NUMBER_WORD_COST)
             yield from word_arcs(after, before, rivals.conjunctions, _NUMBER_WORD_COST)
 
-    @property
+    @cached_property
+    def _endings(self) -> Lexicon:
+        """Where a grammar ends in optional words, the opposite of any of its verbs may be heard as those."""
+        known = set(self.matcher.acceptor.words)
+        others = (it for lexicon in self.rivals.opposites.values() for it in lexicon.items())
+        endings = {phrase: variants[:1] for phrase, variants in others if phrase not in known}
+        return endings if self.matcher.steps and len(endings) <= _MOST_ENDINGS else {}
+
+    @cached_property
     def _longest_opposed(self) -> int:
         return 1 + max((words.count(" ") for words in self.rivals.opposites), default=0)
 

@@ -18,8 +18,10 @@ from pathlib import Path
 from typing import Any
 
 from nevisa_fst.errors import NevisaError
+from nevisa_fst.model import Model
 from nevisa_fst.progress import log
 from nevisa_fst.recognizer import Recognizer
+from nevisa_fst.recognizer.compiling import Task, is_composed_lazily
 from nevisa_fst.server.examples import example_sentences
 from nevisa_fst.server.library import examples
 from nevisa_fst.server.settings import Limits
@@ -34,8 +36,8 @@ _CACHE = cache_folder()
 
 
 class _Job:
-    def __init__(self, folder: Path, job: dict[str, Any]) -> None:
-        self._folder, self._source, self._job = folder, job["source"], job
+    def __init__(self, folder: Path, job: dict[str, Any], lazy: bool) -> None:
+        self._folder, self._source, self._job, self._lazy = folder, job["source"], job, lazy
         # Imports are sought beside a grammar, and above it if its package spells out its folder's name.
         # So it lies alone, in a folder whose name cannot be guessed.
         self._file = folder.resolve() / secrets.token_hex(16) / "grammar.jsgf"
@@ -43,7 +45,8 @@ class _Job:
 
     def run(self, recognizer: Recognizer, limits: Limits) -> dict[str, Any]:
         log.handlers = [notes := BufferingHandler(sys.maxsize)]
-        kept = self._job["file"] and not self._job["hot_words"]  # What a client sends is not kept.
+        # What a client sends is not kept. Hot words join a lazily composed graph after it has been cached.
+        kept = self._lazy if self._job["hot_words"] else self._job["file"]
         os.environ["NEVISA_CACHE"] = str(_CACHE if kept else self._folder / "cache")
         try:
             graph = (compiled := self._compiled(recognizer)).decoder.graph
@@ -56,7 +59,7 @@ class _Job:
             return {"error": f"the grammar's graph has more than {limits.graph_arcs:,} arcs", "status": 413}
         graph.save(self._folder / "graph")
         said = [record.getMessage() for record in notes.buffer]
-        told = [self._public(it) for it in said if not it.startswith(("compiling", " "))]
+        told = [self._public(it) for it in said if not it.startswith(("compiling", "preparing", " "))]
         own_threshold = None if compiled.reject_below == recognizer.reject_below else compiled.reject_below
         sentences = example_sentences(compiled)
         return {"notes": told[:_MOST_NOTES], "reject_below": own_threshold, "examples": sentences}
@@ -115,13 +118,14 @@ def main() -> None:
     # Loading G2P is not charged to the first client. A model without G2P refuses the word.
     with suppress(NevisaError):
         recognizer.with_grammar(["نویساک"])
+    lazy = is_composed_lazily(Model.load(setup.get("model") and Path(setup["model"])), Task())
     _limit_memory(limits.compile_bytes)
     print("{}", flush=True)
     for line in sys.stdin:
         job = json.loads(line)
         # In case the server has died. This timer needs neither the GIL nor a signal that Windows lacks.
         faulthandler.dump_traceback_later(limits.compile_seconds + _GRACE_SECONDS, exit=True)
-        print(json.dumps(_Job(Path(job["folder"]), job).run(recognizer, limits)), flush=True)
+        print(json.dumps(_Job(Path(job["folder"]), job, lazy).run(recognizer, limits)), flush=True)
         faulthandler.cancel_dump_traceback_later()
 
 
