@@ -24,8 +24,9 @@ WIDEST_MARGIN = 10.0
 
 # What a rival pays for being less likely than the sentence, on the scale of the language model.
 _OPPOSITE_COST, _DENIAL_COST, _NUMBER_COST, _NUMBER_WORD_COST = 0.5, 5.0, 2.5, 2.0
-_LONGEST_PREFIX = 3  # In phones.
+_LONGEST_PREFIX, _BRIEF_WORD_COST = 3, 1.5  # In phones; and what a rival saves by having no such word.
 _LONGEST_ENDING, _MOST_ENDINGS = 3, 400  # In words; and how many opposites are tried there.
+_ENDING_COST = 6.0
 _SENTENCES_TRIED = 24
 _LONGEST_LIKE_AN_ASIDE = 3  # In words.
 _MORE_GARBAGE = 15.0  # A match that costs so much more has given a word to `GARBAGE`.
@@ -110,7 +111,11 @@ class RivalSearch:
                 )
         # Where the grammar allows a short word before a verb, a negation's prefix is heard as that.
         brief = [len(it.phones) in range(1, _LONGEST_PREFIX + 1) for it in sentence]
-        swaps += [it._replace(source=it.source - 1) for it in swaps if it.source and brief[it.source - 1]]
+        swaps += [
+            it._replace(source=it.source - 1, cost=it.cost - _BRIEF_WORD_COST)
+            for it in swaps
+            if it.source and brief[it.source - 1]
+        ]
         for arc in swaps:
             if arc.phones != tuple(phone for it in sentence[arc.source : arc.target] for phone in it.phones):
                 yield arc
@@ -122,8 +127,9 @@ class RivalSearch:
                 yield from word_arcs(at, at + 1, rivals.denials, _DENIAL_COST)
         if self._endings and words[-1] != GARBAGE:
             hub = 3 * end + 3
-            yield from (WordArc(at, hub) for at in range(max(1, end - _LONGEST_ENDING), end + 1))
-            yield from word_arcs(hub, end, self._endings, _DENIAL_COST)
+            for at in range(max(1, end - _LONGEST_ENDING), end + 1):
+                yield WordArc(at, hub, cost=-self._cost_of_optional(words, at))
+            yield from word_arcs(hub, end, self._endings, _ENDING_COST)
         for first, last in self._number_spans(sentence):
             before, after = end + 1 + 2 * first, end + 2 + 2 * first
             yield from (
@@ -133,6 +139,10 @@ class RivalSearch:
             )
             yield from word_arcs(before, after, rivals.numbers, _NUMBER_WORD_COST)
             yield from word_arcs(after, before, rivals.conjunctions, _NUMBER_WORD_COST)
+
+    def _cost_of_optional(self, words: Sequence[str], first: int) -> float:
+        """What the grammar charges for the words from `first` on, if it can do without them."""
+        return max(0.0, self.matcher.match(words).cost - self.matcher.match(words[:first]).cost)
 
     @cached_property
     def _endings(self) -> Lexicon:
