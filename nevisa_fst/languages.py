@@ -45,6 +45,10 @@ def choose_language(name: str | None, lexicon: Path | None) -> Language:
 def with_user_lexicon(language: Language, lexicon: Path | None) -> Language:
     if lexicon is None:
         return language
+    if language.separator:  # The model may still write a word as the word is spelled.
+        entries = read_lexicon(lexicon, language.normalize, language.phones)
+        own = language.guess(list(entries))
+        return language.with_lexicon({word: (*it, *own.get(word, ())) for word, it in entries.items()})
     phones = (*language.phones, *FILLERS)
     return language.with_lexicon(read_lexicon(lexicon, language.normalize, phones, (SILENCE, NOISE)))
 

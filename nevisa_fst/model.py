@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 
 from nevisa_fst.acoustic import FILLERS, AcousticModel, HybridModel
 from nevisa_fst.acoustic.acoustics import Acoustics
+from nevisa_fst.ctc.letters import spelled_language
+from nevisa_fst.ctc.model import FILES, CtcModel
 from nevisa_fst.errors import ModelError, NevisaError
 from nevisa_fst.graph import GraphSettings
 from nevisa_fst.languages import named_language
@@ -23,10 +25,10 @@ from nevisa_fst.store import Folder, FolderFormat, fingerprint, with_table, writ
 from nevisa_fst.store.named_models import NAMED_MODELS, model_folder, named_folder
 
 _ARRAYS = "gmm network projection canonical origin voice mapping transform diction lm rescoring classes"
-MODEL_FORMAT = FolderFormat("model", 3, optional=tuple(f"{name}.npz" for name in _ARRAYS.split()))
+MODEL_FORMAT = FolderFormat("model", 3, optional=(*(f"{name}.npz" for name in _ARRAYS.split()), *FILES))
 
 _NGRAM_FILES = ("lm", "rescoring", "classes")
-_KINDS: dict[str, type[Acoustics]] = {kind.kind: kind for kind in (AcousticModel, HybridModel)}
+_KINDS: dict[str, type[Acoustics]] = {kind.kind: kind for kind in (AcousticModel, HybridModel, CtcModel)}
 _CERTAIN = Calibration(20.0, 0.0)
 _MOST_ORDER, _MOST_LOGARITHM = 1000, 1e4
 
@@ -100,6 +102,8 @@ class Model:
         except NevisaError as error:
             raise ModelError(f"{folder.path}: {error}") from error
         language = replace(language, phones=acoustic.hmms.phones[len(FILLERS) :])
+        if isinstance(acoustic, CtcModel):
+            language = spelled_language(language, acoustic.letters)
         if header["lexicon"]:
             language = language.with_lexicon(read_lexicon(folder.path / "lexicon.txt"))
         decoding = with_table(Decoding(), header["decoding"], "decoding.")
@@ -114,6 +118,8 @@ class Model:
         """Load any encoder now, and download it if need be."""
         if encoder := self.acoustic.front_end.encoder:
             encoder.load()
+        if isinstance(self.acoustic, CtcModel):
+            self.acoustic.front_end.network.session()
 
     def save(
         self,

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field
 from enum import IntEnum
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -48,6 +48,9 @@ class Topology:
 @dataclass(frozen=True)
 class Hmms:
     """All that a graph needs to know of an acoustic model."""
+
+    describes_arcs: ClassVar[bool] = True
+    """Whether H and C follow from its tables. They do not for `CtcUnits`."""
 
     phones: tuple[str, ...]
     topology: Topology
@@ -137,6 +140,18 @@ class Hmms:
         for phone, state in np.ndindex(self.tying.shape[:2]):
             owners[:, self.tying[phone, state].ravel()] = [[phone], [state]]
         return owners[:, :-1]
+
+    @cached_property
+    def numbers(self) -> dict[str, int]:
+        return {phone: number for number, phone in enumerate(self.phones)}
+
+    def numbered(self, phones: Sequence[str]) -> list[int]:
+        """One word's pronunciation, as places in `phones`."""
+        return [self.numbers[phone] for phone in phones]
+
+    def phones_of(self, senones: NDArray[np.integer]) -> tuple[str, ...]:
+        """The pronunciation of a word whose phones began with these senones."""
+        return tuple(self.phones[phone] for phone in self.owners[0, senones])
 
     @cached_property
     def fingerprint(self) -> str:

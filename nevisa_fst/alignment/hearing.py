@@ -11,7 +11,7 @@ from nevisa_fst.alignment.settings import AlignmentSettings
 from nevisa_fst.audio import Audio
 from nevisa_fst.features import Analysis
 from nevisa_fst.graph import MARK_MASK
-from nevisa_fst.graph.splicing import Parts
+from nevisa_fst.graph.small_graphs import phone_loop
 from nevisa_fst.model import Model
 from nevisa_fst.search.phone_loop import follow_loop
 
@@ -53,7 +53,7 @@ class Ear:
     def __init__(self, model: Model, settings: AlignmentSettings) -> None:
         self._acoustic, self._phone_cost = model.acoustic, settings.phone_cost
         self._lm_weight = model.decoding.grammar.lm_weight
-        self._loop = Parts(model.acoustic.hmms, model.decoding.graph).phone_loop()
+        self._loop = phone_loop(model.acoustic.hmms, model.decoding.graph)
         self._fillers = model.acoustic.hmms.is_filler
         arcs = self._loop.arcs
         arcs["cost"] += settings.onset_cost * (

@@ -3,6 +3,8 @@
 It only proposes a place, for the search to confirm. Phones are compared by rank, so it suits any model.
 """
 
+from itertools import chain
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -22,17 +24,17 @@ class Index:
     """The phones of the text, in each word's likeliest pronunciation."""
 
     def __init__(self, script: Script, hmms: Hmms) -> None:
-        number = {phone: index for index, phone in enumerate(hmms.phones)}
+        number = hmms.numbers
         spelled = [
-            bytes(
-                number[phone]
+            [
+                phone
                 for reading in token.readings[:1]
                 for word in reading
-                for phone in script.lexicon[word][0].phones
-            )
+                for phone in hmms.numbered(script.lexicon[word][0].phones)
+            ]
             for token in script.tokens
         ]
-        self._phones = np.frombuffer(bytearray().join(spelled), np.uint8)
+        self._phones = np.fromiter(chain.from_iterable(spelled), np.uint16)
         self._starts = np.cumsum([0, *map(len, spelled)])
         self._shares = (1 + np.bincount(self._phones, minlength=len(number))) / (
             len(number) + self._starts[-1]
@@ -72,7 +74,7 @@ class Index:
 
 
 @kernel
-def _local_scores(odds: NDArray[np.float32], phones: NDArray[np.uint8]) -> NDArray[np.float32]:
+def _local_scores(odds: NDArray[np.float32], phones: NDArray[np.uint16]) -> NDArray[np.float32]:
     """The score of the best local alignment that ends at each of the text's phones."""
     best, row = np.zeros(len(phones), np.float32), np.zeros(len(phones), np.float32)
     zero, gap = np.float32(0), np.float32(_GAP_COST)

@@ -18,6 +18,7 @@ from nevisa_fst.grammar.acceptor import UNWRITTEN
 from nevisa_fst.lm import NgramModel
 from nevisa_fst.model import Confidence, Model
 from nevisa_fst.progress import report, track
+from nevisa_fst.recognizer.unknown_words import spelled_out
 from nevisa_fst.recognizer.verification import meaning_posterior
 from nevisa_fst.search.confidence import Calibration
 from nevisa_fst.search.rivals import WIDEST_MARGIN
@@ -78,7 +79,7 @@ def examples(trial: Trial) -> Iterator[Example]:
     if not (stretch and stretch.path.complete and len(stretch.evidence.words)):
         return
     evidence, truth = stretch.evidence, trial.truth
-    heard = [word for word in stretch.path.words if word not in UNWRITTEN]
+    heard = [word for word in spelled_out(stretch.path, stretch.features, decoder.model).words if word not in UNWRITTEN]
     alike = [next((it for it in trial.expected if sound_alike(it, word, language)), word) for word in heard]
     edits = Levenshtein.editops(alike, trial.expected)
     wrong = {edit.src_pos for edit in edits if edit.tag != "insert"}

@@ -18,6 +18,7 @@ from nevisa_fst.lm import NgramModel
 from nevisa_fst.model import Model
 from nevisa_fst.recognizer.compiling import pronounce_grammar
 from nevisa_fst.recognizer.decoding import Decoder
+from nevisa_fst.recognizer.unknown_words import with_unknown_word
 
 Truth = Literal["inside", "outside", "rival", "noise"]
 
@@ -50,7 +51,7 @@ class Examiner:
         yield from self._near_misses(commands)
         yield from self._words(cuts.words[: 2 * len(commands)], noises)
         yield from self._spotted(commands[: len(commands) // 2], noises)
-        dictation = self._decoder(ngram_acceptor(lm, self.model.language.normalize))
+        dictation = self._decoder(with_unknown_word(ngram_acceptor(lm, self.model.language.normalize), self.model))
         yield from (Trial("dictation", dictation, it.analysis, it.words, "inside") for it in commands[::2])
 
     def heard(self, clip: Clip) -> Heard:

@@ -17,6 +17,7 @@ from nevisa_fst.cli import (
     download,
     filters,
     grammar,
+    import_model,
     info,
     listen,
     lm,
@@ -60,6 +61,7 @@ app.command()(serve.serve)
 app.command()(align.align)
 app.command("compile")(compile.compile_source)
 app.command()(download.download)
+app.command("import")(import_model.import_model)
 app.command()(train.train)
 app.command()(adapt.adapt)
 app.command()(corpora.check)

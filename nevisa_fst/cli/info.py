@@ -60,7 +60,7 @@ def _describe_model(folder: Path | None) -> dict[str, object]:
     return {
         "model": f"{model.path} ({_size(model.path)})",
         "language": model.language.name,
-        "phones": " ".join(hmms.phones),
+        "phones": " ".join(hmms.phones if hmms.describes_arcs else model.language.phones),
         "front end": f"{front_end.sample_rate} Hz, {front_end.dimension} values "
         f"every {1000 * front_end.frame_seconds:g} ms"
         + (
@@ -68,8 +68,8 @@ def _describe_model(folder: Path | None) -> dict[str, object]:
             if (encoder := front_end.encoder)
             else ""
         ),
-        "acoustics": f"{hmms.topology.states} states a phone, {hmms.senones:,} senones, "
-        f"{model.acoustic.size}",
+        "acoustics": f"{hmms.topology.states} states a phone, {hmms.senones:,} senones, " * hmms.describes_arcs
+        + model.acoustic.size,
         "fingerprint": hmms.fingerprint,
         "dictation": f"{lm.order}-gram, {words:,} words, {lm.size:,} n-grams",
         "search": f"LM weight {search.lm_weight:g}, insertion penalty {search.insertion_penalty:g}, "

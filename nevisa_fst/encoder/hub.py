@@ -16,11 +16,18 @@ _TIMEOUT_SECONDS = 30
 _WAITS_SECONDS = (0.2, 1.0)  # Before each new try, while none has brought a byte.
 
 
+def endpoint() -> str:
+    return (os.environ.get("HF_ENDPOINT") or "https://huggingface.co").rstrip("/")
+
+
+def is_offline() -> bool:
+    return os.environ.get("HF_HUB_OFFLINE", "").lower() in ("1", "true", "yes", "on")
+
+
 def on_hub(repository: str, revision: str) -> Checkpoint:
-    endpoint = (os.environ.get("HF_ENDPOINT") or "https://huggingface.co").rstrip("/")
-    if os.environ.get("HF_HUB_OFFLINE", "").lower() in ("1", "true", "yes", "on"):
+    if is_offline():
         raise DownloadError(repository, "HF_HUB_OFFLINE is set")
-    place = f"{endpoint}/{repository}"
+    place = f"{endpoint()}/{repository}"
     return Checkpoint(place, partial(_read, place, f"{place}/resolve/{revision}/{FILE_NAME}"))
 
 
@@ -43,11 +50,11 @@ def _read(place: str, url: str, start: int, end: int) -> Iterator[bytes]:
         except (OSError, HTTPException, ValueError) as error:
             refused = isinstance(error, HTTPError) and error.code < HTTPStatus.INTERNAL_SERVER_ERROR
             if refused or (wait := next(waits, None)) is None:
-                raise DownloadError(place, _cause(error)) from error
+                raise DownloadError(place, failure_cause(error)) from error
             time.sleep(wait)
 
 
-def _cause(error: Exception) -> str:
+def failure_cause(error: Exception) -> str:
     if isinstance(error, HTTPError):
         error.close()
         return f"the server answers {error.code} {error.reason}"

@@ -7,15 +7,16 @@ from numpy.typing import NDArray
 
 from nevisa_fst.grammar.acceptor import ASIDE
 from nevisa_fst.graph.arrays import Graph
-from nevisa_fst.graph.expansion import Expander, word_arcs
+from nevisa_fst.graph.expansion import word_arcs
 from nevisa_fst.graph.layout import ARC, MARK_BITS
+from nevisa_fst.graph.small_graphs import AnyExpander
 from nevisa_fst.lexicon import Lexicon
 
 ASIDE_COST = 8.0
 """Of each one. It is more than a word of a grammar commonly costs, so that no such word is passed over."""
 
 
-def with_asides(graph: Graph, asides: Lexicon, expander: Expander) -> Graph:
+def with_asides(graph: Graph, asides: Lexicon, expander: AnyExpander) -> Graph:
     """Each is read as the word `ASIDE`. An aside and the sentence meet as if there were a pause between."""
     if not asides:
         return graph

@@ -7,11 +7,13 @@ from dataclasses import replace
 import pywrapfst
 
 from nevisa_fst.acoustic import Hmms
+from nevisa_fst.ctc.units import CtcUnits
 from nevisa_fst.errors import FormatError
 from nevisa_fst.grammar import WordAcceptor
 from nevisa_fst.graph.arrays import Graph
 from nevisa_fst.graph.assembly import to_graph, with_self_loops, without_disambiguation
 from nevisa_fst.graph.context import context_transducer, hmm_transducer, left_context_transducer
+from nevisa_fst.graph.ctc.compiler import CtcCompiler
 from nevisa_fst.graph.labels import DISAMBIGUATION
 from nevisa_fst.graph.machine import Fst, Machine
 from nevisa_fst.graph.optimize import determinized, minimized, pushed
@@ -97,8 +99,10 @@ class Compiler:
 _latest: dict[str, Compiler] = {}
 
 
-def compiler_for(hmms: Hmms, settings: GraphSettings, diction: Diction = _NEUTRAL) -> Compiler:
+def compiler_for(hmms: Hmms, settings: GraphSettings, diction: Diction = _NEUTRAL) -> Compiler | CtcCompiler:
     """The compiler that was last asked for, if it is for equal HMMs, since H and C take a while to make."""
+    if isinstance(hmms, CtcUnits):
+        return CtcCompiler(hmms)
     key = fingerprint(hmms.fingerprint, hmms.transitions, settings, diction.fingerprint)
     compiler = _latest.get(key) or Compiler(hmms, settings, diction)
     _latest.clear()

@@ -56,6 +56,8 @@ class Language:
     """The near misses of a grammar with these words. It is handed `pronounce`."""
     marked: Callable[[str], Lexicon] = _guess_nothing
     """The normalised words of raw text that its marks, which `normalize` drops, say how to read."""
+    separator: str = ""
+    """Where the phones are a model's letters, the one that stands between words."""
 
     @classmethod
     def from_lexicon(cls, lexicon: Lexicon) -> "Language":
@@ -89,6 +91,7 @@ class Language:
         for item, parts in items.items():
             entries = [self.lexicon.get(word) or guessed.get(word, ()) for word in parts]
             if entries and all(entries):
-                joined = Pronunciation(tuple(phone for variants in entries for phone in variants[0].phones))
-                found[item] = entries[0] if len(entries) == 1 else (joined,)
+                gap = (self.separator,) * bool(self.separator)
+                phones = tuple(phone for variants in entries for phone in (*gap, *variants[0].phones))
+                found[item] = entries[0] if len(entries) == 1 else (Pronunciation(phones[len(gap) :]),)
         return found

@@ -78,6 +78,10 @@ class Adapter:
     decoder: Callable[[], Decoder]
     """Asked for only when a pass is needed, since its graph may take a while to compile."""
 
+    def __post_init__(self) -> None:
+        if self.model.language.separator:
+            raise NevisaError("an imported model cannot be adapted; try `nevisa import --calibrate`")
+
     def adapted(self, takes: Sequence[Take], chain: Chain) -> Model:
         return self.run(self._usable(takes), chain, {})
 

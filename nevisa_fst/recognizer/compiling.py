@@ -37,6 +37,7 @@ from nevisa_fst.model import Model
 from nevisa_fst.progress import log, report
 from nevisa_fst.recognizer.boosting import rescoring_with_hot_words, with_hot_words
 from nevisa_fst.recognizer.hot_words import HotWords, HotWordSource, read_hot_words
+from nevisa_fst.recognizer.unknown_words import with_unknown_word
 from nevisa_fst.store import DEFAULT_MODEL
 
 STORED_GUESSES = DEFAULT_MODEL / "pronunciations"
@@ -113,11 +114,12 @@ def read_task(model: Model, task: Task) -> ReadTask:
     elif task.rule or task.lists:
         raise NevisaError("only a JSGF grammar has rules to choose or fill; name one")
     elif task.grammar is None:
-        grammar = Grammar.untagged(_acceptor(model.language_model(), task, language))
+        acceptor = _acceptor(model.language_model(), task, language)
+        grammar = Grammar.untagged(acceptor if task.syntax else with_unknown_word(acceptor, model))
     else:
         grammar = Grammar.of_phrases(task.grammar, normalize)
     language = language.with_lexicon(normalize.lexicon() | dict(task.marked))
-    beside = [file.with_suffix(".dic") for file in grammar.files if file.is_file()]
+    beside = [file.with_suffix(".dic") for file in grammar.files if file.is_file() and not language.separator]
     for lexicon in [*filter(Path.is_file, reversed(beside)), task.lexicon]:
         language = with_user_lexicon(language, lexicon)
     named = filter(None, (task.lexicon, task.rescore, task.syntax))
@@ -260,9 +262,8 @@ def pronounce_grammar(language: Language, grammar: WordAcceptor) -> Lexicon:
     if missing := [word for word in words if word not in lexicon]:
         if grammar.closed:
             place = grammar.places[missing[0]]
-            raise FormatError(
-                f"{place}: no pronunciation for {_listed(missing)}; add it to a lexicon (--lexicon)"
-            )
+            lack = "the model's letters cannot spell" if language.separator else "no pronunciation for"
+            raise FormatError(f"{place}: {lack} {_listed(missing)}; add it to a lexicon (--lexicon)")
         log.warning("left out for want of a pronunciation: %s", _listed(missing))
     return lexicon if grammar.closed else spelled_as_said(lexicon)
 

@@ -15,13 +15,13 @@ from nevisa_fst.grammar import Slots
 from nevisa_fst.grammar.acceptor import ASIDE, UNWRITTEN
 from nevisa_fst.graph import Graph, Mark
 from nevisa_fst.graph.asides import with_asides
-from nevisa_fst.graph.expansion import Expander
-from nevisa_fst.graph.splicing import Parts
+from nevisa_fst.graph.small_graphs import expander_for, phone_loop
 from nevisa_fst.model import Model
 from nevisa_fst.progress import track
 from nevisa_fst.recognizer.joining import best_in_a_row
 from nevisa_fst.recognizer.result import Alternative, Link, Rejection, Result, Word
 from nevisa_fst.recognizer.spotting import spotted
+from nevisa_fst.recognizer.unknown_words import spelled_out
 from nevisa_fst.recognizer.verification import Verdict, verify
 from nevisa_fst.search import BestPath, Lattice, SearchSettings, search
 from nevisa_fst.search.confidence import Baseline, Evidence
@@ -30,6 +30,7 @@ from nevisa_fst.search.rivals import Contest, RivalSearch
 
 _MARGIN_SECONDS = 0.5  # What is searched beyond the end points that the voice activity detector finds.
 _LONGEST_SECONDS = 30  # Longer dictation is cut at pauses, since a lattice takes memory for every frame.
+_SPELLED_ALIKE = 4  # So many sentences are tried for each alternative.
 _FIRST_PASS_SAVING = 2  # A pass that only serves adaptation keeps so many times fewer tokens.
 
 
@@ -43,6 +44,7 @@ class Stretch(NamedTuple):
     loop_score: float
     """The phone loop's log-likelihood, which the acoustic costs are relative to."""
     contest: Contest
+    features: Features
 
 
 @dataclass(frozen=True)
@@ -116,7 +118,8 @@ class Decoder:
         evidence = Evidence(lattice, path, self.settings.lm_weight, baseline, speech, frame_seconds)
         rivals = self._rival_search if path.complete else None
         contest = rivals.contest(path, features, scorer, self.settings) if rivals else Contest()
-        return Stretch(first_frame, lattice, path, evidence, float(baseline.loop.sum(dtype=float)), contest)
+        loop_score = float(baseline.loop.sum(dtype=float))
+        return Stretch(first_frame, lattice, path, evidence, loop_score, contest, features)
 
     def _first_pass(self, features: Features) -> NDArray[np.intp]:
         settings = replace(
@@ -138,16 +141,17 @@ class Decoder:
         rivals, matcher, hmms = self.graph.rivals, self.graph.matcher, self.model.acoustic.hmms
         if not (matcher and rivals and rivals.phones() and rivals.phones() <= set(hmms.phones)):
             return None
-        return RivalSearch(rivals, matcher, hmms, Expander(hmms, self.model.decoding.graph))
+        return RivalSearch(rivals, matcher, hmms, expander_for(hmms, self.model.decoding.graph))
 
     @cached_property
     def _phone_loop(self) -> Graph:
-        return Parts(self.model.acoustic.hmms, self.model.decoding.graph).phone_loop()
+        return phone_loop(self.model.acoustic.hmms, self.model.decoding.graph)
 
     def _words(self, stretch: Stretch) -> Iterator[Word]:
         calibrations = self.model.decoding.confidence
         calibration = calibrations.grammar_word if self.graph.closed else calibrations.ngram_word
-        words = timed_words(stretch.path, stretch.first_frame, self.model.acoustic.front_end.frame_seconds)
+        path = spelled_out(stretch.path, stretch.features, self.model)
+        words = timed_words(path, stretch.first_frame, self.model.acoustic.front_end.frame_seconds)
         for word, confidence in zip(words, calibration(stretch.evidence.words).tolist(), strict=True):
             yield replace(word, confidence=round(confidence, 4))
 
@@ -156,14 +160,20 @@ class Decoder:
         return matcher.match(path.words).slots or {} if matcher and matcher.steps else {}
 
     def _alternatives(self, stretches: Sequence[Stretch], count: int) -> tuple[Alternative, ...]:
-        lists = (
-            [self._alternative(it.lattice.path(links), it) for links in islice(it.lattice.sentences(), count)]
-            for it in stretches
-        )
-        return best_in_a_row(lists, self.settings.lm_weight, count)
+        return best_in_a_row((self._distinct(it, count) for it in stretches), self.settings.lm_weight, count)
+
+    def _distinct(self, stretch: Stretch, count: int) -> list[Alternative]:
+        """An unknown word may be written just as a known one is."""
+        found: dict[str, Alternative] = {}
+        for links in islice(stretch.lattice.sentences(), _SPELLED_ALIKE * count):
+            alternative = self._alternative(stretch.lattice.path(links), stretch)
+            found.setdefault(alternative.text, alternative)
+            if len(found) == count:
+                break
+        return list(found.values())
 
     def _alternative(self, path: BestPath, stretch: Stretch) -> Alternative:
-        acoustic_cost = float(path.acoustic[-1])
+        path, acoustic_cost = spelled_out(path, stretch.features, self.model), float(path.acoustic[-1])
         return Alternative(
             " ".join(word for word in path.words if word not in UNWRITTEN),
             stretch.loop_score - self.settings.lm_weight * acoustic_cost,
@@ -180,7 +190,7 @@ class Decoder:
             ("", *(it * (it != ASIDE) for it in self.searched.words)),
             0,
         )
-        for _, lattice, _, _, loop_score, _ in stretches:
+        for _, lattice, _, _, loop_score, *_ in stretches:
             last = len(lattice.nodes) - 1
             for source, target, cost, acoustic, _ in lattice.links.tolist():
                 if target == last:

@@ -3,17 +3,20 @@
 from dataclasses import replace
 from functools import partial, reduce
 
+import numpy as np
+
 from nevisa_fst.audio import Audio
 from nevisa_fst.audio.faults import clipping_warnings
 from nevisa_fst.audio.intake import Chunk, Intake
 from nevisa_fst.audio.segmenter import Segment, Segmenter, Span
-from nevisa_fst.features import Analysis
+from nevisa_fst.features import Analysis, Features
 from nevisa_fst.grammar.acceptor import ASIDE, GARBAGE
 from nevisa_fst.recognizer.completion import Completion, completion
 from nevisa_fst.recognizer.decoding import Decoder, timed_words
 from nevisa_fst.recognizer.joining import delayed, joined
 from nevisa_fst.recognizer.result import Result
 from nevisa_fst.recognizer.speech_evidence import speech_times
+from nevisa_fst.recognizer.unknown_words import spelled_out
 from nevisa_fst.search.decoder import Search
 
 _PAUSE_SECONDS = 0.7
@@ -178,6 +181,7 @@ class _Draft:
     def __init__(self, decoder: Decoder, start_seconds: float) -> None:
         self._search = _narrow_search(decoder)
         self._acoustic, self.start, self._frames = decoder.model.drafting(), start_seconds, 0
+        self._model, self._heard = decoder.model, list[Features]()
         self.result = Result()
 
     def catch_up(self, segmenter: Segmenter) -> bool:
@@ -194,6 +198,7 @@ class _Draft:
             new = features[self._frames - first : len(features) - round(_DRAFT_LAG_SECONDS / seconds)]
             self._search.advance(self._acoustic.score(new))
             self._frames += len(new)
-            words = timed_words(self._search.best_path(ending=False), 0, seconds)
-            self.result = delayed(Result(words), self.start)
+            self._heard.append(new)
+            path = spelled_out(self._search.best_path(ending=False), np.concatenate(self._heard), self._model)
+            self.result = delayed(Result(timed_words(path, 0, seconds)), self.start)
         return True

@@ -14,7 +14,8 @@ from nevisa_fst.grammar import GARBAGE, Matcher
 from nevisa_fst.grammar.acceptor import ASIDE
 from nevisa_fst.graph import MARK_MASK, Mark
 from nevisa_fst.graph.asides import ASIDE_COST
-from nevisa_fst.graph.expansion import Expander, WordArc, word_arcs
+from nevisa_fst.graph.expansion import WordArc, word_arcs
+from nevisa_fst.graph.small_graphs import AnyExpander
 from nevisa_fst.lexicon import Lexicon
 from nevisa_fst.lexicon.rivals import Rivals
 from nevisa_fst.search.decoder import SearchSettings, search
@@ -48,7 +49,7 @@ class RivalSearch:
     rivals: Rivals
     matcher: Matcher
     hmms: Hmms
-    expander: Expander
+    expander: AnyExpander
 
     def contest(
         self,
@@ -91,10 +92,10 @@ class RivalSearch:
     def _spoken(self, path: BestPath) -> list[_Spoken]:
         marks = path.arcs["event"] & MARK_MASK
         begins = (marks == Mark.PHONE) | (marks == Mark.WORD)
-        phones = self.hmms.owners[0, path.arcs["senone"][begins]]
-        split = np.split(phones, np.flatnonzero(marks[begins] == Mark.WORD)[1:]) if begins.any() else []
+        senones = path.arcs["senone"][begins]
+        split = np.split(senones, np.flatnonzero(marks[begins] == Mark.WORD)[1:]) if begins.any() else []
         return [
-            _Spoken(word, () if word == GARBAGE else tuple(self.hmms.phones[phone] for phone in own))
+            _Spoken(word, () if word == GARBAGE else self.hmms.phones_of(own))
             for word, own in zip(path.words, split, strict=True)
         ]
 

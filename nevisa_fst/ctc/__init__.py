@@ -1,0 +1,1 @@
+"""Other people's CTC networks as acoustics: their features, their tokens, and words spelled in those."""

@@ -1,0 +1,1 @@
+"""T∘L∘G: graphs for a CTC model, whose phones are letters. Only `compiler` needs pynini."""

@@ -1,0 +1,1 @@
+"""`nevisa import`: a model folder from a CTC network that somebody else has published."""
