@@ -25,6 +25,7 @@ from nevisa_fst.ctc.letters import SPACE
 from nevisa_fst.ctc.model import CtcModel
 from nevisa_fst.features import Analysis
 from nevisa_fst.importing.importer import import_model
+from nevisa_fst.lexicon import is_tag
 from nevisa_fst.lm import read_arpa, write_arpa
 from nevisa_fst.model import Model
 from nevisa_fst.progress import track
@@ -60,7 +61,9 @@ def an4(data: Path) -> Iterator[Figure]:
     began = time.process_time()
     texts = [decoder.decode(it).text for it in heard.analyses]
     seconds, ours = time.process_time() - began, heard.scored(texts)
-    yield Figure("The same through the graph of AN4's LM", error_rates(ours), f"at most {greedy.wer / 2:.1f}%")
+    yield Figure(
+        "The same through the graph of AN4's LM", error_rates(ours), f"at most {greedy.wer / 2:.1f}%"
+    )
     share = f"{seconds / heard.seconds:.1%}: {seconds:.2f} s beside {heard.seconds:.0f} s"
     yield Figure("What the search, with confidence, adds to the network's time", share, "at most 10%")
     if not (python := os.environ.get("NEVISA_PYCTCDECODE")):
@@ -104,7 +107,7 @@ def near_misses(data: Path) -> Iterator[Figure]:
     yield Figure("Listed with one word replaced: accepted", share(wrong))
     yield Figure("Not listed: accepted", share([*map(bool, accepted([]))]))
     noises = [read_audio(data / "noise" / f"{name}.opus") for name in ("car-2", "coffee-shop")]
-    clips = (("", it.cut(start, start + 3)) for it in noises for start in range(int(it.seconds) - 2))
+    clips = (("", it.cut(start, start + 3)) for it in noises for start in range(0, int(it.seconds) - 2, 3))
     yield Figure("3 s of noise: accepted", share([*map(bool, accepted(said, _heard(model, "noise", clips)))]))
 
 
@@ -116,7 +119,11 @@ def by_peer(
     columns = {acoustic.tokens[at].replace(SPACE, " "): at for at in np.argsort(means)}
     np.savez(_FOLDER / "scores.npz", *(it.features[:, list(columns.values())] for it in heard.analyses))
     write_arpa(ngrams := read_arpa(lm), _FOLDER / "lm.arpa")  # kenlm refuses the original's preamble.
-    job = {"labels": list(columns), "words": ngrams.words, "weights": weights}
+    job = {
+        "labels": list(columns),
+        "words": [it for it in ngrams.words if not is_tag(it)],
+        "weights": weights,
+    }
     job |= {"lm": str(_FOLDER / "lm.arpa"), "scores": str(_FOLDER / "scores.npz")}
     (_FOLDER / "job.json").write_text(json.dumps(job), encoding="utf-8")
     command = [python, "-I", str(Path(__file__).with_name("pyctcdecode_peer.py")), str(_FOLDER / "job.json")]

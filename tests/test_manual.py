@@ -21,7 +21,7 @@ import signal
 import subprocess
 import sys
 import tomllib
-from contextlib import ExitStack, contextmanager, redirect_stdout
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -45,13 +45,16 @@ from nevisa_fst.store.text import DIRECTION_MARKS
 from nevisa_fst.syllables.settings import SyllableSettings, read_settings
 from nevisa_fst.training.recipe import Recipe, read_recipe
 from tests import hums
+from tests.ctc import networks
 
 ROOT = Path(__file__).parents[1]
 DEMO = ROOT / "demo"
 FOLDERS = ("benchmarks", "demo", "docs", "grammars", "lexicon", "nevisa_fst", "recipes", "tests")
 FILES = [*ROOT.glob("*"), *(file for folder in FOLDERS for file in (ROOT / folder).rglob("*"))]
 PAGES = sorted(file.relative_to(ROOT).as_posix() for file in FILES if file.suffix == ".md")
-MANUAL = "models grammars dictation training adaptation streaming python formats architecture results"
+MANUAL = (
+    "models importing grammars dictation training adaptation streaming python formats architecture results"
+)
 
 NOT_RUN = {
     r"^pip install |^\. \.venv/bin/activate": "installs, or needs the installation",
@@ -60,6 +63,8 @@ NOT_RUN = {
     r"^nevisa train .*network\.toml": "trains a network for twenty minutes",
     r"^nevisa train .*--encoder": "trains a network for some minutes",
     r"^nevisa download .*--from": "needs a copy of the encoder",
+    r"^nevisa import (mah92|\S+-export)|^python benchmarks/export": "needs a published model",
+    r"^make bench ONLY=\"imported": "needs the export of one",
     r"^make demo AUDIO": "compiles the whole graph for dictation",
     r"^nevisa listen [^<]*$|^arecord ": "needs a microphone",
     r"^dask |--scheduler ": "needs other machines",
@@ -123,6 +128,9 @@ def clone(tmp_path_factory):
     shutil.copy(DEMO / "synthetic/lights.txt", folder / "talk.txt")
     for name in ("notes", "news", "test"):
         shutil.copy(DEMO / "phrases.txt", folder / f"{name}.txt")
+    with suppress(ImportError):  # Only one page needs it.
+        networks.write_chords(folder / "downloaded")
+    soundfile.write(folder / "command.wav", networks.speak("▁در ▁را ▁ب ا ز ▁کن"), networks.RATE)
     hums.write_corpus(folder / "my-language", 10, seed=0)
     (folder / "lexicon.dic").rename(folder / "words.dic")
     return folder
@@ -305,7 +313,7 @@ def test_options_named_in_prose_exist():
         assert set(re.findall(r"(?<=[` ])--[a-z][a-z-]*", prose(page))) <= known, page
 
 
-def test_the_manual_has_ten_pages_and_names_every_command():
+def test_the_manual_has_its_pages_and_names_every_command():
     pages = [f"docs/{name}.md" for name in MANUAL.split()]
     assert [page for page in PAGES if page.startswith("docs/")] == sorted(pages)
     assert all(f"]({page})" in text_of(readme) for page in pages for readme in ("README.md", "README.fa.md"))

@@ -22,7 +22,7 @@ FirstPass = Callable[[], NDArray[np.integer]]
 
 
 class Acoustics(Protocol):
-    """`AcousticModel` for GMMs, `HybridModel` for networks, or `CtcModel`. It is a value, safe on any thread."""
+    """`AcousticModel` for GMMs, `HybridModel` for networks, or `CtcModel`: a value, safe on any thread."""
 
     kind: ClassVar[str]
     """What a model's header calls it."""

@@ -79,7 +79,11 @@ def examples(trial: Trial) -> Iterator[Example]:
     if not (stretch and stretch.path.complete and len(stretch.evidence.words)):
         return
     evidence, truth = stretch.evidence, trial.truth
-    heard = [word for word in spelled_out(stretch.path, stretch.features, decoder.model).words if word not in UNWRITTEN]
+    heard = [
+        word
+        for word in spelled_out(stretch.path, stretch.features, decoder.model).words
+        if word not in UNWRITTEN
+    ]
     alike = [next((it for it in trial.expected if sound_alike(it, word, language)), word) for word in heard]
     edits = Levenshtein.editops(alike, trial.expected)
     wrong = {edit.src_pos for edit in edits if edit.tag != "insert"}

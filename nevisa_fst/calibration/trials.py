@@ -51,7 +51,9 @@ class Examiner:
         yield from self._near_misses(commands)
         yield from self._words(cuts.words[: 2 * len(commands)], noises)
         yield from self._spotted(commands[: len(commands) // 2], noises)
-        dictation = self._decoder(with_unknown_word(ngram_acceptor(lm, self.model.language.normalize), self.model))
+        dictation = self._decoder(
+            with_unknown_word(ngram_acceptor(lm, self.model.language.normalize), self.model)
+        )
         yield from (Trial("dictation", dictation, it.analysis, it.words, "inside") for it in commands[::2])
 
     def heard(self, clip: Clip) -> Heard:

@@ -68,7 +68,8 @@ def _describe_model(folder: Path | None) -> dict[str, object]:
             if (encoder := front_end.encoder)
             else ""
         ),
-        "acoustics": f"{hmms.topology.states} states a phone, {hmms.senones:,} senones, " * hmms.describes_arcs
+        "acoustics": f"{hmms.topology.states} states a phone, {hmms.senones:,} senones, "
+        * hmms.describes_arcs
         + model.acoustic.size,
         "fingerprint": hmms.fingerprint,
         "dictation": f"{lm.order}-gram, {words:,} words, {lm.size:,} n-grams",

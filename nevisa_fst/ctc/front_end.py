@@ -37,7 +37,11 @@ class Hearing:
     def features(self, samples: Samples) -> Features:
         """Frames × filters, or the samples. The small constants are sherpa-onnx's and transformers'."""
         guarded = self.normalisation == "per_feature"
-        values = nemo_features(samples, self.sample_rate, self.filters, guarded=guarded) if self.filters else samples
+        values = (
+            nemo_features(samples, self.sample_rate, self.filters, guarded=guarded)
+            if self.filters
+            else samples
+        )
         if self.normalisation == "none":
             return values
         mean, variance = values.mean(axis=0, dtype=float), values.var(axis=0, dtype=float)
@@ -104,7 +108,9 @@ class CtcFrontEnd:
         while True:
             lead, last = min(first, context), (first + size + 2 * context) * step >= len(samples)
             end = len(samples) if last else (first + size + context) * step
-            blocks.append(self._heard(samples[(first - lead) * step : end])[lead : None if last else lead + size])
+            blocks.append(
+                self._heard(samples[(first - lead) * step : end])[lead : None if last else lead + size]
+            )
             if last:
                 return np.concatenate(blocks)
             first += size

@@ -74,9 +74,7 @@ class _Speller:
             return ()
         count, kinds = len(parts) - 1, ("", SPACE)
         ways = product(kinds, repeat=count) if count <= _MOST_JOINTS else [(it,) * count for it in kinds]
-        return tuple(
-            Pronunciation(tuple("".join(map(str.__add__, ("", *joints), parts)))) for joints in ways
-        )
+        return tuple(Pronunciation(tuple("".join(map(str.__add__, ("", *joints), parts)))) for joints in ways)
 
     def _nearest(self, letter: str) -> str:
         """A model that lacks an apostrophe, or a letter with an accent or a madda, writes none."""

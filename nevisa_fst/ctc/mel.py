@@ -20,7 +20,7 @@ _LINEAR_MELS, _LINEAR_HZ, _LOG_STEP = 15, 1000, np.log(6.4) / 27  # Slaney's sca
 def nemo_features(samples: Samples, rate: int, filters: int, *, guarded: bool) -> Features:
     """Frames × filters. A frame is centred on its shift, and the audio is mirrored at its ends.
 
-    sherpa-onnx 2 adds NeMo's guard to the energies of a model that normalises, and otherwise has Kaldi's floor.
+    sherpa-onnx 2 adds NeMo's guard to the energies if the model normalises, and else has Kaldi's floor.
     """
     shift, width = rate // SHIFTS_A_SECOND, rate // _WINDOWS_A_SECOND
     padded = np.pad(samples.astype(float), (width // 2 - shift // 2, width), "symmetric")

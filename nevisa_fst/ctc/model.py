@@ -3,7 +3,7 @@
 import json
 import shutil
 import zlib
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, astuple, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar
@@ -35,14 +35,16 @@ _LEAST_PROBABILITY = 1e-30
 class SpellingCosts:
     """They are taken off the network's log-probabilities."""
 
-    missing_space: float = 5.0
+    missing_space: float = 8.0
     """Of a word boundary that the network did not write."""
+    missing_space_in_grammar: float = 3.0
+    """The same where a grammar has every word of the sentence, so that no other word can be cut in two."""
     any_letter: float = 1.0
     """Of each letter of garbage, or of a word that the vocabulary lacks."""
 
     def __post_init__(self) -> None:
-        if not (0 <= self.missing_space <= 1000 and 0 < self.any_letter <= 1000):
-            raise ValueError("missing_space and any_letter must be from 0 to 1000")
+        if not all(0 < cost <= 1000 for cost in astuple(self)):
+            raise ValueError("its spelling_costs must be above 0 and at most 1000")
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,10 @@ class CtcModel:
     def size(self) -> str:
         kind = "word pieces" if self.hmms.is_opening.any() else "letters"
         return f"an imported CTC network with {len(self.tokens):,} tokens, which are {kind}"
+
+    @cached_property
+    def under_grammar(self) -> "CtcModel":
+        return replace(self, costs=replace(self.costs, missing_space=self.costs.missing_space_in_grammar))
 
     def analyse(self, audio: Audio) -> Analysis:
         return self.front_end(audio)
@@ -124,7 +130,9 @@ class CtcModel:
             raise ValueError(f"{TOKENS_FILE} is not what was saved")
         tokens, network = tuple(json.loads(data)), Network(file, int(header["checksums"]["network"]))
         front_end = CtcFrontEnd(with_table(Hearing(), header["hearing"], "hearing."), network, len(tokens))
-        return cls(front_end, tokens, with_table(SpellingCosts(), header["spelling_costs"], "spelling_costs."))
+        return cls(
+            front_end, tokens, with_table(SpellingCosts(), header["spelling_costs"], "spelling_costs.")
+        )
 
     @property
     def _stored_tokens(self) -> bytes:

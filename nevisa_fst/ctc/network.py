@@ -75,7 +75,9 @@ def _session(network: Network) -> Any:
     options.intra_op_num_threads = options.inter_op_num_threads = 1
     options.log_severity_level = _FATAL_ONLY
     # A file is no folder, so weights that the network seeks outside itself are never found.
-    options.add_session_config_entry("session.model_external_initializers_file_folder_path", str(network.file))
+    options.add_session_config_entry(
+        "session.model_external_initializers_file_folder_path", str(network.file)
+    )
     with _refusing(f"{network.file}: is not an ONNX network with all its weights in one file"):
         return onnxruntime.InferenceSession(data, options, providers=["CPUExecutionProvider"])
 

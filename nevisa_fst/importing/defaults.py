@@ -1,4 +1,7 @@
-"""The settings of a model that is imported without `--calibrate`."""
+"""The settings of a model that is imported without `--calibrate`.
+
+They were chosen with wav2vec2-base-960h, on AN4's training set and on speechocean762.
+"""
 
 from nevisa_fst.graph import GraphSettings
 from nevisa_fst.model import Confidence, Decoding
@@ -7,7 +10,13 @@ from nevisa_fst.search.confidence import Calibration
 
 DECODING = Decoding(
     GraphSettings(transition_scale=0.0, garbage_penalty=1.0),
-    ngram=SearchSettings(lm_weight=1.0, beam=18.0, max_active=2000, min_active=50, lattice_beam=6.0),
-    grammar=SearchSettings(lm_weight=1.0, beam=30.0, max_active=2500, lattice_beam=8.0),
-    confidence=Confidence(),
+    ngram=SearchSettings(0.5, -2.0, beam=24.0, max_active=2000, min_active=50, lattice_beam=6.0),
+    grammar=SearchSettings(0.5, beam=50.0, max_active=2500, lattice_beam=8.0),
+    # Few kinds of evidence, since those of duration would not carry over to a network of another frame rate.
+    confidence=Confidence(
+        ngram_word=Calibration(-1.6, 0.44, word_fit=10.0),
+        grammar_word=Calibration(-3.5, 1.2, shortfall=-0.3),
+        sentence=Calibration(3.5, 0.0, shortfall=-0.9),
+        choice=Calibration(-2.7, 1.0),
+    ),
 )

@@ -27,7 +27,12 @@ _LEAST_SPELLED = 0.5  # Of the language model's words.
 
 
 def import_model(
-    source: str, output: Path, *, language: str | None = None, lm: Path | None = None, corpus: Path | None = None
+    source: str,
+    output: Path,
+    *,
+    language: str | None = None,
+    lm: Path | None = None,
+    corpus: Path | None = None,
 ) -> Model:
     """With no `language`, a model that has Persian's own letters is Persian, and any other is generic."""
     MODEL_FORMAT.check_replaceable(output)
@@ -37,7 +42,7 @@ def import_model(
         require_pynini()
     with TemporaryDirectory(prefix="nevisa-import-") as scratch:
         acoustic = read_acoustics(*_files(source, Path(scratch)))
-        spoken = named or named_language("fa" if _PERSIAN_LETTERS <= set(acoustic.letters) else GENERIC)
+        spoken = named or named_language("fa" if set(acoustic.letters) >= _PERSIAN_LETTERS else GENERIC)
         base = "fa" if is_persian(spoken) and not ngrams else ""
         model = Model(output, spelled_language(spoken, acoustic.letters), acoustic, DECODING, base=base)
         if not (base or ngrams):
@@ -72,4 +77,6 @@ def _check_letters(model: Model, acoustic: CtcModel, ngrams: NgramModel) -> None
             "give --language and --lm for the language that it writes"
         )
     if model.language.name != GENERIC and any(map(str.isdigit, acoustic.letters)):
-        log.warning("the network has digits among its tokens; a grammar matches only numbers written in words")
+        log.warning(
+            "the network has digits among its tokens; a grammar matches only numbers written in words"
+        )

@@ -38,7 +38,9 @@ def find_layout(place: str, names: Collection[str], chosen: str | None = None) -
         raise ModelError(f"{place}: has no ONNX network; it needs model.onnx, and {TOKENS} or {VOCABULARY}")
     usual = [name for name in _NETWORKS if name in networks]
     if len(networks) > 1 and not usual:
-        raise ModelError(f"{place}: has several networks; name the file of one: {', '.join(sorted(networks))}")
+        raise ModelError(
+            f"{place}: has several networks; name the file of one: {', '.join(sorted(networks))}"
+        )
     if not (tokens := [name for name in (TOKENS, VOCABULARY) if name in names]):
         raise ModelError(f"{place}: has neither {TOKENS} nor {VOCABULARY}; put the model's own beside it")
     settings = tuple(file for name in _SETTINGS if (file := f"{name}.json") in names)

@@ -31,7 +31,9 @@ def read_acoustics(folder: Path, layout: Layout) -> CtcModel:
         named = nemo_tokens(path) if is_nemo else wav2vec2_tokens(path)
         spare = 0 if is_nemo else _MOST_UNLISTED
         if abs(width - len(named)) > spare or set(named) != set(range(len(named))):
-            raise ValueError(f"must number the network's {width:,} outputs from 0, and has {len(named):,} tokens")
+            raise ValueError(
+                f"must number the network's {width:,} outputs from 0, and has {len(named):,} tokens"
+            )
         tokens = tuple(_written(named.get(number, "")) for number in range(width))
         acoustic = CtcModel(CtcFrontEnd(hearing, network, width), tokens)
     acoustic.analyse(Audio(noise, hearing.sample_rate))

@@ -21,7 +21,7 @@ from nevisa_fst.search import SearchSettings
 
 _MOST_CLIPS = 300
 _FEWEST_WORDS = 100
-_WEIGHT_FACTORS, _PENALTY_STEPS = (1.0, 0.7, 1.4, 0.5, 2.0, 3.0), (0.0, -1.5, 1.5)  # The nearest first.
+_WEIGHT_FACTORS, _PENALTY_STEPS = (1.0, 1.4, 0.6, 2.0, 3.0, 4.0), (0.0, 2.0, -2.0)  # The nearest first.
 
 
 class Heard(NamedTuple):
@@ -65,7 +65,9 @@ def best_weights(model: Model, heard: Sequence[Heard]) -> SearchSettings:
         return score(said, texts, model.language.normalize).wer
 
     grid = [
-        replace(own, lm_weight=round(own.lm_weight * factor, 3), insertion_penalty=own.insertion_penalty + step)
+        replace(
+            own, lm_weight=round(own.lm_weight * factor, 3), insertion_penalty=own.insertion_penalty + step
+        )
         for factor, step in product(_WEIGHT_FACTORS, _PENALTY_STEPS)
     ]
     errors = {settings: word_errors(settings) for settings in track(grid, "trying LM weights")}

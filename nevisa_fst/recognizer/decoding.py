@@ -10,8 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nevisa_fst.acoustic import Scores
+from nevisa_fst.acoustic.acoustics import Acoustics
+from nevisa_fst.ctc.model import CtcModel
 from nevisa_fst.features import Analysis, Features
-from nevisa_fst.grammar import Slots
+from nevisa_fst.grammar import GARBAGE, Slots
 from nevisa_fst.grammar.acceptor import ASIDE, UNWRITTEN
 from nevisa_fst.graph import Graph, Mark
 from nevisa_fst.graph.asides import with_asides
@@ -94,7 +96,7 @@ class Decoder:
     def _search(
         self, first_frame: int, features: Features, speech: NDArray[np.bool_], retries: int
     ) -> Stretch:
-        acoustic, baselines = self.model.acoustic, list[Baseline]()
+        acoustic, baselines = self._acoustic, list[Baseline]()
         fillers, scale = acoustic.hmms.is_filler, self.model.decoding.grammar.lm_weight
         frame_seconds = acoustic.front_end.frame_seconds
         features, scorer = acoustic.for_utterance(features, partial(self._first_pass, features))
@@ -135,6 +137,13 @@ class Decoder:
         """The graph with its asides. One that is composed lazily has them from the start."""
         rivals = None if self.graph.factors else self._rival_search
         return with_asides(self.graph, rivals.rivals.asides, rivals.expander) if rivals else self.graph
+
+    @cached_property
+    def _acoustic(self) -> Acoustics:
+        acoustic = self.model.acoustic
+        if isinstance(acoustic, CtcModel) and self.graph.closed and GARBAGE not in self.graph.words:
+            return acoustic.under_grammar
+        return acoustic
 
     @cached_property
     def _rival_search(self) -> RivalSearch | None:

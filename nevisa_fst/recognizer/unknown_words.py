@@ -37,7 +37,9 @@ def spelled_out(path: BestPath, features: Features, model: Model) -> BestPath:
     if words[-1:] != (UNK,) or not isinstance(acoustic, CtcModel) or len(words) not in path.labels:
         return path
     arcs, spellings = path.arcs.copy(), list[str]()
-    for arc, (word, start, end) in zip(np.flatnonzero(arcs["event"] > MARK_MASK), path.timed_words, strict=False):
+    for arc, (word, start, end) in zip(
+        np.flatnonzero(arcs["event"] > MARK_MASK), path.timed_words, strict=False
+    ):
         if word == UNK:
             spellings.append(model.language.normalize(acoustic.written(features[start:end])) or UNK)
             arcs["event"][arc] += len(spellings) << MARK_BITS

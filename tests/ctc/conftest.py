@@ -1,9 +1,17 @@
 import pytest
 
 from nevisa_fst import lm
+from nevisa_fst.importing.importer import import_model
 from tests.ctc import networks
 
-TEXT = ["چراغ را روشن کن", "چراغ را خاموش کن", "در را باز کن", "چراغ\u200cها را روشن کن", "او می\u200cرود", "سر در"]
+TEXT = [
+    "چراغ را روشن کن",
+    "چراغ را خاموش کن",
+    "در را باز کن",
+    "چراغ\u200cها را روشن کن",
+    "او می\u200cرود",
+    "سر در",
+]
 
 
 @pytest.fixture(scope="session")
@@ -20,9 +28,6 @@ def small_lm(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def chords(runtime, small_lm, tmp_path_factory, nevisa):
-    """The network of chords, imported by the command."""
+def chords(runtime, small_lm, tmp_path_factory):
     folder = tmp_path_factory.mktemp("chords")
-    done = nevisa("import", networks.write_chords(folder / "source"), "-o", folder / "model", "--lm", small_lm)
-    assert done.returncode == 0, done.stderr
-    return folder / "model"
+    return import_model(str(networks.write_chords(folder / "source")), folder / "model", lm=small_lm).path

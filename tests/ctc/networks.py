@@ -52,7 +52,10 @@ def write_network(path, steps, constants, inputs, metadata=None):
     graph = helper.make_graph(
         nodes,
         "network",
-        [helper.make_tensor_value_info(it, kind, inputs[it]) for it, kind in zip(inputs, kinds, strict=False)],
+        [
+            helper.make_tensor_value_info(it, kind, inputs[it])
+            for it, kind in zip(inputs, kinds, strict=False)
+        ],
         [helper.make_tensor_value_info(names[-1], kinds[0], None)],
         [numpy_helper.from_array(np.asarray(it, np.float32), name) for name, it in constants.items()],
     )
@@ -72,12 +75,12 @@ def write_nemo(folder, steps, constants, tokens=PIECES, filters=80, **metadata):
     return folder
 
 
-def write_chords(folder, **metadata):
+def write_chords(folder, margin=20, **metadata):
     """A piece wins where both notes of its chord sound."""
     weights, bias = np.zeros((len(PIECES), 80, 1)), np.zeros(len(PIECES))
     for piece, chord in enumerate(_CHORDS[: len(PIECES) - 1]):
-        weights[piece, list(chord)] = 20
-    bias[-1] = 20 * (-5 - 5.5)  # Between a chord and one note of it.
+        weights[piece, list(chord)] = margin
+    bias[-1] = margin * (-5 - 5.5)  # Between a chord and one note of it.
     steps = [
         ("AveragePool", [], {"kernel_shape": [4], "strides": [4]}),
         ("Clip", ["low", "high"], {}),

@@ -51,7 +51,9 @@ def cheapest_reading(grammar, text):
             if source == state and word == EPSILON:
                 ways.append((cost + (rest := onward(target, at))[0], rest[1]))
             elif source == state and (found := patterns[word].match(text, at)):
-                ways.append((cost + (rest := onward(target, found.end()))[0], (grammar.words[word], *rest[1])))
+                ways.append(
+                    (cost + (rest := onward(target, found.end()))[0], (grammar.words[word], *rest[1]))
+                )
         return min(ways)
 
     return onward(grammar.start, 0)
@@ -76,7 +78,9 @@ def graphs(units, grammar):
     yield compiler.decoding_graph(grammar, lexicon)
     yield compiler.alignment_graph(grammar, lexicon)
     end, table = grammar.states + 1, [WordArc(0, grammar.start + 1)]
-    for source, word, target, cost in zip(grammar.source, grammar.word, grammar.target, grammar.cost, strict=True):
+    for source, word, target, cost in zip(
+        grammar.source, grammar.word, grammar.target, grammar.cost, strict=True
+    ):
         name = "" if word == EPSILON else grammar.words[word]
         table += [WordArc(source + 1, target + 1, name, it, cost) for it, _ in lexicon.get(name, [((), 1)])]
     table += [WordArc(at + 1, end, cost=it) for at, it in enumerate(grammar.final_cost) if it < math.inf]

@@ -40,7 +40,11 @@ def test_a_grammar_gives_slots_and_word_times(commands):
 
 @pytest.mark.parametrize(
     ("pieces", "reason"),
-    [(LIGHT_OFF, "outside_grammar"), ("▁ پ ل ن گ ▁را ▁رو شن ▁کن", "outside_grammar"), ("▁چ راغ ▁را ▁رو شن ▁ن کن", "rival")],
+    [
+        (LIGHT_OFF, "outside_grammar"),
+        ("▁ پ ل ن گ ▁را ▁رو شن ▁کن", "outside_grammar"),
+        ("▁چ راغ ▁را ▁رو شن ▁ن کن", "rival"),
+    ],
 )
 def test_what_the_grammar_lacks_is_rejected(commands, pieces, reason):
     result = heard(commands, pieces)
@@ -160,7 +164,9 @@ def test_the_server_takes_an_upload(commands, chords, tmp_path):
 def test_the_commands_take_it(chords, nevisa, tmp_path):
     for name, pieces in (("a", DOOR), ("b", LIGHT_ON)):
         soundfile.write(tmp_path / f"{name}.wav", speak(pieces), RATE)
-    done = nevisa("transcribe", *sorted(tmp_path.iterdir()), "--model", chords, "--format", "json", "--jobs", 2)
+    done = nevisa(
+        "transcribe", *sorted(tmp_path.iterdir()), "--model", chords, "--format", "json", "--jobs", 2
+    )
     assert [json.loads(it)["text"] for it in done.stdout.splitlines()] == ["در را باز کن", "چراغ را روشن کن"]
     assert "imported CTC network" in nevisa("info", chords).stdout
     done = nevisa("adapt", tmp_path / "a.wav", "--model", chords, "-o", tmp_path / "profile")

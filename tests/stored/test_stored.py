@@ -12,6 +12,7 @@ from nevisa_fst.encoder.weights import PART_FORMAT
 from nevisa_fst.graph import GRAPH_FORMAT
 from nevisa_fst.model import MODEL_FORMAT
 from tests import hums
+from tests.ctc import networks
 
 HERE = Path(__file__).parent
 CLIP = HERE.parents[1] / "demo/synthetic/lights.flac"
@@ -60,6 +61,13 @@ def test_a_model_over_an_encoder_decodes_with_the_stored_cache(tmp_path, monkeyp
     shutil.copytree(HERE / "encoder-1", tmp_path / "encoders")
     monkeypatch.setenv("NEVISA_CACHE", str(tmp_path))
     assert heard("model-3-encoder").text.split() == WORDS
+
+
+def test_an_imported_model_decodes():
+    """The network is that of `tests.ctc.networks.write_chords`."""
+    pytest.importorskip("onnxruntime", reason="needs the extra onnx")
+    samples = networks.speak("▁در ▁را ▁ب ا ز ▁ ن ک ن")
+    assert Recognizer(HERE / "model-3-ctc").transcribe(samples, networks.RATE).text == "در را باز نکن"
 
 
 def test_a_graph_for_the_first_default_model_needs_no_flag():

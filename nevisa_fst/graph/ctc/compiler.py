@@ -46,7 +46,9 @@ class CtcCompiler:
     def _spelled(self, grammar: WordAcceptor, lexicon: Lexicon) -> Fst:
         g = grammar_transducer(grammar)
         last = int(g.arcs["input"].max(initial=DISAMBIGUATION))
-        words = lexicon_transducer(grammar.words, lexicon, self._units.phones, GraphSettings(), Diction(), last)
+        words = lexicon_transducer(
+            grammar.words, lexicon, self._units.phones, GraphSettings(), Diction(), last
+        )
         pauses = (words.arcs["input"] == ANY_FILLER) & (words.arcs["output"] == 0)  # T has its own.
         words = replace(words, arcs=words.arcs.compress(~pauses))
         lg = pywrapfst.compose(words.to_fst().arcsort("olabel"), g.to_fst().arcsort("ilabel"))

@@ -29,7 +29,13 @@ def unit_loop(units: CtcUnits, cost: float) -> Graph:
     entering = unit_label(unit, np.where(units.is_filler, Mark.FILLER, Mark.PHONE))
     table = joined(
         arcs(0, entering, 0, np.where(units.is_filler, 1e-3, cost), 1 + unit),
-        arcs(1 + unit, unit_label(unit, Mark.NONE), 0, np.where(~units.is_filler & (unit <= ANY_OPENING), cost, 0), 1 + unit),
+        arcs(
+            1 + unit,
+            unit_label(unit, Mark.NONE),
+            0,
+            np.where(~units.is_filler & (unit <= ANY_OPENING), cost, 0),
+            1 + unit,
+        ),
         arcs(1 + unit, 0, 0, 0, 0),
     )
     return to_graph(Machine(0, table, np.zeros(1 + len(unit))), (), units.senones)
@@ -44,7 +50,9 @@ def _with_topology(read_once: UnitMachine, units: CtcUnits) -> Machine:
 
     # A twin is a state that was entered by a unit which may still last.
     lasting = unit > GAP
-    keys, rank = np.unique(table["target"][lasting].astype(np.intp) * width + unit[lasting], return_inverse=True)
+    keys, rank = np.unique(
+        table["target"][lasting].astype(np.intp) * width + unit[lasting], return_inverse=True
+    )
     table["target"][lasting] = machine.states + rank
     (state, held), twin = np.divmod(keys, width), machine.states + np.arange(len(keys))
     ends = np.isin(state, after_word)
