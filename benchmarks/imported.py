@@ -8,7 +8,8 @@ import json
 import os
 import subprocess
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -31,10 +32,11 @@ from nevisa_fst.model import Model
 from nevisa_fst.progress import track
 from nevisa_fst.recognizer.compiling import Task, compile_task
 from nevisa_fst.recognizer.decoding import Decoder
+from nevisa_fst.search import search
 
 _FOLDER = OUTPUT / "imported"
-_REPLACEMENTS = 3
-_PEER_WEIGHTS = [(0.5, 1.5), (1.0, 1.5)]  # Its defaults, and the best on AN4's training set.
+_REPLACEMENTS = _RUNS = 3
+_PEER_WEIGHTS = [(0.5, 1.5), (0.5, 3.0)]  # Its defaults, and the best of four on AN4's training set.
 _NO_EXPORT = Figure("An imported model", "not measured: set NEVISA_WAV2VEC2 to its export")
 
 
@@ -57,15 +59,21 @@ def an4(data: Path) -> Iterator[Figure]:
     heard, decoder = _an4(model, data), _decoder(model, Task(lm))
     greedy = heard.scored(acoustic.written(it.features) for it in heard.analyses)
     yield Figure("AN4 WER of wav2vec2-base-960h, greedy", error_rates(greedy))
-    decoder.decode(heard.analyses[0])
-    began = time.process_time()
-    texts = [decoder.decode(it).text for it in heard.analyses]
-    seconds, ours = time.process_time() - began, heard.scored(texts)
-    yield Figure(
-        "The same through the graph of AN4's LM", error_rates(ours), f"at most {greedy.wer / 2:.1f}%"
-    )
-    share = f"{seconds / heard.seconds:.1%}: {seconds:.2f} s beside {heard.seconds:.0f} s"
-    yield Figure("What the search, with confidence, adds to the network's time", share, "at most 10%")
+    ours, whole = _timed(lambda it: decoder.decode(it).text, heard)
+    yield Figure("The same through AN4's LM", error_rates(ours), f"at most {greedy.wer / 2:.1f}%")
+    share = f"{whole / heard.seconds:.1%}: {whole:.2f} s beside {heard.seconds:.0f} s"
+    yield Figure("What the search, its lattice and confidence add to the network", share, "at most 10%")
+
+    plain = replace(decoder.settings, lattice_beam=0.0)
+
+    def best_words(analysis: Analysis) -> str:
+        """All that the peer gives."""
+        return " ".join(
+            search(decoder.graph, analysis.features, plain, score=acoustic.score).best_path().words
+        )
+
+    ours, seconds = _timed(best_words, heard)
+    yield Figure("The search for the best words alone", f"{seconds:.3f} s, WER {ours.wer:.1f}%")
     if not (python := os.environ.get("NEVISA_PYCTCDECODE")):
         yield Figure("pyctcdecode", "not measured: set NEVISA_PYCTCDECODE to a Python that has it")
         return
@@ -74,7 +82,7 @@ def an4(data: Path) -> Iterator[Figure]:
     ):
         name = f"pyctcdecode at alpha {alpha:g} and beta {beta:g}"
         yield Figure(f"{name}: WER", error_rates(theirs), f"at least our {ours.wer:.1f}%")
-        yield Figure(f"{name}: time", f"{taken:.1f} s, {taken / seconds:.1f} times ours", "at least 5 times")
+        yield Figure(f"{name}: time", f"{taken:.3f} s, {taken / seconds:.1f} times that", "at least 5 times")
 
 
 def near_misses(data: Path) -> Iterator[Figure]:
@@ -123,12 +131,23 @@ def by_peer(
         "labels": list(columns),
         "words": [it for it in ngrams.words if not is_tag(it)],
         "weights": weights,
+        "runs": _RUNS,
     }
     job |= {"lm": str(_FOLDER / "lm.arpa"), "scores": str(_FOLDER / "scores.npz")}
     (_FOLDER / "job.json").write_text(json.dumps(job), encoding="utf-8")
     command = [python, "-I", str(Path(__file__).with_name("pyctcdecode_peer.py")), str(_FOLDER / "job.json")]
     answers = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
     return [(heard.scored(it["texts"]), it["seconds"]) for it in answers]
+
+
+def _timed(recognize: Callable[[Analysis], str], heard: Heard) -> tuple[Score, float]:
+    """The least processor time of some runs, as the peer's is."""
+    times = []
+    for _ in range(_RUNS):
+        began = time.process_time()
+        texts = list(map(recognize, heard.analyses))
+        times.append(time.process_time() - began)
+    return heard.scored(texts), min(times)
 
 
 @cache

@@ -19,9 +19,12 @@ def main(path: Path) -> None:
         utterances = [archive[f"arr_{number}"] for number in range(len(archive))]
     for alpha, beta in job["weights"]:
         decoder.reset_params(alpha=alpha, beta=beta)
-        began = time.process_time()
-        texts = [decoder.decode(scores) for scores in utterances]
-        answers.append({"texts": texts, "seconds": time.process_time() - began})
+        times = []
+        for _ in range(job["runs"]):
+            began = time.process_time()
+            texts = [decoder.decode(scores) for scores in utterances]
+            times.append(time.process_time() - began)
+        answers.append({"texts": texts, "seconds": min(times)})
     print(json.dumps(answers))
 
 

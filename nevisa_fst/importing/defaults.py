@@ -10,7 +10,7 @@ from nevisa_fst.search.confidence import Calibration
 
 DECODING = Decoding(
     GraphSettings(transition_scale=0.0, garbage_penalty=1.0),
-    ngram=SearchSettings(0.5, -2.0, beam=24.0, max_active=2000, min_active=50, lattice_beam=6.0),
+    ngram=SearchSettings(0.5, -2.0, beam=24.0, max_active=2000, min_active=10, lattice_beam=6.0),
     grammar=SearchSettings(0.5, beam=50.0, max_active=2500, lattice_beam=8.0),
     # Few kinds of evidence, since those of duration would not carry over to a network of another frame rate.
     confidence=Confidence(

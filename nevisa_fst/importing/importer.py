@@ -36,7 +36,7 @@ def import_model(
 ) -> Model:
     """With no `language`, a model that has Persian's own letters is Persian, and any other is generic."""
     MODEL_FORMAT.check_replaceable(output)
-    ngrams, speech = lm and read_arpa(lm), corpus and read_transcribed(corpus)
+    ngrams, speech = read_arpa(lm) if lm else None, read_transcribed(corpus) if corpus else None
     named = named_language(language) if language else None
     if speech:
         require_pynini()

@@ -25,7 +25,7 @@ def read_acoustics(folder: Path, layout: Layout) -> CtcModel:
     network, is_nemo = Network.of_file((folder / layout.network).absolute()), layout.tokens == TOKENS
     with _blaming(folder / layout.network):
         hearing = nemo_hearing(network) if is_nemo else wav2vec2_hearing(network, folder)
-    noise = np.random.default_rng(0).standard_normal(_TRIAL_SECONDS * hearing.sample_rate, np.float32) / 100
+    noise = np.random.default_rng(0).normal(0, 0.01, _TRIAL_SECONDS * hearing.sample_rate).astype(np.float32)
     width = hearing.outputs(network, noise[: hearing.sample_rate]).shape[-1]
     with _blaming(path := folder / layout.tokens):
         named = nemo_tokens(path) if is_nemo else wav2vec2_tokens(path)

@@ -22,10 +22,11 @@ def wav2vec2_hearing(network: Network, folder: Path) -> Hearing:
     inputs = network.inputs
     if len(inputs[0].shape) != 2 or [it.name for it in inputs[1:]] not in ([], ["attention_mask"]):
         raise ValueError("does not take samples alone, as a wav2vec2 CTC network does")
-    settings = _table(folder / "preprocessor_config.json")
-    if not (settings := settings or _table(folder / "processor_config.json").get("feature_extractor")):
+    processor = _table(folder / "processor_config.json")
+    if not (
+        settings := _table(folder / "preprocessor_config.json") or processor.get("feature_extractor", {})
+    ):
         log.warning("there is no preprocessor_config.json, so the audio is taken to be normalised, at 16 kHz")
-        settings = {}
     rate = int(settings.get("sampling_rate", 16000))
     hearing = Hearing(rate, 0, "waveform" if settings.get("do_normalize", True) else "none", rate // 50)
     one, two = (hearing.outputs(network, np.zeros(seconds * rate, np.float32)) for seconds in (1, 2))
