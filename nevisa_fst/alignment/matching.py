@@ -59,7 +59,10 @@ class Matcher:
         settings = SearchSettings(1.0, beam=self._settings.beam, max_active=self._settings.max_active)
         search = Search(_with_escape(graph, self._pause_cost), settings, trace=Mark.PHONE)
         search.advance(frames.gains)
-        return list(self._read(search.best_path(), meanings, frames.first))
+        path = search.best_path()
+        if not self._hmms.describes_arcs:
+            path = path.from_onsets(frames.gains, settings.lm_weight)
+        return list(self._read(path, meanings, frames.first))
 
     def _graph(self, places: range) -> tuple[Graph, list[tuple[int, Reading]]]:
         """Any run of these tokens. Each word has its own label, an index into the list that is returned."""

@@ -14,9 +14,10 @@ DECODING = Decoding(
     grammar=SearchSettings(0.5, beam=50.0, max_active=2500, lattice_beam=8.0),
     # Few kinds of evidence, since those of duration would not carry over to a network of another frame rate.
     confidence=Confidence(
-        ngram_word=Calibration(-1.6, 0.44, word_fit=10.0),
-        grammar_word=Calibration(-3.5, 1.2, shortfall=-0.3),
-        sentence=Calibration(3.5, 0.0, shortfall=-0.9),
+        ngram_word=Calibration(-1.5, 0.42, word_fit=11.0),
+        grammar_word=Calibration(-2.8, 0.88, word_fit=8.4),
+        sentence=Calibration(3.85, 0.0, shortfall=-0.96),
+        speech=Calibration(0.0, 0.0, presence=20.0),  # Words must fit better than blanks do.
         choice=Calibration(-2.7, 1.0),
     ),
 )

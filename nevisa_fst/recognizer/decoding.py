@@ -117,6 +117,8 @@ class Decoder:
             lattice = self.prefer(lattice)
         path = lattice.path(next(lattice.sentences()))
         baseline = Baseline(*np.concatenate(baselines, axis=1)[:, -len(features) :])  # Of the last attempt.
+        if not acoustic.hmms.describes_arcs:
+            path = path.from_onsets(scorer(features) - baseline.loop[:, None], self.settings.lm_weight)
         evidence = Evidence(lattice, path, self.settings.lm_weight, baseline, speech, frame_seconds)
         rivals = self._rival_search if path.complete else None
         contest = rivals.contest(path, features, scorer, self.settings) if rivals else Contest()

@@ -1,6 +1,6 @@
 """What the search finds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -51,6 +51,15 @@ class BestPath:
     def word_acoustic_costs(self) -> NDArray[np.floating]:
         before, after = self._across_words(self.acoustic)
         return np.asarray(after - before)
+
+    def from_onsets(self, scores: NDArray[np.float32], lm_weight: float) -> "BestPath":
+        """With each marked arc's acoustic cost as it was before its frame, under the searched scores.
+
+        Otherwise a phone's first frame counts for the one before, and a CTC token may have no other frame.
+        """
+        marked, acoustic = np.flatnonzero(self.arcs["event"] & MARK_MASK), self.acoustic.copy()
+        acoustic[marked] += scores[self.consumed[marked] - 1, self.arcs["senone"][marked]] / lm_weight
+        return replace(self, acoustic=acoustic)
 
     def _across_words(self, values: NDArray[Any]) -> NDArray[Any]:
         """2 × words: of the values of the arcs and the end, those where each word begins and ends."""

@@ -8,8 +8,10 @@ import soundfile
 
 from nevisa_fst import FormatError, NevisaError, Recognizer
 from nevisa_fst.audio import Audio
+from nevisa_fst.features import Analysis
 from nevisa_fst.model import Model
-from tests.ctc.networks import RATE, speak
+from nevisa_fst.recognizer.decoding import Decoder
+from tests.ctc.networks import PIECES, RATE, speak
 
 LIGHT_ON, LIGHT_OFF = "▁چ راغ ▁را ▁رو شن ▁کن", "▁چ راغ ▁را ▁خ ا م و ش ▁کن"
 DOOR, STRANGE = "▁در ▁را ▁ب ا ز ▁کن", "▁ ژ ا ل ه ▁را ▁ پ ل ن گ ▁د ی د"
@@ -50,6 +52,21 @@ def test_what_the_grammar_lacks_is_rejected(commands, pieces, reason):
     result = heard(commands, pieces)
     assert result.rejected and not result.slots
     assert result.rejection.reason in (reason, "unsure_slot")
+
+
+def test_a_wrong_first_piece_does_not_hide_in_the_pause_before_it(dictation):
+    recognizer = dictation.with_grammar(["در را باز کن", "سر را باز کن"])
+    assert heard(recognizer, "▁در _ _ _ _ _ _ _ _ ▁را ▁ب ا ز ▁کن").text == "در را باز کن"
+    assert heard(recognizer, "▁در _ _ _ _ _ _ _ _ ▁و ▁ب ا ز ▁کن").rejected
+
+
+def test_a_word_that_the_network_only_half_hears_in_noise_is_no_speech(dictation, chords):
+    model, graph = Model.load(chords), dictation.with_grammar(["و"]).graph
+    frames = np.full((50, len(PIECES)), -12, np.float32)
+    frames[:, -1], frames[25, PIECES.index("▁و")] = 0, -1
+    decoder = Decoder(model, graph, model.decoding.grammar)
+    result = decoder.decode(Analysis(frames, np.ones(50, bool)), reject_below=model.decoding.reject_below)
+    assert result.rejection.reason == "no_speech"
 
 
 def test_a_denial_is_a_rival_and_politeness_is_passed_over(commands):
