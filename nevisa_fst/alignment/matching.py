@@ -13,7 +13,7 @@ from nevisa_fst.alignment.settings import AlignmentSettings
 from nevisa_fst.grammar.acceptor import AcceptorBuilder
 from nevisa_fst.graph import ARC, MARK_MASK, Graph, Mark
 from nevisa_fst.graph.factors import Sounds
-from nevisa_fst.graph.lazy import lazy_graph
+from nevisa_fst.graph.small_graphs import alignment_graph
 from nevisa_fst.lexicon import Diction, Lexicon
 from nevisa_fst.model import Model
 from nevisa_fst.search import BestPath, Search, SearchSettings
@@ -83,7 +83,7 @@ class Matcher:
                 if labels[1:]:
                     builder.add_path(second, labels[1:], after)
             builder.final_costs[after], before = self._crossing(place + 1), after
-        return written_out(lazy_graph(self._sounds, builder.finish(), lexicon)), meanings
+        return written_out(alignment_graph(self._sounds, builder.finish(), lexicon)), meanings
 
     def _crossing(self, place: int) -> float:
         return self._settings.edge_cost if self._script.has_edge(place) else self._settings.break_cost

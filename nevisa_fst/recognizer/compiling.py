@@ -26,6 +26,7 @@ from nevisa_fst.graph.factors import Sounds
 from nevisa_fst.graph.hot_words import with_hot_phrases
 from nevisa_fst.graph.lazy import between_asides, lazy_graph
 from nevisa_fst.graph.rescoring import Rescoring
+from nevisa_fst.graph.small_graphs import alignment_graph
 from nevisa_fst.languages import with_user_lexicon
 from nevisa_fst.lexicon import Diction, Language, Lexicon, Pronunciation
 from nevisa_fst.lexicon.dictionary import spelled_as_said
@@ -173,8 +174,12 @@ def check_one_value_each(
 
 
 def is_composed_lazily(model: Model, task: Task) -> bool:
-    """Compiling pays only where senones depend on the next phone, or a syntax is to go into the graph."""
-    return not task.composed_syntax and (model.acoustic.hmms.left_only or not has_pynini())
+    """Compiling pays only where senones depend on the next phone, or a syntax is to go into the graph.
+
+    An imported model is always compiled.
+    """
+    hmms = model.acoustic.hmms
+    return hmms.describes_arcs and not task.composed_syntax and (hmms.left_only or not has_pynini())
 
 
 def compile_task(model: Model, task: Task, *, lazy: bool = False) -> tuple[Graph, tuple[Path, ...]]:
@@ -230,7 +235,7 @@ def _rescoring(model: Model, task: Task, read: ReadTask) -> Rescoring | None:
 def compile_transcript(model: Model, language: Language, words: Sequence[str]) -> Graph:
     """The graph that aligns one utterance with its normalised words."""
     grammar = phrase_acceptor([words])
-    return lazy_graph(_sounds(model), grammar, pronounce_grammar(language, grammar), pauses=True)
+    return alignment_graph(_sounds(model), grammar, pronounce_grammar(language, grammar))
 
 
 def with_task_hot_words(model: Model, task: Task, graph: Graph) -> Graph:
