@@ -25,11 +25,9 @@ def figures(data: Path) -> Iterator[Figure]:
     for task in TASKS:
         found = list(outcomes(task, Path(__file__).parent / "requests"))
         parsed, wrong = sum(it.slots is not None for it in found), sum(bool(it.wrong) for it in found)
-        yield Figure(
-            f"`{task}`: fresh requests",
-            f"{parsed} of {len(found)} parse; {wrong} with a wrong slot, {sum(bool(it.missing) for it in found)} lack one",
-            "85; 0",
-        )
+        lacking = sum(bool(it.missing) for it in found)
+        result = f"{parsed} of {len(found)} parse; {wrong} with a wrong slot, {lacking} lack one"
+        yield Figure(f"`{task}`: fresh requests", result, "85; 0")
 
 
 def outcomes(task: str, folder: Path) -> Iterator[Outcome]:

@@ -9,11 +9,9 @@ from nevisa_fst.grammar.acceptor import ASIDE
 from nevisa_fst.graph.arrays import Graph
 from nevisa_fst.graph.expansion import word_arcs
 from nevisa_fst.graph.layout import ARC, MARK_BITS
+from nevisa_fst.graph.settings import ASIDE_COST
 from nevisa_fst.graph.small_graphs import AnyExpander
 from nevisa_fst.lexicon import Lexicon
-
-ASIDE_COST = 8.0
-"""Of each one. It is more than a word of a grammar commonly costs, so that no such word is passed over."""
 
 
 def with_asides(graph: Graph, asides: Lexicon, expander: AnyExpander) -> Graph:

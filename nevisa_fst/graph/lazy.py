@@ -7,8 +7,8 @@ import numpy as np
 from nevisa_fst.grammar import EPSILON, WordAcceptor
 from nevisa_fst.grammar.acceptor import ASIDE
 from nevisa_fst.graph.arrays import Graph
-from nevisa_fst.graph.asides import ASIDE_COST
 from nevisa_fst.graph.factors import Sounds, factors_of, start_mode
+from nevisa_fst.graph.settings import ASIDE_COST
 from nevisa_fst.lexicon import Diction, Lexicon
 
 _PUSHING_ROUNDS = 40

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+ASIDE_COST = 8.0
+"""Of each aside. More than a word of a grammar commonly costs, so that no such word is passed over."""
+
 
 @dataclass(frozen=True)
 class GraphSettings:

@@ -13,8 +13,8 @@ from nevisa_fst.acoustic import Hmms, Scores
 from nevisa_fst.grammar import GARBAGE, Matcher
 from nevisa_fst.grammar.acceptor import ASIDE
 from nevisa_fst.graph import MARK_MASK, Mark
-from nevisa_fst.graph.asides import ASIDE_COST
 from nevisa_fst.graph.expansion import WordArc, word_arcs
+from nevisa_fst.graph.settings import ASIDE_COST
 from nevisa_fst.graph.small_graphs import AnyExpander
 from nevisa_fst.lexicon import Lexicon
 from nevisa_fst.lexicon.rivals import Rivals
@@ -130,7 +130,7 @@ class RivalSearch:
             hub = 3 * end + 3
             for at in range(max(1, end - _LONGEST_ENDING), end + 1):
                 yield WordArc(at, hub, cost=-self._cost_of_optional(words, at))
-            yield from word_arcs(hub, end, self._endings, _ENDING_COST)
+            yield from word_arcs(hub, end, rivals.opposites.get(words[-1]) or self._endings, _ENDING_COST)
         for first, last in self._number_spans(sentence):
             before, after = end + 1 + 2 * first, end + 2 + 2 * first
             yield from (
@@ -147,7 +147,10 @@ class RivalSearch:
 
     @cached_property
     def _endings(self) -> Lexicon:
-        """Where a grammar ends in optional words, the opposite of any of its verbs may be heard as those."""
+        """Where a grammar ends in optional words, the opposite of any of its verbs may be heard as those.
+
+        A sentence that ends in a verb is tried only against the opposites of that.
+        """
         known = set(self.matcher.acceptor.words)
         others = (it for lexicon in self.rivals.opposites.values() for it in lexicon.items())
         endings = {phrase: variants[:1] for phrase, variants in others if phrase not in known}

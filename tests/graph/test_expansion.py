@@ -9,9 +9,10 @@ from nevisa_fst.acoustic import Topology
 from nevisa_fst.grammar import GARBAGE
 from nevisa_fst.grammar.acceptor import ASIDE, AcceptorBuilder
 from nevisa_fst.grammar.determinize import determinized
-from nevisa_fst.graph.asides import ASIDE_COST, with_asides
+from nevisa_fst.graph.asides import with_asides
 from nevisa_fst.graph.compiler import Compiler
 from nevisa_fst.graph.expansion import Expander, WordArc, word_arcs
+from nevisa_fst.graph.settings import ASIDE_COST
 from tests.graph.test_compiler import LEXICON, SETTINGS, random_hmms, said
 from tests.search.problems import UNPRUNED, best_path
 
