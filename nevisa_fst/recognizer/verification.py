@@ -11,6 +11,8 @@ from nevisa_fst.recognizer.result import Rejection, Result
 from nevisa_fst.search.confidence import Calibration, Candidate, Evidence
 from nevisa_fst.search.rivals import WIDEST_MARGIN, Contest
 
+_HOPELESS = 0.002
+
 
 class Factors(NamedTuple):
     """The probabilities that `Confidence` names. The least of them is the reason for a rejection."""
@@ -67,14 +69,13 @@ class Verdict:
         whole, (best, *others) = self.whole, self.candidates
         if whole.speech == min(whole):
             return Rejection("no_speech")
-        if self.contest.rival and whole.rival < 0.5 and whole.rival == min(whole):
+        # Any rival may beat a sentence that does not fit at all.
+        if self.contest.rival and whole.rival == min(whole) and whole.sentence > _HOPELESS:
             return Rejection("rival", " ".join(self.contest.rival))
         unsure = tuple(name for name, it in self.slots.items() if it.confidence < reject_below)
         if unsure and (len(unsure) < len(self.slots) or whole.sentence > min(whole)):
             sure = {name: value for name, value in best.slots.items() if name not in unsure}
             return Rejection("unsure_slot", unsure=unsure, slots=sure)
-        if whole.rival == min(whole):
-            return Rejection("rival", " ".join(self.contest.rival))
         if whole.choice == min(whole) and (
             other := next((it for it in others if not _alike(it, best)), None)
         ):

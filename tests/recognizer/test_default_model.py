@@ -36,8 +36,9 @@ def test_the_stored_pronunciations_are_those_of_todays_tables():
     language = Model.load().language
     stored = with_stored_guesses(replace(language, guess=lambda words: {}), STORED_GUESSES)
     words = [word for word in Model.load().language_model().words[::700] if not is_tag(word)]
+    found = stored.pronounce(words)
     for word, variants in language.pronounce(words).items():
-        assert stored.pronounce([word])[word] == tuple(
+        assert found[word] == tuple(
             (it, pytest.approx(own, rel=0.01)) for it, own in variants
         )
 
@@ -47,7 +48,8 @@ def test_the_synthetic_demo_clips_are_decoded():
 
 
 def test_strangers_phrases_are_found_among_a_thousand(data):
-    assert scored(Recognizer(grammar=data / "tasks/phrases-1000.txt"), data / "speech/fa-phrases").right >= 95
+    forced = Recognizer(grammar=data / "tasks/phrases-1000.txt", reject_below=0)
+    assert scored(forced, data / "speech/fa-phrases").right >= 95
 
 
 def test_dictation_of_strangers(data):

@@ -49,7 +49,7 @@ def texts(results):
     [
         ("smart_home", "", Completion.UNFINISHED),
         ("smart_home", "چراغ را", Completion.UNFINISHED),
-        ("smart_home", "چراغ را روشن کن", Completion.OPEN),
+        ("smart_home", "چراغ را روشن کن", Completion.COMPLETE),
         ("smart_home", "چراغ آشپزخانه را روشن کن", Completion.COMPLETE),
         ("digits", "یک دو", Completion.OPEN),
         ("numbers", "بیست", Completion.OPEN),

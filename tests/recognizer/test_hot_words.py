@@ -9,7 +9,7 @@ from nevisa_fst import FormatError, NevisaError, Recognizer
 from nevisa_fst.lm import Mixture, estimate, estimate_classes, write_arpa
 from nevisa_fst.lm.vocabulary import Text
 from nevisa_fst.persian import normalize
-from nevisa_fst.recognizer import cache
+from nevisa_fst.recognizer import cache, compiling
 from nevisa_fst.recognizer.boosting import rescoring_with_hot_words
 from nevisa_fst.recognizer.hot_words import DEFAULT_BOOST, read_hot_words
 from tests import hums
@@ -64,11 +64,30 @@ def test_word_models_carry_the_boost_of_a_mixture_with_classes():
 def test_the_graph_is_cached_by_what_the_list_holds(hum_model, tmp_path, monkeypatch):
     (tmp_path / "hot.txt").write_text("Dace\nCeb,5\n")
     Recognizer(hum_model, hot_words=tmp_path / "hot.txt")
-    monkeypatch.setattr(cache, "compile_task", lambda *_: 1 / 0)
+    monkeypatch.setattr(cache, "compile_task", lambda *_, lazy: 1 / 0)
     Recognizer(hum_model, hot_words=[("Ceb", 5), "Dace"])
     (tmp_path / "hot.txt").write_text("Dace\nCeb,6\n")
     with pytest.raises(ZeroDivisionError):
         Recognizer(hum_model, hot_words=tmp_path / "hot.txt")
+
+
+def test_a_lazily_composed_graph_takes_new_ones_without_compiling(hum_model, monkeypatch):
+    monkeypatch.setattr(compiling, "has_pynini", lambda: False)
+    plain = Recognizer(hum_model)
+    before = plain.transcribe(*speech("Be Dace Ab"), nbest=1).alternatives[0]
+    monkeypatch.setattr(cache, "compile_task", lambda *_, lazy: 1 / 0)
+    after = plain.with_grammar(hot_words={"Be Dace Ab": 1000}).transcribe(*speech("Be Dace Ab"), nbest=1)
+    assert after.text == before.text == "Be Dace Ab"
+    assert after.alternatives[0].lm_score >= before.lm_score - 1e-3
+
+
+def test_a_word_outside_the_vocabulary_can_be_dictated_once_it_is_hot(hum_model, tmp_path, monkeypatch):
+    monkeypatch.setattr(compiling, "has_pynini", lambda: False)
+    (lexicon := tmp_path / "new.dic").write_text("Deba d e b a\n")
+    monkeypatch.setitem(hums.LEXICON, "Deba", "deba")
+    plain, audio = Recognizer(hum_model, lexicon=lexicon), speech("Ab Deba Ceb")
+    assert "Deba" not in plain.transcribe(*audio).text
+    assert plain.with_grammar(hot_words=["Deba"]).transcribe(*audio).text == "Ab Deba Ceb"
 
 
 def test_the_commands_take_a_file(hum_model, tmp_path, nevisa):

@@ -95,7 +95,7 @@ def test_its_word_times_agree_with_the_embedded_model_s(medium):
     ours, embedded = (Recognizer(it).align_recording(CLIP, SAID).words for it in (medium, "fa"))
     assert all(word.matched for word in ours)
     np.testing.assert_allclose(
-        *([(it.start, it.end) for it in words] for words in (ours, embedded)), atol=0.13
+        *([(it.phones[0].start, it.phones[-1].end) for it in words] for words in (ours, embedded)), atol=0.13
     )
 
 
@@ -119,11 +119,12 @@ def test_a_stream_s_partial_results_do_without_the_encoder(medium, monkeypatch):
     monkeypatch.setattr(Pretrained, "__call__", lambda self, audio: calls.append(1) or encode(self, audio))
     clip = read_audio(CLIP)
     stream, partials = Recognizer(medium, grammar=DEMO / "phrases.txt").stream(clip.rate), []
+    results = []
     for chunk in np.array_split(clip.samples, 14):
-        stream.feed(chunk)
+        results += stream.feed(chunk)
         partials.append((len(calls), stream.partial().text))
     assert any(text.startswith("چراغ آشپزخانه") and not count for count, text in partials)
-    assert stream.finish().text == SAID and calls
+    assert [*results, stream.finish()][0].text == SAID and calls
 
 
 @pytest.mark.parametrize("argument", ["model_path", "model_name"])

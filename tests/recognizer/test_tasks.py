@@ -177,8 +177,8 @@ def test_a_list_gives_one_value_to_each_phrase(hum_model, write):
 def test_a_grammar_saved_while_it_compiles_is_not_cached_as_the_old_one(hum_model, write, monkeypatch):
     grammar, compile_task = write("g.jsgf", "public <s> = Ab {v=1};"), cache.compile_task
 
-    def overtaken(*arguments):
-        compiled = compile_task(*arguments)
+    def overtaken(*arguments, lazy):
+        compiled = compile_task(*arguments, lazy=lazy)
         time.sleep(0.02)  # File times are coarser than the clock.
         write("g.jsgf", "public <s> = Ab {v=2};")
         return compiled

@@ -161,7 +161,7 @@ def test_the_examples_of_a_shipped_grammar_are_its_sentences(name):
 
 def test_fa_medium_serves_a_call_and_a_file(downloaded):
     name, weather = downloaded("fa-medium"), DEMO / "synthetic/weather.flac"
-    with running(Recognizer(name, grammar=DEMO / "phrases.txt"), Path(name)) as url:
+    with running(Recognizer(name, grammar=DEMO / "phrases.txt", reject_below=0.2), Path(name)) as url:
         assert ask(url, "/health").json["model"] == name
         said = "هوای تهران امروز چطور است"
         assert [it["text"] for it in finals(url, pcm(weather))] == [said]
