@@ -19,7 +19,8 @@ class MarkReader:
 
     def lexicon(self) -> Lexicon:
         """A word that was also typed without marks keeps its usual readings beside these."""
-        usual = self._language.pronounce(self._plain.intersection(self._marked))
+        both = self._plain.intersection(self._marked)
+        usual = self._language.pronounce(both) if both else {}
         return {
             word: tuple(dict.fromkeys((*own, *usual.get(word, ())))) for word, own in self._marked.items()
         }

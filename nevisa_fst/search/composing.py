@@ -325,8 +325,11 @@ def _node(made: Composed, kind: int, first: int, second: int, third: int) -> int
 
 @lean_routine
 def _place(made: Composed, key: int) -> int:
-    mask = len(made.index) - 1
-    place = (key ^ key >> 31) * _SCATTER >> 32 & mask
+    """The states of one place in L∘G are made together, so they are kept in one line of the cache."""
+    mask, scattered = len(made.index) - 1, (key ^ key >> 31) * _SCATTER >> 32
+    is_state = (key & 7) in (_INSIDE, _LEAVING)
+    place = ((key >> 35) * _SCATTER >> 32) + (scattered & 15) if is_state else scattered
+    place &= mask
     while made.index[place] and made.nodes[made.index[place]].key != key:
         place = (place + 1) & mask
     return place

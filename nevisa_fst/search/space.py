@@ -15,8 +15,9 @@ from nevisa_fst.jit import read_only
 from nevisa_fst.search.composing import COUNTS, NODE, Composed, compose_all, rebuild_index, start_state
 from nevisa_fst.search.tokens import TOKEN
 
-_FIRST_NODES, _ARCS_A_NODE = 1 << 12, 2
-_MOST_NODES_KEPT = 1_500_000  # About 110 MB. The next utterance then begins with nothing.
+_FIRST_NODES, _ARCS_A_NODE = 1 << 12, 4
+_ENTRIES_OF_DICTATION, _DOUBLINGS_AHEAD = 200_000, 9  # A large graph begins with room, to spare copying.
+_MOST_NODES_KEPT = 1_000_000  # About 70 MB. The next utterance then begins with nothing.
 
 _of_thread = threading.local()
 
@@ -89,7 +90,8 @@ class _Compiled:
 class _Lazy:
     def __init__(self, graph: Graph, factors: Factors) -> None:
         self.factors, self.lock = Factors(*map(read_only, factors)), threading.Lock()
-        self.made = _room(_FIRST_NODES, _ARCS_A_NODE * _FIRST_NODES)
+        nodes = _FIRST_NODES << _DOUBLINGS_AHEAD * (len(factors.entries) > _ENTRIES_OF_DICTATION)
+        self.made = _room(nodes, _ARCS_A_NODE * nodes)
         start = start_state(self.made, graph.start, graph.start_mode)
         self.graph = replace(graph, factors=None, start=start, **self._arrays())
 

@@ -38,9 +38,7 @@ def test_the_stored_pronunciations_are_those_of_todays_tables():
     words = [word for word in Model.load().language_model().words[::700] if not is_tag(word)]
     found = stored.pronounce(words)
     for word, variants in language.pronounce(words).items():
-        assert found[word] == tuple(
-            (it, pytest.approx(own, rel=0.01)) for it, own in variants
-        )
+        assert found[word] == tuple((it, pytest.approx(own, rel=0.01)) for it, own in variants)
 
 
 def test_the_synthetic_demo_clips_are_decoded():

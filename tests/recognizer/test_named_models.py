@@ -73,12 +73,15 @@ def test_dictation_of_strangers(downloaded, data, model, most):
 
 def test_no_word_is_lost_where_windows_join(medium, tmp_path):
     """The join falls at the middle, which the padding moves through a sentence."""
-    (tmp_path / "words.loop").write_text("\n".join(SAID.split()), encoding="utf-8")
-    clip, loop = read_audio(CLIP), Recognizer(medium, grammar=tmp_path / "words.loop", reject_below=0)
+    words = SAID.replace(
+        "آشپزخانه را", "آشپزخانه_را"
+    ).split()  # By itself, را is short enough to be imagined.
+    (tmp_path / "words.jsgf").write_text(f"public <s> = ({' | '.join(words)})+;".replace("_", " "), "utf-8")
+    clip, loop = read_audio(CLIP), Recognizer(medium, grammar=tmp_path / "words.jsgf", reject_below=0)
     for lead in np.arange(0, 2.5, 0.4):
-        audio = Audio(np.pad(np.tile(clip.samples, 4), (round(lead * clip.rate), 0)), clip.rate)
+        audio = Audio(np.pad(np.tile(clip.samples, 5), (round(lead * clip.rate), 0)), clip.rate)
         assert audio.seconds > WINDOW_SECONDS
-        assert loop.transcribe(audio).text == " ".join([SAID] * 4)
+        assert loop.transcribe(audio).text == " ".join([SAID] * 5)
 
 
 def test_alternatives_and_hot_words(medium, tmp_path, nevisa):

@@ -71,7 +71,10 @@ def test_an_imported_model_decodes():
 
 
 def test_a_graph_for_the_first_default_model_needs_no_flag():
-    assert Recognizer(graph=HERE / "graph-2-default", reject_below=0).transcribe(CLIP).text == "چراغ آشپزخانه را روشن کنید"
+    assert (
+        Recognizer(graph=HERE / "graph-2-default", reject_below=0).transcribe(CLIP).text
+        == "چراغ آشپزخانه را روشن کنید"
+    )
 
 
 def test_a_profile_of_the_first_default_model_needs_no_flag_and_scores_as_it_did():
