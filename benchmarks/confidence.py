@@ -97,8 +97,10 @@ def _under_grammars(model: str, data: Path) -> dict[str, list[_Heard]]:
     analyses: dict[int, Analysis] = {}
     for kind, task, audio, expected in track(cases(recognizer, data), model):
         if (key := hash(audio.samples.tobytes())) not in analyses:
-            analyses[key] = task.decoder.model.acoustic.analyse(audio)
-        heard[kind].append(_Heard(expected, task.decoder.decode(analyses[key], reject_below=_ALMOST_ZERO)))
+            analyses[key] = task._own_decoder().model.acoustic.analyse(audio)
+        heard[kind].append(
+            _Heard(expected, task._own_decoder().decode(analyses[key], reject_below=_ALMOST_ZERO))
+        )
     return dict(heard)
 
 

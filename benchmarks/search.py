@@ -30,7 +30,7 @@ def best_paths(data: Path) -> Iterator[Figure]:
 def lattices(data: Path) -> Iterator[Figure]:
     """Each utterance is searched once, so the lazy search has composed only what earlier ones reached."""
     course = Course.dictation(data)
-    searches = {"compiled": course.lattice, "lazy": partial(course.lattice, lazy=True)}
+    searches: dict[str, Decode] = {"compiled": course.lattice, "lazy": partial(course.lattice, lazy=True)}
     for search in searches.values():
         search(course.scores[0][:1])
     laps = {name: _timed(search, course.scores) for name, search in searches.items()}

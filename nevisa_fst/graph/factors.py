@@ -8,7 +8,7 @@ label look-ahead of Allauzen, Riley and Schalkwyk (2009), and their least cost i
 import math
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -54,11 +54,14 @@ def factors_of(sounds: Sounds, grammar: WordAcceptor, lexicon: Lexicon) -> Facto
     hmms, settings, diction = sounds
     edge, filler_cost = diction.pausing(EDGE), -math.log(sum(settings.filler_probabilities))
     empty = Factors(
-        *(np.zeros(0, kind) for kind in (ENTRY, np.float32, PRONUNCIATION, np.uint8)),
+        np.zeros(0, ENTRY),
+        np.zeros(0, np.float32),
+        np.zeros(0, PRONUNCIATION),
+        np.zeros(0, np.uint8),
         np.zeros(1, STATE),
         np.zeros(0, EPSILON_ARC),
         _boundaries(edge if diction.pauses else None, filler_cost),
-        *_model_tables(_ByFingerprint(hmms), settings),
+        *cast(tuple[Any, ...], _model_tables(_ByFingerprint(hmms), settings)),
     )
     if not len((made := extended(empty, sounds, grammar, lexicon, 0)).entries):
         raise FormatError("the grammar allows no sentence that can be pronounced")

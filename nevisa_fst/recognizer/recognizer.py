@@ -188,11 +188,6 @@ class Recognizer:
         return cached_graph(self._model, self._task) if is_own else graph
 
     @property
-    def decoder(self) -> Decoder:
-        """For the other packages of this library. It is no part of the public interface."""
-        return self._own_decoder()
-
-    @property
     def reject_below(self) -> float:
         return self._model.decoding.reject_below
 

@@ -15,7 +15,7 @@ has bounds of its own, and the spare one says that it has been queued.
 | `_PART` | In a filler or garbage | Its state there |
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -35,6 +35,7 @@ _ANY, _PAUSE, _FILLERS = 127, 0, len(FILLERS)  # Phones as contexts.
 _PHONE_MARK, _WORD_MARK = int(Mark.PHONE), int(Mark.WORD)
 _MOST_ENTRIES_COPIED = 4  # A prefix of more is entered by an epsilon arc.
 _SCATTER = 0x9E3779B97F4A7C15 - (1 << 64)
+_wide = cast(type[int], np.int64)  # To numba, `int` leaves an unsigned number unsigned.
 
 
 class Composed(NamedTuple):
@@ -44,7 +45,7 @@ class Composed(NamedTuple):
     arcs: Table
     final_cost: Floats
     nodes: Table
-    index: Indices
+    places: Indices
     """A hash table of the nodes, twice their size."""
     pending: Indices
     """A stack of the nodes that wait for their arcs."""
@@ -59,7 +60,7 @@ def start_state(made: Composed, state: int, mode: int) -> int:
 @kernel
 def rebuild_index(made: Composed) -> None:
     for number in range(1, made.counts[0].nodes):
-        made.index[_place(made, made.nodes[number].key)] = number
+        made.places[_place(made, made.nodes[number].key)] = number
 
 
 @kernel
@@ -76,10 +77,10 @@ def compose(factors: Factors, made: Composed, tokens: Table, cutoff: np.float32)
     counts = made.counts[0]
     for number in range(len(tokens)):
         if tokens[number].cost <= cutoff:
-            _queue(made, np.int64(tokens[number].state))
+            _queue(made, _wide(tokens[number].state))
     while counts.pending:
         counts.pending -= 1
-        state, first = np.int64(made.pending[counts.pending]), counts.arcs
+        state, first = _wide(made.pending[counts.pending]), counts.arcs
         _expand(factors, made, state >> 1, True)
         middle = counts.arcs
         _expand(factors, made, state >> 1, False)
@@ -92,7 +93,7 @@ def compose(factors: Factors, made: Composed, tokens: Table, cutoff: np.float32)
             counts.arcs,
         )
         for arc in range(middle, counts.arcs):
-            _queue(made, np.int64(made.arcs[arc].target))
+            _queue(made, _wide(made.arcs[arc].target))
     return True
 
 
@@ -113,21 +114,21 @@ def _expand(factors: Factors, made: Composed, node: int, emitting: bool) -> None
             factors.part_bounds[2 * number + 1 - emitting], factors.part_bounds[2 * number + 2 - emitting]
         ):
             arc = factors.part_arcs[index]
-            _add(made, _node(made, _PART, place, np.int64(arc.target), 0), arc.senone, arc.cost, arc.event)
+            _add(made, _node(made, _PART, place, _wide(arc.target), 0), arc.senone, arc.cost, arc.event)
         if not emitting and factors.part_final_cost[number] < np.inf:
             _add(made, _node(made, _JUNCTION, place, _PAUSE, _ANY), 0, factors.part_final_cost[number], 0)
         return
     left = number
     if kind != _JUNCTION:
         model, state = number >> 5, number >> 1 & 15
-        senone = np.int64(factors.models[model, state]) if kind == _INSIDE else number
+        senone = _wide(factors.models[model, state]) if kind == _INSIDE else number
         if emitting:
             _add(made, node, senone, factors.senones[senone].stay, 0)
         if kind == _INSIDE:
             if emitting:
                 _step(factors, made, place, model, state + 1 + (number & 1), right, 0.0, 0)
             return
-        left = _as_context(np.int64(factors.senones[senone].phone))
+        left = _as_context(_wide(factors.senones[senone].phone))
         kind, first, mode, _ = _unpacked(made.nodes[place].key)
         has_many_arcs = (
             made.nodes[place].end > first + _MOST_ENTRIES_COPIED if kind == _PREFIX else mode < FIRST_CHOICE
@@ -166,7 +167,7 @@ def _between_words(factors: Factors, made: Composed, node: int, place: int, left
         return
     for index in range(factors.states[state].epsilon, factors.states[state + 1].epsilon):
         arc = factors.epsilons[index]
-        after = _node(made, _BOUNDARY, np.int64(arc.target), PAUSED if arc.word else mode, 0)
+        after = _node(made, _BOUNDARY, _wide(arc.target), PAUSED if arc.word else mode, 0)
         if not arc.word:
             _add(made, _node(made, _JUNCTION, after, left, right), 0, arc.cost, 0)
         elif may_pause:
@@ -184,17 +185,17 @@ def _next_phones(factors: Factors, made: Composed, place: int, left: int, right:
         if right in (_ANY, _as_context(label >> 1)):
             _enter(factors, made, _rest(factors, made, first, mode, depth), label, depth, left, 0.0, 0)
         return
-    end, paid = np.int64(made.nodes[place].end), made.nodes[place].paid
+    end, paid = _wide(made.nodes[place].end), made.nodes[place].paid
     if kind == _BOUNDARY:
         if mode >= FIRST_CHOICE:
             return
         first, end, paid = (
-            np.int64(factors.states[first].entry),
-            np.int64(factors.states[first + 1].entry),
+            _wide(factors.states[first].entry),
+            _wide(factors.states[first + 1].entry),
             0.0,
         )
     while first < end:
-        label = _label(factors, np.int64(factors.entries[first].pronunciation), depth)
+        label = _label(factors, _wide(factors.entries[first].pronunciation), depth)
         stop = _end_of_label(factors, first, end, depth, label)
         if right not in (_ANY, _as_context(label >> 1)):
             pass
@@ -202,9 +203,9 @@ def _next_phones(factors: Factors, made: Composed, place: int, left: int, right:
             for index in range(first, stop):
                 entry = factors.entries[index]
                 own = factors.pronunciations[entry.pronunciation]
-                after = _rest(factors, made, np.int64(entry.target), np.int64(entry.pronunciation), depth)
+                after = _rest(factors, made, _wide(entry.target), _wide(entry.pronunciation), depth)
                 cost = entry.cost + (own.after_word if mode == JOINED else own.after_pause)
-                _enter(factors, made, after, label, depth, left, cost - paid, np.int64(own.word))
+                _enter(factors, made, after, label, depth, left, cost - paid, _wide(own.word))
         else:
             after = _node(made, _PREFIX, first, mode, depth + 1)
             if not made.nodes[after].end:
@@ -217,7 +218,7 @@ def _next_phones(factors: Factors, made: Composed, place: int, left: int, right:
 def _rest(factors: Factors, made: Composed, state: int, pronunciation: int, depth: int) -> int:
     """The node after a known word's phone at `depth`."""
     if _label(factors, pronunciation, depth) & 1:
-        return _node(made, _BOUNDARY, state, np.int64(factors.pronunciations[pronunciation].mode), 0)
+        return _node(made, _BOUNDARY, state, _wide(factors.pronunciations[pronunciation].mode), 0)
     return _node(made, _TAIL, state, pronunciation, depth + 1)
 
 
@@ -230,7 +231,7 @@ def _enter(
     event = word << MARK_BITS | (_PHONE_MARK if depth else _WORD_MARK)
     for right in range(rights):
         if rights == 1 or _may_follow(factors, made, place, right):
-            model = np.int64(factors.model_of[label >> 1, left, right, position])
+            model = _wide(factors.model_of[label >> 1, left, right, position])
             _step(factors, made, place, model, 0, _ANY if rights == 1 else right, cost, event)
 
 
@@ -239,9 +240,9 @@ def _may_follow(factors: Factors, made: Composed, place: int, right: int) -> boo
     kind, first, pronunciation, depth = _unpacked(made.nodes[place].key)
     if kind == _TAIL:
         return bool(_as_context(_label(factors, pronunciation, depth) >> 1) == right)
-    end = np.int64(made.nodes[place].end)
+    end = _wide(made.nodes[place].end)
     while first < end:
-        label = _label(factors, np.int64(factors.entries[first].pronunciation), depth)
+        label = _label(factors, _wide(factors.entries[first].pronunciation), depth)
         if _as_context(label >> 1) == right:
             return True
         first = _end_of_label(factors, first, end, depth, label)
@@ -253,7 +254,7 @@ def _step(
     factors: Factors, made: Composed, place: int, model: int, state: int, right: int, cost: float, event: int
 ) -> None:
     """As in H, an arc consumes the first frame of a state and already pays for leaving it."""
-    senone = np.int64(factors.models[model, state])
+    senone = _wide(factors.models[model, state])
     for skip in range(2):
         leaving = factors.senones[senone].skip if skip else factors.senones[senone].go_on
         if leaving < np.inf:
@@ -274,7 +275,7 @@ def _end_of_label(factors: Factors, first: int, end: int, depth: int, label: int
     low = first + 1
     while low < end:
         middle = (low + end) >> 1
-        if _label(factors, np.int64(factors.entries[middle].pronunciation), depth) == label:
+        if _label(factors, _wide(factors.entries[middle].pronunciation), depth) == label:
             low = middle + 1
         else:
             end = middle
@@ -294,8 +295,8 @@ def _least(factors: Factors, first: int, end: int) -> np.float32:
 @lean_routine
 def _label(factors: Factors, pronunciation: int, depth: int) -> int:
     own = factors.pronunciations[pronunciation]
-    last = np.int64(own.length) - 1
-    return np.int64(factors.labels[own.first + min(depth, last)]) | (depth >= last)
+    last = _wide(own.length) - 1
+    return _wide(factors.labels[own.first + min(depth, last)]) | (depth >= last)
 
 
 @lean_routine
@@ -313,24 +314,24 @@ def _node(made: Composed, kind: int, first: int, second: int, third: int) -> int
     """The number of the node with this key, which is made if it is new."""
     key, counts = first << 35 | second << 11 | third << 3 | kind, made.counts[0]
     place = _place(made, key)
-    if not made.index[place] and not counts.full:
+    if not made.places[place] and not counts.full:
         if counts.nodes == len(made.nodes):
             counts.full = 1
         else:
-            made.index[place], made.nodes[counts.nodes].key = counts.nodes, key
+            made.places[place], made.nodes[counts.nodes].key = counts.nodes, key
             made.final_cost[2 * counts.nodes] = np.inf
             counts.nodes += 1
-    return np.int64(made.index[place])
+    return _wide(made.places[place])
 
 
 @lean_routine
 def _place(made: Composed, key: int) -> int:
     """The states of one place in L∘G are made together, so they are kept in one line of the cache."""
-    mask, scattered = len(made.index) - 1, (key ^ key >> 31) * _SCATTER >> 32
+    mask, scattered = len(made.places) - 1, (key ^ key >> 31) * _SCATTER >> 32
     is_state = (key & 7) in (_INSIDE, _LEAVING)
     place = ((key >> 35) * _SCATTER >> 32) + (scattered & 15) if is_state else scattered
     place &= mask
-    while made.index[place] and made.nodes[made.index[place]].key != key:
+    while made.places[place] and made.nodes[made.places[place]].key != key:
         place = (place + 1) & mask
     return place
 

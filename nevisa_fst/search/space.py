@@ -4,7 +4,7 @@ import threading
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from functools import cache
-from typing import Protocol
+from typing import Any, Protocol
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -80,7 +80,8 @@ def written_out(graph: Graph) -> Graph:
 
 class _Compiled:
     def __init__(self, graph: Graph) -> None:
-        self.graph, self.lock = graph, nullcontext()
+        self.graph = graph
+        self.lock: AbstractContextManager[object] = nullcontext()
         self.factors, self.made = _nothing()
 
     def grow(self) -> bool:
@@ -114,7 +115,7 @@ class _Lazy:
         self.graph = replace(self.graph, **self._arrays())
         return True
 
-    def _arrays(self) -> dict[str, np.ndarray]:
+    def _arrays(self) -> dict[str, Any]:
         return {name: getattr(self.made, name) for name in ("bounds", "arcs", "final_cost")}
 
 
@@ -125,7 +126,7 @@ def _room(nodes: int, arcs: int) -> Composed:
         arcs=np.empty(arcs, ARC),
         final_cost=np.empty(2 * nodes, np.float32),
         nodes=np.zeros(nodes, NODE),
-        index=np.zeros(2 * nodes, np.uint32),
+        places=np.zeros(2 * nodes, np.uint32),
         pending=np.empty(nodes, np.uint32),
         counts=np.array([(1, 0, 0, 0)], COUNTS),
     )

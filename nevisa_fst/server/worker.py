@@ -49,7 +49,7 @@ class _Job:
         kept = self._lazy if self._job["hot_words"] else self._job["file"]
         os.environ["NEVISA_CACHE"] = str(_CACHE if kept else self._folder / "cache")
         try:
-            graph = (compiled := self._compiled(recognizer)).decoder.graph
+            graph = (compiled := self._compiled(recognizer))._own_decoder().graph
         except NevisaError as error:
             line = re.match(r"line (\d+):", message := self._public(str(error)))
             return {"error": message, "line": line and int(line[1])}
