@@ -44,6 +44,12 @@ def test_a_model_decodes_with_its_own_and_with_stored_graphs(version):
     assert rescored.alternatives[0].lm_score != pytest.approx(plain.alternatives[0].lm_score)
 
 
+def test_a_graph_that_is_composed_while_searching_scores_as_the_compiled_one():
+    lazy, compiled = (heard("model-3", graph=HERE / f"graph-3-{kind}") for kind in ("lazy", "ngram"))
+    assert lazy.text.split() == WORDS
+    assert lazy.alternatives[0].acoustic_score == pytest.approx(compiled.alternatives[0].acoustic_score)
+
+
 def test_a_graph_keeps_its_authors_rivals():
     assert list(
         Recognizer(HERE / "model-3", graph=HERE / "graph-3-grammar").graph.rivals.opposites["Cad"]
