@@ -1,6 +1,7 @@
 """Folders of every format version, as the code of their time wrote them. Never write them again."""
 
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,8 @@ from nevisa_fst import ModelError, Recognizer
 from nevisa_fst.adaptation.profile import PROFILE_FORMAT
 from nevisa_fst.encoder.weights import PART_FORMAT
 from nevisa_fst.graph import GRAPH_FORMAT
-from nevisa_fst.model import MODEL_FORMAT
+from nevisa_fst.lexicon.stored import LEXICON_FORMAT, with_stored_guesses
+from nevisa_fst.model import MODEL_FORMAT, Model
 from tests import hums
 from tests.ctc import networks
 
@@ -25,7 +27,9 @@ def heard(model, **options):
 
 
 @pytest.mark.parametrize(
-    "stored", [MODEL_FORMAT, GRAPH_FORMAT, PROFILE_FORMAT, PART_FORMAT], ids=lambda it: it.kind
+    "stored",
+    [MODEL_FORMAT, GRAPH_FORMAT, PROFILE_FORMAT, PART_FORMAT, LEXICON_FORMAT],
+    ids=lambda it: it.kind,
 )
 def test_every_version_has_a_folder(stored):
     assert {int(it.name.split("-")[1]) for it in HERE.glob(f"{stored.kind}-*")} == set(
@@ -48,6 +52,12 @@ def test_a_graph_that_is_composed_while_searching_scores_as_the_compiled_one():
     lazy, compiled = (heard("model-3", graph=HERE / f"graph-3-{kind}") for kind in ("lazy", "ngram"))
     assert lazy.text.split() == WORDS
     assert lazy.alternatives[0].acoustic_score == pytest.approx(compiled.alternatives[0].acoustic_score)
+
+
+def test_stored_pronunciations_keep_their_variants_and_weights():
+    language = replace(Model.load(HERE / "model-3").language, name="hums", revision="1")
+    variants = with_stored_guesses(language, HERE / "pronunciations-1").guess(["Bad"])["Bad"]
+    assert [("".join(it.phones), it.weight) for it in variants] == [("bad", 1.0), ("bed", 0.5)]
 
 
 def test_a_graph_keeps_its_authors_rivals():
