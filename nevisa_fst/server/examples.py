@@ -16,7 +16,7 @@ _SHOWN, _DRAWN, _LONGEST = 3, 30, 200
 
 def example_sentences(recognizer: Recognizer) -> list[str]:
     """Those of JSGF's `@example` comments that the grammar allows, or else a few drawn by its weights."""
-    if not (matcher := recognizer.graph.matcher):
+    if not (matcher := recognizer._own_decoder().graph.matcher):
         return []
     file = recognizer._task.grammar
     with suppress(OSError, NevisaError):

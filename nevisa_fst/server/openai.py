@@ -87,7 +87,11 @@ class Api:
     async def _recognizer(self, asked: Mapping[str, Any], prompts: list[str]) -> Recognizer:
         """A grammar says all that may be said, so it has no use for a prompt."""
         service = self._service
-        if (source := service.sources.of(asked)) or service.recognizer.graph.closed or not prompts:
+        if (
+            (source := service.sources.of(asked))
+            or service.recognizer._own_decoder().graph.closed
+            or not prompts
+        ):
             return (await service.grammars.compiled(source)).recognizer
         source, left_out = await asyncio.wrap_future(
             service.threads.submit(prompted, service.recognizer, prompts)

@@ -134,6 +134,6 @@ class _Client:
 
     def _info(self) -> Info:
         credit, service = Attribution("Nevisa-FST", ""), self._service
-        task = "A grammar" if service.recognizer.graph.closed else "Dictation"
+        task = "A grammar" if service.recognizer._own_decoder().graph.closed else "Dictation"
         model = AsrModel(service.model_name, credit, True, task, None, [service.language])
         return Info(asr=[AsrProgram("nevisa", credit, True, "Offline speech recognition", None, [model])])
