@@ -50,7 +50,6 @@ class Expander:
         self._hmms, self._parts = hmms, Parts(hmms, settings)
         self._costs = settings.transition_costs(hmms.transitions)
         self._filler_cost = -math.log(sum(settings.filler_probabilities))
-        self._numbers = {phone: number for number, phone in enumerate(hmms.phones)}
         self._as_left = [_PAUSE] * len(FILLERS) + list(range(len(FILLERS), len(hmms.phones)))
         self._as_right = [_PAUSE] * len(hmms.phones) if hmms.left_only else self._as_left
 
@@ -59,7 +58,7 @@ class Expander:
         words = {
             word: label for label, word in enumerate(dict.fromkeys(it.word for it in table if it.word), 1)
         }
-        spelled = [(it, [self._numbers[phone] for phone in it.phones]) for it in table]
+        spelled = [(it, self._hmms.numbered(it.phones)) for it in table]
         before, after = self._contexts(spelled)
         # A node is a state, the phone before it and the phone after; or it is inside a word.
         nodes: dict[tuple[int, ...], int] = defaultdict(lambda: len(nodes))
